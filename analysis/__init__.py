@@ -1,0 +1,1 @@
+"""Estimates and breakdowns, in SQL and Polars."""

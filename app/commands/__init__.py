@@ -1,0 +1,1 @@
+"""The commands, by topic. Each is a thin call to a method of `Study`."""

@@ -1,0 +1,16 @@
+SELECT
+    (SELECT max(version) FROM schema_version) AS format,
+    (SELECT name FROM rule_set SEMI JOIN study USING (rule_set_id)) AS rules,
+    (SELECT string_agg(name, ', ' ORDER BY source_id) FROM source SEMI JOIN base_form USING (source_id)) AS sources,
+    (SELECT string_agg(DISTINCT model, ', ' ORDER BY model) FROM alignment_run SEMI JOIN recording USING (alignment_run_id)) AS aligned_by,
+    (SELECT count(DISTINCT speaker_id) FROM utterance) AS speakers,
+    (SELECT count(DISTINCT recording_id) FROM utterance) AS recordings,
+    (SELECT count(*) FROM utterance) AS utterances,
+    (SELECT coalesce(sum(duration), 0) / 3600 FROM recording SEMI JOIN utterance USING (recording_id)) AS hours,
+    (SELECT count(*) FROM word_token) AS tokens,
+    (SELECT count(*) FROM word_token WHERE NOT counted) AS uncounted_tokens,
+    (SELECT count(*) FROM token_correction) AS corrections,
+    (SELECT count(*) FROM problem WHERE kind = 'unknown word') AS unknown_words,
+    (SELECT count(*) FROM problem WHERE kind <> 'unknown word') AS problems,
+    (SELECT max(estimated_at) FROM estimate) AS estimated_at,
+    (SELECT coalesce(max(revision) = (SELECT revision FROM study), false) FROM estimate) AS estimate_is_current;

@@ -1,0 +1,13 @@
+"""The public class, put together from its topics."""
+
+from lenite.methods.querying import Querying
+
+
+class Study(
+    Querying,
+):
+    """One DuckDB file with a lexicon, rules, aligned speech and the estimates made from them.
+
+    Each method is what the command of the same name calls. Tables come back as Polars frames.
+    Progress and warnings go to the logger "lenite".
+    """

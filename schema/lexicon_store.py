@@ -1,0 +1,73 @@
+"""Base forms in and out of a study."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from typing import Literal
+
+import polars as pl
+
+from lenite.rules import Form
+from lenite.schema.numbering import add_words, mark_changed
+from lenite.schema.statements import Connection, registered, run_script, scalar, sql_text
+
+Lexicon = Mapping[str, tuple[Form, ...]]
+SourceKind = Literal["underlying", "reduced", "surface", "guessed"]
+
+_DERIVED_PHONES = ["ax", "ix", "axr", "el", "em", "en", "dx", "hv", "q"]
+
+
+def replace_source(db: Connection, name: str, entries: Lexicon, kind: SourceKind = "underlying") -> bool:
+    """Make the dictionary `name` hold exactly these entries. Returns whether anything changed."""
+    forms = _as_frame(entries)
+    digest = hashlib.sha256(forms.write_csv().encode()).hexdigest()
+    if scalar(db, "SELECT 1 FROM source WHERE name = ? AND digest = ? AND kind = ?", name, digest, kind):
+        return False
+    _store(db, name, forms, kind, digest, fallback=False)
+    return True
+
+
+def add_fallback_forms(db: Connection, name: str, entries: Lexicon, kind: SourceKind) -> None:
+    """Add forms made up for words that have none. They go when a dictionary brings the word."""
+    if entries:
+        _store(db, name, _as_frame(entries), kind, "", fallback=True)
+
+
+def has_source(db: Connection, name: str) -> bool:
+    return bool(scalar(db, "SELECT 1 FROM source WHERE name = ?", name))
+
+
+def base_forms(db: Connection, words: Iterable[str] | None = None) -> dict[str, tuple[Form, ...]]:
+    """The distinct base forms of those of `words` that have any, or of all words."""
+    wanted = pl.DataFrame({"word": list(words or ())}, schema={"word": pl.String})
+    with registered(db, wanted=wanted):
+        rows = run_script(db, sql_text("lenite.schema", "base_forms"), all=words is None).fetchall()
+    return {word: tuple(tuple(form.split(" ")) for form in dict.fromkeys(forms)) for word, forms in rows}
+
+
+def _as_frame(entries: Lexicon) -> pl.DataFrame:
+    return pl.DataFrame(
+        {
+            "word": [word for word, forms in entries.items() for _ in forms],
+            "phones": [" ".join(form) for forms in entries.values() for form in forms],
+        },
+        schema={"word": pl.String, "phones": pl.String},
+    ).unique(maintain_order=True)
+
+
+def _store(db: Connection, name: str, forms: pl.DataFrame, kind: str, digest: str, *, fallback: bool) -> None:
+    source_id = scalar(db, "SELECT source_id FROM source WHERE name = ?", name) or scalar(
+        db, "SELECT coalesce(max(source_id), 0) + 1 FROM source"
+    )
+    add_words(db, forms["word"])
+    with registered(db, forms=forms.with_row_index("position")):
+        run_script(
+            db,
+            sql_text("lenite.schema", "store_source"),
+            source_id=source_id,
+            name=name,
+            kind=kind,
+            digest=digest,
+            fallback=fallback,
+            derived_phones=_DERIVED_PHONES,
+        )
+    mark_changed(db)

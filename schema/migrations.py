@@ -1,0 +1,50 @@
+"""The study's format version, and the steps from each format to the next."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+
+from lenite.schema.definitions import create_tables, create_views
+from lenite.schema.errors import StudyError
+from lenite.schema.statements import Connection, run_script, scalar
+
+STEPS: tuple[str, ...] = ()
+"""SQL scripts: the first takes format 1 to format 2, and so on. A changed view needs a step too, if empty."""
+
+
+def newest_format() -> int:
+    return 1 + len(STEPS)
+
+
+def now() -> datetime:
+    """Times in a study are UTC with no zone, so that every client shows them alike."""
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def stored_format(db: Connection, path: Path) -> int:
+    """The file's format: 0 for a database with nothing in it. Refuses what this version cannot read."""
+    tables = {name for (name,) in db.execute("SELECT table_name FROM duckdb_tables()").fetchall()}
+    if not tables:
+        return 0
+    if not {"schema_version", "study"} <= tables:
+        raise StudyError(f"{path} is a DuckDB database, but not a lenite study. Name another file with --db.")
+    version: int = scalar(db, "SELECT max(version) FROM schema_version")
+    if version > newest_format():
+        raise StudyError(
+            f"{path} has format {version}, and this lenite reads formats up to {newest_format()}. "
+            "Upgrade lenite to open it; the file has not been changed."
+        )
+    return version
+
+
+def migrate(db: Connection, path: Path) -> None:
+    """Bring the file to the newest format, within the caller's transaction."""
+    version = stored_format(db, path)
+    if version == newest_format():
+        return
+    if version == 0:
+        create_tables(db)
+    else:
+        for step in STEPS[version - 1 :]:
+            run_script(db, step)
+    create_views(db)
+    db.execute("INSERT INTO schema_version VALUES (?, ?)", [newest_format(), now()])

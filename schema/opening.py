@@ -1,0 +1,141 @@
+"""Opening a study briefly. DuckDB allows one writing process or many reading ones, so both sides wait."""
+
+import errno
+import os
+import random
+import re
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import duckdb
+
+from lenite.schema.errors import StudyError, StudyLockedError
+from lenite.schema.migrations import migrate, newest_format, stored_format
+from lenite.schema.records import Seconds
+from lenite.schema.statements import Connection
+
+# The first is another process. The others are this one, which may have the file open in the other mode.
+_BUSY = re.compile(r"Could not set lock|used by another process|different configuration|file handle conflict")
+
+
+class StudyAccess(NamedTuple):
+    """Where a study is, and the limits that every connection to it keeps."""
+
+    path: Path
+    wait: Seconds = 60.0
+    memory_limit: str | None = None
+
+
+@contextmanager
+def reading(access: StudyAccess) -> Iterator[Connection]:
+    """A read-only connection, which may still make temporary tables."""
+    if not access.path.exists():
+        raise StudyError(
+            f"There is no study at {access.path}. Make one with `lenite run CORPUS` or `lenite demo`, "
+            "or name another with --db."
+        )
+    with _connected(access, read_only=True) as db:
+        if stored_format(db, access.path) == newest_format():
+            yield db
+            return
+    with writing(access):
+        pass  # Opening it to write brings it to the newest format.
+    with _connected(access, read_only=True) as db:
+        yield db
+
+
+@contextmanager
+def writing(access: StudyAccess) -> Iterator[Connection]:
+    """One transaction: all of it is stored, or none. Makes the study if there is none."""
+    if not access.path.exists():
+        _create(access)
+    with _connected(access, read_only=False) as db:
+        db.begin()
+        migrate(db, access.path)
+        yield db
+        db.commit()
+
+
+def _create(access: StudyAccess) -> None:
+    """Made aside and then linked into place, so that a kill or a rival never leaves half a file."""
+    path = access.path
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".lenite-") as folder:
+            draft = access._replace(path=Path(folder, "new.duckdb"))
+            with _connected(draft, read_only=False) as db:
+                db.begin()
+                migrate(db, path)
+                db.commit()
+            try:
+                os.link(draft.path, path)
+            except OSError:  # a rival came first, or the file system has no links
+                if not path.exists():
+                    draft.path.rename(path)
+    except OSError as error:
+        raise StudyError(f"Cannot create {path}: {error.strerror}. Name another place with --db.") from error
+
+
+@contextmanager
+def _connected(access: StudyAccess, *, read_only: bool) -> Iterator[Connection]:
+    db = _connect_in_turn(access, read_only=read_only)
+    try:
+        if access.memory_limit:
+            _limit_memory(db, access.memory_limit)
+        db.execute("SET enable_progress_bar = false")
+        yield db
+    except duckdb.OutOfMemoryException as error:
+        raise StudyError(f"Out of memory. Raise --memory-limit, or free some disk space.\n{error}") from error
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        if not any(os.strerror(code) in str(error) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)):
+            raise
+        raise StudyError(
+            f"There is no room to write {access.path}. What it already held is safe: free some space "
+            "and run the command again."
+        ) from error
+    finally:
+        with suppress(duckdb.Error):  # A checkpoint that fails leaves the committed work in the log.
+            db.close()
+
+
+def _limit_memory(db: Connection, limit: str) -> None:
+    try:
+        db.execute("SET memory_limit = ?", [limit])
+    except duckdb.Error as error:
+        raise StudyError(f'"{limit}" is not a memory limit. Write a size such as 4GB.') from error
+
+
+def _connect_in_turn(access: StudyAccess, *, read_only: bool) -> Connection:
+    deadline = time.monotonic() + access.wait
+    _require_database(access.path)
+    while True:
+        try:
+            return duckdb.connect(
+                access.path.absolute(), read_only=read_only, config={"autoinstall_known_extensions": False}
+            )
+        except duckdb.Error as error:
+            if not _BUSY.search(str(error)):
+                raise StudyError(f"Cannot open {access.path}: {error}") from error
+            if time.monotonic() >= deadline:
+                raise StudyLockedError(
+                    f"{access.path} is held by {_holder(error)}, and was not free within {access.wait:g} seconds. "
+                    "Close it there, or allow longer with --wait."
+                ) from error
+        time.sleep(random.uniform(0.01, 0.08))
+
+
+def _holder(error: duckdb.Error) -> str:
+    named = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error))
+    return named[1] if named else "another connection"
+
+
+def _require_database(path: Path) -> None:
+    """DuckDB would open a CSV or Parquet file as a database in memory, and what we stored would be lost."""
+    if path.is_dir():
+        raise StudyError(f"{path} is a folder. Give --db the name of a file, such as {path / 'lenite.duckdb'}.")
+    if path.suffix.lower() in {".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".parquet", ".xlsx", ".gz", ".zst"}:
+        raise StudyError(f"{path} is named like a data file, not a study. Give --db a name ending in .duckdb.")

@@ -1,0 +1,82 @@
+"""Writing aligned speech into a study."""
+
+import json
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+import polars as pl
+
+from lenite.schema.batches import Batch
+from lenite.schema.migrations import now
+from lenite.schema.numbering import add_speakers, add_surfaces, add_words, mark_changed
+from lenite.schema.statements import Connection, registered, run_script, scalar, sql_text
+
+# A vowel or a syllabic consonant. In ours, and in most other phone sets, it starts with a vowel letter.
+_NUCLEUS = r"(?i)(?:^| )[aeiouæɐɑɒɔəɘɚɛɜɝɞɤɨɪɯɵɶʉʊʌʏøœ]"
+
+
+def corpus_id(db: Connection, folder: Path) -> int:
+    folder = folder.resolve()
+    found = scalar(db, "SELECT corpus_id FROM corpus WHERE path = ?", str(folder))
+    query = "INSERT INTO corpus SELECT coalesce(max(corpus_id), 0) + 1, ?, ? FROM corpus RETURNING corpus_id"
+    return int(found or scalar(db, query, folder.name, str(folder)))
+
+
+def alignment_run_id(db: Connection, model: str, rule_set_id: int | None, settings: Mapping[str, object]) -> int:
+    """The same way of aligning always gets the same number."""
+    key = (model, rule_set_id, json.dumps(settings, sort_keys=True))
+    found = scalar(
+        db,
+        "SELECT alignment_run_id FROM alignment_run "
+        "WHERE model = ? AND rule_set_id IS NOT DISTINCT FROM ? AND settings = ?",
+        *key,
+    )
+    query = (
+        "INSERT INTO alignment_run SELECT coalesce(max(alignment_run_id), 0) + 1, ?, ?, ?, ?, ? "
+        "FROM alignment_run RETURNING alignment_run_id"
+    )
+    return int(found or scalar(db, query, *key, version("lenite"), now()))
+
+
+def store_batch(db: Connection, batch: Batch, corpus_id: int, alignment_run_id: int) -> None:
+    """Each recording replaces the one of its name in the corpus. Store the words' base forms first."""
+    add_words(db, batch.tokens["word"])
+    add_speakers(db, batch.utterances["speaker"])
+    add_surfaces(db, pl.concat([batch.tokens["heard"], batch.candidates["phones"]]))
+    with registered(
+        db,
+        batch_recordings=batch.recordings.with_row_index("recording"),
+        batch_utterances=batch.utterances.with_row_index("utterance"),
+        batch_tokens=batch.tokens.with_row_index("token"),
+        batch_phones=batch.phones,
+        batch_candidates=batch.candidates,
+        batch_problems=batch.problems,
+    ):
+        replaced = "SELECT list(recording_id) FROM recording SEMI JOIN batch_recordings USING (name) WHERE corpus_id = ?"
+        _clear(db, scalar(db, replaced, corpus_id))
+        run_script(
+            db,
+            sql_text("lenite.schema", "store_batch"),
+            corpus_id=corpus_id,
+            alignment_run_id=alignment_run_id,
+            first_token=scalar(db, "SELECT tokens_stored + 1 FROM study"),
+            first_utterance=scalar(db, "SELECT coalesce(max(utterance_id), 0) + 1 FROM utterance"),
+            nucleus=_NUCLEUS,
+            now=now(),
+        )
+
+
+def remove_recordings(db: Connection, recording_ids: Sequence[int]) -> None:
+    """Forget recordings altogether, with their corrections."""
+    if not recording_ids:
+        return
+    _clear(db, recording_ids)
+    for table in ("correction", "recording"):
+        db.execute(f"DELETE FROM {table} WHERE recording_id IN (SELECT unnest(?))", [list(recording_ids)])
+    mark_changed(db)
+
+
+def _clear(db: Connection, recording_ids: Sequence[int] | None) -> None:
+    if recording_ids:
+        run_script(db, sql_text("lenite.schema", "clear_recordings"), recording_ids=list(recording_ids))

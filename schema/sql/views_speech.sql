@@ -1,0 +1,55 @@
+-- The rules whose estimates leave out a word that is found only in such sources.
+CREATE VIEW source_exclusion AS
+SELECT source_id, rule_id
+FROM source, rule
+WHERE NOT obligatory
+  AND (kind IN ('surface', 'guessed') OR (kind = 'reduced' AND list_has_any(writes, outputs)));
+
+-- The latest correction of each token that has one.
+CREATE VIEW token_correction AS
+SELECT token_id, c.correction_id, c.surface_id, c.proposed_id, c.sample
+FROM correction c
+JOIN utterance u USING (recording_id, speaker_id)
+JOIN word_token t
+  ON t.utterance_id = u.utterance_id AND t.word_id = c.word_id
+ AND c.moment >= t.start_time AND c.moment < t.end_time
+QUALIFY row_number() OVER (PARTITION BY token_id ORDER BY correction_id DESC) = 1;
+
+-- One row for each spoken word.
+CREATE VIEW tokens AS
+SELECT
+    token_id,  -- The token's number, as in `sites`.
+    corpus.name AS corpus,  -- The name of the corpus folder.
+    recording.name AS recording,  -- The recording's path below that folder, with no extension.
+    utterance_id,  -- Shared by the words of one utterance.
+    speaker.name AS speaker,  -- Who spoke.
+    word,  -- The word, in lower case.
+    surface_form.phones AS surface,  -- The phones heard, with all variants equally likely.
+    t.start_time,  -- In seconds from the start of the recording.
+    t.end_time,  -- Likewise.
+    t.before,  -- The last underlying phone of the word before. Empty after a pause.
+    t.after,  -- The first underlying phone of the word after. Empty before a pause.
+    counted,  -- False for unknown speech, and for a word that fits the sound too badly.
+    1000 * (t.end_time - t.start_time) / nullif(t.phones, 0) AS ms_per_phone,  -- The word's tempo, as in the 1995 paper.
+    t.syllables / nullif(t.end_time - t.start_time, 0) AS syllables_per_second,  -- The word's tempo in underlying syllables.
+    u.syllables / nullif(u.speech_seconds, 0) AS tempo,  -- The utterance's underlying syllables per second, without pauses.
+    recording.sample_rate <= 8000 AS telephone,  -- Whether the audio is sampled at 8 kHz or less.
+    audio  -- The path of the audio file, if there is one.
+FROM word_token t
+JOIN utterance u USING (utterance_id)
+JOIN recording USING (recording_id)
+JOIN corpus USING (corpus_id)
+JOIN speaker ON speaker.speaker_id = t.speaker_id
+JOIN word USING (word_id)
+JOIN surface_form USING (surface_id);
+
+-- One row for each thing that was set aside.
+CREATE VIEW problems AS
+SELECT
+    path,  -- The file concerned.
+    line,  -- The line in it, where there is one.
+    kind,  -- Such as `audio`, `transcript` or `unknown word`.
+    reason,  -- What is wrong, and what to do.
+    found_at  -- When it was found, in UTC.
+FROM problem
+ORDER BY path, line, reason;

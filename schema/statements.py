@@ -1,0 +1,58 @@
+"""Running the SQL that is kept in files."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from duckdb import DuckDBPyConnection as Connection
+
+__all__ = ["Connection", "identifier", "literal", "registered", "run_script", "scalar", "sql_text"]
+
+
+@cache
+def sql_text(package: str, name: str) -> str:
+    """The file `sql/NAME.sql` of a package such as "lenite.schema"."""
+    return files(package).joinpath("sql", f"{name}.sql").read_text(encoding="utf-8")
+
+
+def split_statements(script: str) -> list[str]:
+    """Our own scripts end each statement with a semicolon at the end of a line."""
+    return [statement for statement in re.split(r";[ \t]*(?:\n|\Z)", script) if statement.strip()]
+
+
+def run_script(db: Connection, script: str, **parameters: object) -> Connection:
+    """Run each statement with the `$parameters` that it names. Fetch from the result for the last one's rows."""
+    for statement in split_statements(script):
+        named = set(re.findall(r"\$([a-z_]+)", statement))
+        db.execute(statement, {name: value for name, value in parameters.items() if name in named})
+    return db
+
+
+def scalar(db: Connection, query: str, *parameters: object) -> Any:
+    """The first value of the first row, or None when there is no row."""
+    rows = db.execute(query, parameters).fetchall()
+    return rows[0][0] if rows else None
+
+
+@contextmanager
+def registered(db: Connection, **frames: object) -> Iterator[None]:
+    """Make Polars or Arrow frames visible to SQL under these names."""
+    for name, frame in frames.items():
+        db.register(name, frame)
+    yield
+    # Not after an error: the transaction is then void, and its complaint would hide the cause.
+    for name in frames:
+        db.unregister(name)
+
+
+def identifier(name: str) -> str:
+    """A user's text as a column name, for the places where SQL takes no parameter."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    """A user's text as a string, for the places where SQL takes no parameter."""
+    return "'" + text.replace("'", "''") + "'"
