@@ -1,0 +1,218 @@
+"""Joining a corpus's voices to the rows of its speaker sheet."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from lenite.ingest.corpora.attributes import tidy_column
+from lenite.ingest.corpora.folders import AUDIO
+from lenite.ingest.corpora.naming import TIMIT_SENTENCE, TIMIT_SPEAKER, prefix_of, some, speakers_by_path
+from lenite.ingest.corpora.sheets import KEY_COLUMN, SPEAKER_COLUMN, TIMIT_DIALECTS, Sheet, read_sheets
+from lenite.ingest.spreadsheets import Row, column_name
+from lenite.schema.errors import InputError
+from lenite.schema.records import Problem
+
+Attributes = dict[str, dict[str, str]]
+
+_EXTENSION = re.compile(rf"\.({'|'.join(AUDIO)}|textgrid|eaf|lab|txt)$")
+# A tier with such a name says which voice of one file is meant, not who it is.
+_ROLE = re.compile(
+    r"(speaker|spk|spkr|channel|ch|talker)[-_ ]?([0-9]|[a-d])?|[a-d]|interviewe[er][-_ ]?\d?"
+    r"|participant|subject|informant|respondent|fieldworker|caller|agent|child|mother|father|left|right",
+    re.IGNORECASE,
+)
+
+
+class Voice(NamedTuple):
+    """`label` is what the file itself calls the speaker, or "" if it does not say."""
+
+    recording: str
+    label: str = ""
+
+
+class Cast(NamedTuple):
+    speaker_of: dict[Voice, str]
+    attributes: Attributes  # every speaker has an entry
+    problems: tuple[Problem, ...]
+    warnings: tuple[str, ...]
+
+
+class _Join(NamedTuple):
+    sheet: Sheet
+    column: int
+    level: str  # which part of a voice's path the column holds
+    keys: dict[Voice, str]
+    rows: dict[Voice, list[Row]]
+
+
+def cast_speakers(
+    voices: Sequence[Voice], root: Path, *, sheet: Path | None, found: Sequence[Path], speaker_from: str
+) -> Cast:
+    """Name and describe the speakers. A fault in `sheet` is an error; in one only `found`, a problem."""
+    speaker_of, warnings = _default_speakers(voices, root, speaker_from)
+    joins: list[_Join] = []
+    problems = []
+    for path in [sheet] if sheet else found:
+        try:
+            joins.append(_best_join(read_sheets(path), speaker_of, may_rename=speaker_from == "auto"))
+        except InputError as error:
+            if sheet:
+                raise
+            problems.append(error.problem)
+    described: Attributes = {}
+    if len(joins) > 1:
+        names = some([join.sheet.path.name for join in joins])
+        problems.append(
+            Problem(str(root), "sheet", f"has several speaker sheets ({names}). Choose with --speakers.")
+        )
+    elif joins:
+        renamed = _speakers_by_sheet(joins[0], speaker_of)
+        if renamed != speaker_of or joins[0].level == "file":
+            warnings = []  # the sheet has settled what the paths left in doubt
+        speaker_of, problems = renamed, []
+        described, doubts = _describe(joins[0], speaker_of)
+        warnings += [f"{joins[0].sheet.path.name}: {doubt}" for doubt in doubts]
+    attributes: Attributes = {speaker: {} for speaker in sorted(set(speaker_of.values()))}
+    for voice, speaker in speaker_of.items():
+        attributes[speaker] |= _timit_attributes(voice.recording, speaker) | described.get(speaker, {})
+    return Cast(speaker_of, attributes, tuple(problems), tuple(warnings))
+
+
+def _default_speakers(
+    voices: Sequence[Voice], root: Path, speaker_from: str
+) -> tuple[dict[Voice, str], list[str]]:
+    by_path = [voice.recording for voice in voices if not voice.label or _ROLE.fullmatch(voice.label)]
+    owner, warnings = speakers_by_path(list(dict.fromkeys(by_path)), speaker_from, root.name)
+    speaker_of = {}
+    for voice in voices:
+        if not voice.label:
+            speaker_of[voice] = owner[voice.recording]
+        elif _ROLE.fullmatch(voice.label):
+            speaker_of[voice] = f"{owner[voice.recording]}/{voice.label}"
+        else:
+            speaker_of[voice] = voice.label
+    return speaker_of, warnings
+
+
+def _timit_attributes(recording: str, speaker: str) -> dict[str, str]:
+    folder, _, stem = recording.rpartition("/")
+    match = TIMIT_SENTENCE.fullmatch(stem) and folder.endswith(speaker) and TIMIT_SPEAKER.search(folder)
+    if not match or not match["dialect"]:
+        return {}
+    return {"sex": "female" if match["sex"] in "fF" else "male", "dialect": TIMIT_DIALECTS[match["dialect"]]}
+
+
+def _key(text: str) -> str:
+    """Spreadsheets change case, drop leading zeros and add ".0"; people add the file's extension."""
+    text = _EXTENSION.sub("", text.casefold().replace("\\", "/").removeprefix("./"))
+    return (number[1] if (number := re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text)) else text).replace(" ", "_")
+
+
+def _levels(speaker_of: dict[Voice, str], may_rename: bool) -> Iterator[tuple[str, dict[Voice, str]]]:
+    """What a sheet may call each voice, the likeliest first."""
+
+    def each(part: Callable[[Voice], str]) -> dict[Voice, str]:
+        return {voice: key for voice in speaker_of if (key := part(voice))}
+
+    def by_path(part: Callable[[list[str]], str]) -> dict[Voice, str]:
+        return each(lambda voice: "" if voice.label else part(voice.recording.split("/")))
+
+    yield "speaker", speaker_of
+    yield (
+        "speaker",
+        each(lambda voice: match["id"] if (match := TIMIT_SPEAKER.search(speaker_of[voice])) else ""),
+    )
+    if may_rename:
+        yield "label", each(lambda voice: voice.label)
+        folders = {voice: voice.recording.split("/")[:-1] for voice in speaker_of if not voice.label}
+        for up in range(1, max(map(len, folders.values()), default=0) + 1):
+            yield "folder", {voice: above[-up] for voice, above in folders.items() if len(above) >= up}
+        yield "file", by_path("/".join)
+        yield "file", by_path(lambda parts: parts[-1])
+        yield "prefix", by_path(lambda parts: prefix_of(parts[-1]))
+
+
+def _best_join(sheets: list[Sheet], speaker_of: dict[Voice, str], may_rename: bool) -> _Join:
+    levels = [
+        (level, keys, {voice: _key(key) for voice, key in keys.items()})
+        for level, keys in _levels(speaker_of, may_rename)
+    ]
+    ranked = []
+    for sheet in sheets:
+        for column, title in enumerate(sheet.columns):
+            rows_at = defaultdict(list)
+            for row in sheet.rows:
+                if row.cell(column):
+                    rows_at[_key(row.cell(column))].append(row)
+            titled = bool(KEY_COLUMN.fullmatch(title))
+            for order, (level, keys, plain) in enumerate(levels):
+                rows = {voice: rows_at[key] for voice, key in plain.items() if key in rows_at}
+                # A column of ages or counts matches a few numbered speakers by chance.
+                by_chance = not titled and all(plain[voice].isdigit() for voice in rows)
+                repeats = not titled and 2 * len(rows_at) <= len(sheet.rows)
+                if rows and not repeats and not (by_chance and 2 * len(rows) <= len(plain)):
+                    rank = (not by_chance, len(rows), -order, titled, bool(SPEAKER_COLUMN.fullmatch(title)))
+                    ranked.append((rank, _Join(sheet, column, level, keys, rows)))
+    path = sheets[0].path
+    if not ranked:
+        names = some(sorted(set(speaker_of.values())), 3)
+        reason = (
+            f"has no column that names the speakers ({names}). Add one titled speaker, or see --speaker-from."
+        )
+        raise InputError(path, reason, kind="sheet")
+    best, join = max(ranked, key=lambda pair: pair[0])
+    for rank, other in ranked:
+        if rank == best and other.sheet is join.sheet and other.rows != join.rows:
+            titles = " and ".join(join.sheet.columns[each.column] for each in (join, other))
+            raise InputError(path, f"columns {titles} both match the speakers. Remove one.", kind="sheet")
+    title = join.sheet.columns[join.column]
+    if not KEY_COLUMN.fullmatch(title) and title in map(column_name, join.keys.values()):
+        raise InputError(path, "has no row of column titles. Add one, such as speaker,sex,age.", 1, "sheet")
+    for row in dict.fromkeys(row for rows in join.rows.values() for row in rows):
+        if any(row.cells[len(join.sheet.columns) :]):
+            reason = "has more cells than there are titles. Put quotes around cells that hold the separator."
+            raise InputError(path, reason, row.line, "sheet")
+    return join
+
+
+def _speakers_by_sheet(join: _Join, speaker_of: dict[Voice, str]) -> dict[Voice, str]:
+    if join.level in ("label", "folder", "prefix"):
+        whole = join.level != "label"
+        return speaker_of | {voice: key for voice, key in join.keys.items() if whole or voice in join.rows}
+    for column, title in enumerate(join.sheet.columns):
+        if column != join.column and SPEAKER_COLUMN.fullmatch(title):
+            named = {voice: rows[0].cell(column) for voice, rows in join.rows.items() if rows[0].cell(column)}
+            merges = len(set(named.values())) < len({speaker_of[voice] for voice in named})
+            if merges or join.level == "file" or title == "speaker":
+                return speaker_of | named
+    if join.level == "file" and len(set(speaker_of.values())) == 1:
+        return speaker_of | {voice: voice.recording.rpartition("/")[2] for voice in join.keys}
+    return speaker_of
+
+
+def _describe(join: _Join, speaker_of: dict[Voice, str]) -> tuple[Attributes, list[str]]:
+    sheet = join.sheet
+    pairs = list(dict.fromkeys((speaker_of[voice], row) for voice, rows in join.rows.items() for row in rows))
+    attributes: Attributes = {speaker: {} for speaker, _ in pairs}
+    doubts = []
+    for column, name in enumerate(sheet.columns):
+        if not name or column == join.column or name == "speaker":
+            continue
+        values, doubt = tidy_column(name, [row.cell(column) for _, row in pairs])
+        doubts += [doubt] if doubt else []
+        stated = defaultdict(set)
+        for (speaker, _), value in zip(pairs, values, strict=True):
+            if value:
+                stated[speaker].add(value)
+        for speaker, options in stated.items():
+            if len(options) == 1:
+                attributes[speaker][name] = min(options)
+                if name == "gender" and "sex" not in sheet.columns:
+                    attributes[speaker]["sex"] = min(options)
+        if torn := sorted(speaker for speaker, options in stated.items() if len(options) > 1):
+            doubts.append(f"rows disagree on {name} for {some(torn)}, so it is left empty there.")
+    if missing := sorted(set(speaker_of.values()) - set(attributes)):
+        doubts.append(f"no row for {some(missing, 50)}.")
+    return attributes, doubts

@@ -1,0 +1,82 @@
+"""Transcripts as people type them, turned into dictionary spellings."""
+
+import re
+import unicodedata
+
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("’‘‛ʼ`´′", "'")
+    | dict.fromkeys("‐‑", "-")
+    | dict.fromkeys("\u00ad\u200b\u200c\u200d\u2060", "")
+    | dict.fromkeys("…½¼¾²³™", " ")  # their compatibility forms would run into the next word
+    | {"½": " 1/2", "¼": " 1/4", "¾": " 3/4"}
+)
+_LETTER = r"(?:[^\W_]|[\u0300-\u036f])"
+_JOINER = r"(?:'-?|-'?|&|(?<=\d)[.:/](?=\d)|(?<=\d),(?=\d{3}(?!\d)))"
+_EVENT = r"(?:laugh|cough|sigh|chuckl|sneez|breath|noise|inaudible|unintelligible|unclear|crosstalk)"
+_ITEM = re.compile(
+    rf"""
+      (?P<mark> \[[^\[\]\n]{{1,80}}\] | <[^<>\n\s][^<>\n]{{0,80}}> | \{{[^{{}}\n]{{1,80}}\}}
+              | \(\([^()\n]{{0,200}}\)\) | \({_EVENT}[^()\n]{{0,20}}\) )
+    | (?P<initials> [a-z](?:\.[a-z])+ (?!{_LETTER}) (?:\.(?:'s\b)?)? )
+    | (?P<word> (?: ' | (?<=[ \t])-(?=[a-z]) | (?<![\w.])\.(?=\d) )? (?:[$£€](?=\d))?
+                {_LETTER}+ (?:{_JOINER}{_LETTER}+)* (?: % | ' | -(?!-) )? )
+    | (?P<ampersand> & )
+    | (?P<quote> ' )
+    """,
+    re.VERBOSE,
+)
+_UNSAID_PART = re.compile(r"(?<=[a-z])(?:\[[a-z']{1,30}\]|\([a-z']{1,30}\))-")  # Switchboard's "th[e]-"
+_LOST_START = frozenset(
+    {"'bout", "'cause", "'cept", "'cos", "'cuz", "'d", "'em", "'er", "'fore", "'im", "'kay", "'ll", "'m"}
+    | {"'n", "'n'", "'neath", "'nuff", "'re", "'s", "'til", "'till", "'tis", "'twas", "'twere", "'ve"}
+)
+_LOST_END = ("in'", "s'")
+_LOST_END_WORDS = frozenset({"an'", "o'", "ol'", "t'", "th'", "wi'", "y'", "'n'"})
+
+
+def is_mark(word: str) -> bool:
+    """Whether this is a noise mark or a cut-off word, which must never be given a pronunciation."""
+    return word.startswith(("[", "<", "{", "(", "-")) or word.endswith("-")
+
+
+def words_of(text: str) -> tuple[str, ...]:
+    """Lower-case words without punctuation.
+
+    Hyphenated words, numbers, initials, cut-off words ("th-") and marks ("[laugh]") each stay one item.
+    """
+    text = unicodedata.normalize("NFKC", text.translate(_TYPOGRAPHY)).lower()
+    items = []
+    for match in _ITEM.finditer(_UNSAID_PART.sub("-", text)):
+        item = match.group()
+        if match.lastgroup == "mark":
+            item = "_".join(item.split())
+        elif match.lastgroup == "initials" and not item.endswith((".", "'s")):
+            item += "."
+        items.append(item)
+    return tuple(_without_quotes(items) if "'" in text else items)
+
+
+def _opens_quote(item: str) -> bool:
+    return item.startswith("'") and item != "'" and item not in _LOST_START and not item[1].isdigit()
+
+
+def _without_quotes(items: list[str]) -> list[str]:
+    """Keep the apostrophes that stand for lost letters. A quote closes at its last candidate."""
+    closing: set[int | None] = set()
+    quoted, last = False, None
+    for place, item in enumerate([*items, "'end"]):
+        if _opens_quote(item):
+            closing.add(last)
+            quoted, last = True, None
+        if quoted and item.endswith("'"):
+            last = place
+            quoted = item.endswith(_LOST_END) or item in _LOST_END_WORDS
+    words = []
+    for place, item in enumerate(items):
+        if item not in _LOST_START:
+            item = item.removeprefix("'")
+        if place in closing or not (item.endswith(_LOST_END) or item in _LOST_END_WORDS):
+            item = item.removesuffix("'")
+        if item:
+            words.append(item)
+    return words
