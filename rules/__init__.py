@@ -1,0 +1,38 @@
+"""Phones, the rule language, and the expansion of base forms into tagged derivations."""
+
+from lenite.rules.errors import LeniteError, RuleError, TooManyDerivationsError
+from lenite.rules.expansion import expand, surfaces
+from lenite.rules.parsing import builtin_rules, parse_rules, restore_rules
+from lenite.rules.phones import EDGE, FEATURES, PHONES, VOWELS, Form, without_stress
+from lenite.rules.records import BETWEEN_PAUSES, Context, Derivation, Rule, Tag
+from lenite.rules.rewriting import MAX_DERIVATIONS
+from lenite.rules.rule_set import RuleSet
+from lenite.rules.sources import builtin_names
+from lenite.rules.tabulation import Table, tabulate
+
+__all__ = [
+    "BETWEEN_PAUSES",
+    "EDGE",
+    "FEATURES",
+    "MAX_DERIVATIONS",
+    "PHONES",
+    "VOWELS",
+    "Context",
+    "Derivation",
+    "Form",
+    "LeniteError",
+    "Rule",
+    "RuleError",
+    "RuleSet",
+    "Table",
+    "Tag",
+    "TooManyDerivationsError",
+    "builtin_names",
+    "builtin_rules",
+    "expand",
+    "parse_rules",
+    "restore_rules",
+    "surfaces",
+    "tabulate",
+    "without_stress",
+]

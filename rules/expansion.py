@@ -1,0 +1,118 @@
+"""From a base form to its tagged derivations."""
+
+from collections import Counter
+from difflib import SequenceMatcher
+from functools import partial
+from typing import NamedTuple
+
+from lenite.rules.errors import RuleError, TooManyDerivationsError
+from lenite.rules.phones import EDGE, Form, without_stress
+from lenite.rules.records import BETWEEN_PAUSES, Context, Derivation, Tag, choice_tags
+from lenite.rules.rewriting import MAX_DERIVATIONS, TOO_MANY, ExcessError
+from lenite.rules.rule_set import RuleSet
+from lenite.rules.stretches import MARGIN, Stretch
+
+_derivation = partial(tuple.__new__, Derivation)  # skips the Python call that a NamedTuple makes
+
+
+class Branch(NamedTuple):
+    """What the phone rules start from, once it is settled whether the words are reduced to one."""
+
+    word: str
+    base: Form
+    tags: tuple[Tag, ...]
+
+
+def expand(word: str, base: Form, rules: RuleSet, context: Context = BETWEEN_PAUSES) -> list[Derivation]:
+    """Every derivation. Whatever the rules' rates, the derivations' probabilities sum to 1."""
+    if word not in rules.reductions:
+        return _multiply(split(word, base, rules, context))
+    derivations = []
+    for branch in branches(word, base, rules):
+        places = corresponding_places(branch.base, base)
+        for surface, tags in _multiply(split(branch.word, branch.base, rules, context)):
+            moved = tuple(Tag(rule, places[place], applied) for rule, place, applied in tags)
+            derivations.append(Derivation(surface, branch.tags + moved))
+    return derivations
+
+
+def surfaces(word: str, base: Form, rules: RuleSet, context: Context = BETWEEN_PAUSES) -> list[Form]:
+    """The distinct surface forms of `expand`, in its order, for less work."""
+    found: list[Form] = []
+    for branch in branches(word, base, rules):
+        forms: list[Form] = [()]
+        for stretch in split(branch.word, branch.base, rules, context):
+            endings = dict.fromkeys([surface for surface, _ in stretch.outcomes])
+            forms = [form + ending for form in forms for ending in endings]
+        found += forms
+    return list(dict.fromkeys(found))
+
+
+def branches(word: str, base: Form, rules: RuleSet) -> list[Branch]:
+    refused: tuple[Tag, ...] = ()
+    reduced = []
+    for name, reduction in rules.reductions.get(word, ()):
+        for form, choices in zip(reduction.forms, choice_tags(name, len(reduction.forms)), strict=True):
+            tags = (Tag(rule, 0, applied) for rule, applied in ((name, True), *choices))
+            reduced.append(Branch(reduction.spelling, form, (*refused, *tags)))
+        refused += (Tag(name, 0, False),)
+    return [Branch(word, base, refused), *reduced]
+
+
+def corresponding_places(reduced: Form, full: Form) -> list[int]:
+    """For each phone of a reduced form, the place in the full form that it is counted at."""
+    bare = [[label.rstrip("012") for label in form] for form in (reduced, full)]
+    places = []
+    for _, start, end, full_start, full_end in SequenceMatcher(None, *bare, autojunk=False).get_opcodes():
+        spoken = [place for place in range(full_start, full_end) if full[place] != EDGE or reduced == full]
+        spoken = spoken or [min(full_start, len(full) - 1)]
+        places += [spoken[min(index, len(spoken) - 1)] for index in range(end - start)]
+    return places
+
+
+def split(word: str, base: Form, rules: RuleSet, context: Context) -> list[Stretch]:
+    """The independent stretches of a base form, the neighbours' phones and the word edges included."""
+    if not base or (base[0] == EDGE and not without_stress(base)):
+        raise RuleError(f'"{word}" has a base form with no phones. Give it some, or remove the entry.')
+    splitter = rules.splitter
+    try:
+        stretches = splitter.in_context(splitter.split(splitter.encode(word, base)), *context)
+    except ExcessError as error:
+        raise TooManyDerivationsError(word, *error.args) from None
+    count = 1
+    for stretch in stretches:
+        count *= len(stretch.outcomes)
+    if count > MAX_DERIVATIONS:
+        sites = Counter(
+            rule
+            for s in stretches
+            for rule, _ in {tag[:2]: 0 for _, choices in s.outcomes for tag in choices}
+        )
+        raise TooManyDerivationsError(word, sites.most_common(1)[0][0], TOO_MANY)
+    return stretches
+
+
+def _multiply(stretches: list[Stretch]) -> list[Derivation]:
+    pairs: list[tuple[Form, tuple[Tag, ...]]] = [((), ())]
+    fixed: Form = ()  # phones with no choice, held back so that they are added once
+    offset = -MARGIN
+    for stretch in stretches:
+        if len(stretch.outcomes) == 1:
+            fixed += stretch.outcomes[0][0]
+        else:
+            endings = stretch.placed.get(offset) or _place(stretch, offset)
+            if fixed:
+                endings, fixed = [(fixed + surface, tags) for surface, tags in endings], ()
+            pairs = [
+                (surface + more, tags + more_tags) for surface, tags in pairs for more, more_tags in endings
+            ]
+        offset += len(stretch.text)
+    return [_derivation((surface + fixed, tags)) for surface, tags in pairs]
+
+
+def _place(stretch: Stretch, offset: int) -> list[tuple[Form, tuple[Tag, ...]]]:
+    placed = stretch.placed[offset] = [
+        (surface, tuple([Tag(rule, place + offset, applied) for rule, place, applied in choices]))
+        for surface, choices in stretch.outcomes
+    ]
+    return placed

@@ -1,0 +1,166 @@
+"""Splits a word into stretches that no rule sees across, so that their derivations simply multiply.
+
+Stretches are short and recur all over a dictionary, so each is expanded once. A word starts as one
+stretch for each symbol; two are merged whenever, at any stage, the end of one and the start of the
+next could be parts of one match.
+"""
+
+from collections.abc import Iterable
+
+from lenite.rules.phones import EDGE, Form, PhoneSet
+from lenite.rules.records import Rule, Tag, WordLimit
+from lenite.rules.rewriting import (
+    MAX_DERIVATIONS,
+    MAX_LENGTH,
+    TOO_MANY,
+    Choices,
+    Draft,
+    ExcessError,
+    Rewriter,
+)
+from lenite.rules.scanning import Scan, Symbol
+from lenite.rules.syllables import CODA, ONSET, syllable_positions
+
+MARGIN = 2  # a neighbour's phone and a word edge come before a base form's first phone
+_REMEMBERED = 200_000  # entries in a cache, past which it starts afresh
+
+Outcomes = tuple[tuple[Form, Choices], ...]
+
+
+class Stretch:
+    """`placed` and `packed` keep the outcomes as `expand` and `tabulate` want them, for each offset."""
+
+    __slots__ = ("can_vanish", "open_left", "open_right", "outcomes", "packed", "placed", "text")
+
+    def __init__(self, text: str, outcomes: Outcomes, open_left: int, open_right: int) -> None:
+        self.text, self.outcomes, self.open_left, self.open_right = text, outcomes, open_left, open_right
+        self.can_vanish = not all(surface for surface, _ in outcomes)
+        self.placed: dict[int, list[tuple[Form, tuple[Tag, ...]]]] = {}
+        self.packed: dict[int, tuple[list[str], list[bytes]]] = {}
+
+
+class Splitter:
+    def __init__(self, rules: tuple[Rule, ...], phone_set: PhoneSet, mode: str, depth: int) -> None:
+        self.rewriter = Rewriter(rules, phone_set, mode, depth)
+        self.scanner = self.rewriter.scanner
+        self._rules, self._phone_set = rules, phone_set
+        clauses = [clause for rule in rules for clause in rule.clauses]
+        self.limits = frozenset(clause.limit for clause in clauses if clause.limit)
+        self.listed_words = frozenset[str]().union(*(limit.words for limit in self.limits))
+        self._unlisted = frozenset(limit for limit in self.limits if not limit.only)
+        self._syllabify = any(
+            m.position for c in clauses for slot in c.left + c.target + c.right for m in slot
+        )
+        self._edge = self.scanner.character(Symbol(EDGE))
+        self._plain: dict[str, str] = {EDGE: self._edge}
+        self._neighbours: dict[tuple[str, str], Stretch] = {}
+        self._stretches: dict[str, Stretch] = {}
+        self._scans: dict[str, Scan] = {}
+        self.edge = self._stretch(self._edge)
+
+    def encode(self, word: str, base: Form) -> str:
+        """The base form between word edges, one character for each symbol."""
+        if self._syllabify or word in self.listed_words or (self.limits and " " in word):
+            return self._edge + "".join(self._encode_in_full(word, base)) + self._edge
+        try:
+            return self._edge + "".join([self._plain[label] for label in base]) + self._edge
+        except KeyError:
+            self._plain.update(zip(base, self._encode_in_full("", base), strict=True))
+            return self.encode(word, base)
+
+    def _encode_in_full(self, word: str, base: Form) -> list[str]:
+        parts = [part.split() for part in " ".join(base).split(EDGE)]
+        words = word.split() if len(word.split()) == len(parts) else [word] * len(parts)
+        characters = []
+        for spelling, part in zip(words, parts, strict=True):
+            pairs = [self._phone_set.split_stress(label) for label in part]
+            phones = tuple(phone for phone, _ in pairs)
+            positions = syllable_positions(phones, self._phone_set) if self._syllabify else [""] * len(part)
+            limits = self.limits_admitting(spelling)
+            for (phone, stress), position in zip(pairs, positions, strict=True):
+                characters.append(self.scanner.character(Symbol(phone, stress, position, limits)))
+            characters.append(self._edge)
+        return characters[:-1]
+
+    def limits_admitting(self, word: str) -> frozenset[WordLimit]:
+        if word not in self.listed_words:
+            return self._unlisted
+        return frozenset(limit for limit in self.limits if limit.admits(word))
+
+    def neighbour(self, label: str, side: str) -> Stretch:
+        """An edge phone "before" or "after" the word. What is not a phone counts as a pause."""
+        if (label, side) not in self._neighbours:
+            phone, stress = self._phone_set.split_stress(label)
+            position = (
+                "" if phone in self._phone_set.having("syllabic") else CODA if side == "before" else ONSET
+            )
+            symbol = Symbol(phone, stress, position, outside=True)
+            known = phone in self._phone_set.phones
+            character = self.scanner.character(symbol if known else Symbol("", outside=True))
+            self._neighbours[label, side] = self._stretch(character)
+        return self._neighbours[label, side]
+
+    def split(self, text: str) -> list[Stretch]:
+        if len(text) > MAX_LENGTH:
+            raise ExcessError("(none)", f"a form of more than {MAX_LENGTH} phones")
+        known = self._stretches
+        return self._merged([known.get(character) or self._stretch(character) for character in text])
+
+    def in_context(self, word: list[Stretch], before: str, after: str) -> list[Stretch]:
+        stretches = self._merged([self.neighbour(before, "before"), *word, self.neighbour(after, "after")])
+        for stretch in stretches:
+            if not stretch.can_vanish:
+                return stretches
+        return [self._derive("".join(stretch.text for stretch in stretches), guard=True)]
+
+    def _merged(self, stretches: Iterable[Stretch]) -> list[Stretch]:
+        known = self._stretches
+        done: list[Stretch] = []
+        for stretch in stretches:
+            while done and done[-1].open_right & stretch.open_left:
+                text = done.pop().text + stretch.text
+                stretch = known.get(text) or self._stretch(text)
+            done.append(stretch)
+        return done
+
+    def _stretch(self, text: str) -> Stretch:
+        if len(self._scans) > _REMEMBERED:
+            self._scans.clear()
+            self._stretches.clear()
+        stretch = self._stretches[text] = self._derive(text, guard=False)
+        return stretch
+
+    def _derive(self, text: str, guard: bool) -> Stretch:
+        rewriter, scans = self.rewriter, self._scans
+        outcomes = []
+        open_left = open_right = 0
+        waiting = [(Draft(text, tuple(range(len(text))), ()), -1)]
+        while waiting:
+            draft, to_come = waiting.pop()  # `to_come` has the bits of the stages that have yet to run
+            scan = scans.get(draft.text) or scans.setdefault(draft.text, self.scanner.scan(draft.text))
+            if matched := scan.matched & to_come:
+                stage = rewriter.stage_at[(matched & -matched).bit_length() - 1]
+                later = -1 << stage.bits.bit_length()
+                drafts = rewriter.advance(draft, scan, stage, guard)
+                waiting += [(after, later) for after in reversed(drafts)]
+                self._check_size(len(waiting) + len(outcomes), drafts[-1], stage.bits)
+                to_come &= ~later
+                for _, history in rewriter.queue(draft, stage, guard) if stage.queued else ():
+                    for passing in map(self.scanner.scan, {step.text for step in history}):
+                        open_left |= passing.open_left & stage.bits
+                        open_right |= passing.open_right & stage.bits
+            else:
+                outcomes.append((self.surface(draft.text), tuple(sorted(draft.choices, key=lambda c: c[1]))))
+            open_left |= scan.open_left & to_come
+            open_right |= scan.open_right & to_come
+        return Stretch(text, tuple(outcomes), open_left, open_right)
+
+    def _check_size(self, count: int, draft: Draft, bits: int) -> None:
+        if count > MAX_DERIVATIONS or len(draft.text) > MAX_LENGTH:
+            order = next(order for order, own in self.scanner.rule_bits.items() if own & bits)
+            excess = TOO_MANY if count > MAX_DERIVATIONS else f"a form of more than {MAX_LENGTH} phones"
+            raise ExcessError(self._rules[order].name, excess)
+
+    def surface(self, text: str) -> Form:
+        symbols = map(self.scanner.symbols.__getitem__, text)
+        return tuple([symbol.phone for symbol in symbols if not symbol.outside and symbol.phone != EDGE])
