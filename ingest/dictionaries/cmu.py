@@ -13,7 +13,10 @@ _FEW_WORDS = 20  # up to here, searching the text for each word beats splitting 
 
 
 def cmudict(words: Iterable[str] | None = None) -> Dictionary:
-    """All of CMUdict, or its entries for those of `words` (in lower case) that it has."""
+    """All of CMUdict, or its entries for those of `words` (in lower case) that it has.
+
+    Spellings such as "goin'" are left out. They take the forms of "going", so that their ending is a site.
+    """
     text = cmudict_path().read_text(encoding="utf-8").lower()
     if words is None:
         lines = text.splitlines()
@@ -52,6 +55,8 @@ def _entries(lines: list[str]) -> dict[str, tuple[Form, ...]]:
         for line in lines:
             word, _, phones = line.partition(" ")
             form = tuple(map(sys.intern, phones.partition("#")[0].split()))
+            if "in'" in word and word.partition("(")[0].endswith("in'"):
+                continue
             if word[-1] != ")":
                 entries[word] = (form,)
             elif form not in (earlier := entries.get(word := word.partition("(")[0], ())):
