@@ -104,7 +104,7 @@ def _unmapped(labels: Labels, *, keep: bool) -> Form:
 def _remedy(entry: Entry, error: UnmappedError, table: Alphabet | None) -> str:
     if table is None:
         return (
-            f'"{entry.word}" has the phone "{error.label}", and the file's alphabet is not known. '
+            f'"{entry.word}" has the phone "{error.label}", and the file is in no known alphabet. '
             f"Give a phone table with --alphabet FILE, or keep its phones with --alphabet {OWN_PHONES}."
         )
     return (

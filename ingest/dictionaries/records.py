@@ -2,9 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+from lenite.rules import Form as Form
 from lenite.schema.records import Problem
-
-Form = tuple[str, ...]
 
 SourceKind = Literal["underlying", "reduced", "surface"]
 """How much of the rules' work a source has already done: none, vowel reduction and syllabics, or all."""

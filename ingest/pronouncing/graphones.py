@@ -17,7 +17,7 @@ Weights = NDArray[np.float64]
 
 
 def align_letters(entries: Sequence[tuple[str, Form]]) -> list[list[str]]:
-    """Each entry as graphones such as "x k s", by EM. Entries with over two phones to a letter are left out."""
+    """Each entry as graphones such as "x k s", by EM. Those with over two phones a letter are left out."""
     letters = {letter: n for n, letter in enumerate(sorted({c for word, _ in entries for c in word}))}
     phones = {p: n for n, p in enumerate(sorted({p.rstrip("012") for _, form in entries for p in form}), 1)}
     by_shape = defaultdict(list)
