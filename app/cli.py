@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from lenite.commands import querying
+from lenite.commands import expanding, querying
 from lenite.commands.options import export
 from lenite.commands.output import printable
 from lenite.rules.errors import LeniteError
@@ -55,6 +55,7 @@ def main() -> None:
     logging.getLogger("lenite").addHandler(_MESSAGES)
 
 
+main.add_command(expanding.expand)
 main.add_command(querying.sql)
 main.add_command(querying.status)
 main.add_command(export)

@@ -1,9 +1,11 @@
 """The public class, put together from its topics."""
 
+from lenite.methods.expanding import Expanding
 from lenite.methods.querying import Querying
 
 
 class Study(
+    Expanding,
     Querying,
 ):
     """One DuckDB file with a lexicon, rules, aligned speech and the estimates made from them.

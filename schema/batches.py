@@ -43,7 +43,13 @@ TOKENS = pl.Schema(
     }
 )
 PHONES = pl.Schema(
-    {"token": pl.Int32, "position": pl.Int16, "start_time": pl.Float64, "end_time": pl.Float64, "phone": pl.String}
+    {
+        "token": pl.Int32,
+        "position": pl.Int16,
+        "start_time": pl.Float64,
+        "end_time": pl.Float64,
+        "phone": pl.String,
+    }
 )
 CANDIDATES = pl.Schema(
     {"token": pl.Int32, "phones": pl.String, "score": pl.Float32, "boundaries": pl.List(pl.Int32)}

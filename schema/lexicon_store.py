@@ -1,14 +1,14 @@
 """Base forms in and out of a study."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal
 
 import polars as pl
 
 from lenite.rules import Form
 from lenite.schema.numbering import add_words, mark_changed
-from lenite.schema.statements import Connection, registered, run_script, scalar, sql_text
+from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
 
 Lexicon = Mapping[str, tuple[Form, ...]]
 SourceKind = Literal["underlying", "reduced", "surface", "guessed"]
@@ -16,9 +16,26 @@ SourceKind = Literal["underlying", "reduced", "surface", "guessed"]
 _DERIVED_PHONES = ["ax", "ix", "axr", "el", "em", "en", "dx", "hv", "q"]
 
 
+class StoredLexicon(Mapping[str, tuple[Form, ...]]):
+    """A copy of the dictionaries' base forms. Few are ever asked for, so each is split only then."""
+
+    def __init__(self, db: Connection) -> None:
+        frame = query(db, sql_text("lenite.schema", "dictionary_forms"))
+        self._forms: dict[str, str] = dict(zip(frame["word"], frame["forms"], strict=True))
+
+    def __getitem__(self, word: str) -> tuple[Form, ...]:
+        return _distinct_forms(self._forms[word].split("\n"))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._forms)
+
+    def __len__(self) -> int:
+        return len(self._forms)
+
+
 def replace_source(db: Connection, name: str, entries: Lexicon, kind: SourceKind = "underlying") -> bool:
     """Make the dictionary `name` hold exactly these entries. Returns whether anything changed."""
-    forms = _as_frame(entries)
+    forms = _entries_frame(entries)
     digest = hashlib.sha256(forms.write_csv().encode()).hexdigest()
     if scalar(db, "SELECT 1 FROM source WHERE name = ? AND digest = ? AND kind = ?", name, digest, kind):
         return False
@@ -29,11 +46,15 @@ def replace_source(db: Connection, name: str, entries: Lexicon, kind: SourceKind
 def add_fallback_forms(db: Connection, name: str, entries: Lexicon, kind: SourceKind) -> None:
     """Add forms made up for words that have none. They go when a dictionary brings the word."""
     if entries:
-        _store(db, name, _as_frame(entries), kind, "", fallback=True)
+        _store(db, name, _entries_frame(entries), kind, "", fallback=True)
 
 
 def has_source(db: Connection, name: str) -> bool:
     return bool(scalar(db, "SELECT 1 FROM source WHERE name = ?", name))
+
+
+def dictionary_digests(db: Connection) -> list[tuple[str, str]]:
+    return db.execute("SELECT name, digest FROM source WHERE NOT fallback ORDER BY name").fetchall()
 
 
 def base_forms(db: Connection, words: Iterable[str] | None = None) -> dict[str, tuple[Form, ...]]:
@@ -41,10 +62,14 @@ def base_forms(db: Connection, words: Iterable[str] | None = None) -> dict[str, 
     wanted = pl.DataFrame({"word": list(words or ())}, schema={"word": pl.String})
     with registered(db, wanted=wanted):
         rows = run_script(db, sql_text("lenite.schema", "base_forms"), all=words is None).fetchall()
-    return {word: tuple(tuple(form.split(" ")) for form in dict.fromkeys(forms)) for word, forms in rows}
+    return {word: _distinct_forms(forms) for word, forms in rows}
 
 
-def _as_frame(entries: Lexicon) -> pl.DataFrame:
+def _distinct_forms(spelled: list[str]) -> tuple[Form, ...]:
+    return tuple(tuple(form.split(" ")) for form in dict.fromkeys(spelled))
+
+
+def _entries_frame(entries: Lexicon) -> pl.DataFrame:
     return pl.DataFrame(
         {
             "word": [word for word, forms in entries.items() for _ in forms],

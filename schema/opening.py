@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import duckdb
 
@@ -20,6 +20,11 @@ from lenite.schema.statements import Connection
 
 # The first is another process. The others are this one, which may have the file open in the other mode.
 _BUSY = re.compile(r"Could not set lock|used by another process|different configuration|file handle conflict")
+
+_SETTINGS: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "storage_compatibility_version": "v1.4.0",  # so that older clients, such as R's, can open a study
+}
 
 
 class StudyAccess(NamedTuple):
@@ -114,9 +119,7 @@ def _connect_in_turn(access: StudyAccess, *, read_only: bool) -> Connection:
     _require_database(access.path)
     while True:
         try:
-            return duckdb.connect(
-                access.path.absolute(), read_only=read_only, config={"autoinstall_known_extensions": False}
-            )
+            return duckdb.connect(access.path.absolute(), read_only=read_only, config=_SETTINGS)
         except duckdb.Error as error:
             if not _BUSY.search(str(error)):
                 raise StudyError(f"Cannot open {access.path}: {error}") from error
@@ -136,6 +139,20 @@ def _holder(error: duckdb.Error) -> str:
 def _require_database(path: Path) -> None:
     """DuckDB would open a CSV or Parquet file as a database in memory, and what we stored would be lost."""
     if path.is_dir():
-        raise StudyError(f"{path} is a folder. Give --db the name of a file, such as {path / 'lenite.duckdb'}.")
-    if path.suffix.lower() in {".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".parquet", ".xlsx", ".gz", ".zst"}:
-        raise StudyError(f"{path} is named like a data file, not a study. Give --db a name ending in .duckdb.")
+        raise StudyError(
+            f"{path} is a folder. Give --db the name of a file, such as {path / 'lenite.duckdb'}."
+        )
+    if path.suffix.lower() in {
+        ".csv",
+        ".tsv",
+        ".json",
+        ".jsonl",
+        ".ndjson",
+        ".parquet",
+        ".xlsx",
+        ".gz",
+        ".zst",
+    }:
+        raise StudyError(
+            f"{path} is named like a data file, not a study. Give --db a name ending in .duckdb."
+        )

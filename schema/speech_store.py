@@ -23,7 +23,9 @@ def corpus_id(db: Connection, folder: Path) -> int:
     return int(found or scalar(db, query, folder.name, str(folder)))
 
 
-def alignment_run_id(db: Connection, model: str, rule_set_id: int | None, settings: Mapping[str, object]) -> int:
+def alignment_run_id(
+    db: Connection, model: str, rule_set_id: int | None, settings: Mapping[str, object]
+) -> int:
     """The same way of aligning always gets the same number."""
     key = (model, rule_set_id, json.dumps(settings, sort_keys=True))
     found = scalar(

@@ -7,9 +7,10 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+import polars as pl
 from duckdb import DuckDBPyConnection as Connection
 
-__all__ = ["Connection", "identifier", "literal", "registered", "run_script", "scalar", "sql_text"]
+__all__ = ["Connection", "identifier", "literal", "query", "registered", "run_script", "scalar", "sql_text"]
 
 
 @cache
@@ -26,14 +27,26 @@ def split_statements(script: str) -> list[str]:
 def run_script(db: Connection, script: str, **parameters: object) -> Connection:
     """Run each statement with the `$parameters` that it names. Fetch from the result for the last one's rows."""
     for statement in split_statements(script):
-        named = set(re.findall(r"\$([a-z_]+)", statement))
-        db.execute(statement, {name: value for name, value in parameters.items() if name in named})
+        db.execute(statement, _named_in(statement, parameters))
     return db
 
 
-def scalar(db: Connection, query: str, *parameters: object) -> Any:
+def query(db: Connection, script: str, **parameters: object) -> pl.DataFrame:
+    """Run a script as `run_script` does, and return the rows of its last statement."""
+    *steps, last = split_statements(script)
+    for step in steps:
+        db.execute(step, _named_in(step, parameters))
+    return db.sql(last, params=_named_in(last, parameters) or None).pl()
+
+
+def _named_in(statement: str, parameters: dict[str, object]) -> dict[str, object]:
+    named = set(re.findall(r"\$([a-z_]+)", statement))
+    return {name: value for name, value in parameters.items() if name in named}
+
+
+def scalar(db: Connection, statement: str, *parameters: object) -> Any:
     """The first value of the first row, or None when there is no row."""
-    rows = db.execute(query, parameters).fetchall()
+    rows = db.execute(statement, parameters).fetchall()
     return rows[0][0] if rows else None
 
 

@@ -17,20 +17,28 @@ SET_ASIDE = 3
 PATH = click.Path(path_type=Path)
 
 format_option = click.option(
-    "--format", type=click.Choice(FORMATS), default="table", show_default=True, help="How to print the result."
+    "--format",
+    type=click.Choice(FORMATS),
+    default="table",
+    show_default=True,
+    help="How to print the result.",
 )
 rules_option = click.option(
     "--rules",
     metavar="NAME|FILE",
     help="A built-in rule set or a rule file.  [default: the study's, at first english]",
 )
-speakers_option = click.option("--speakers", type=PATH, metavar="FILE", help="A sheet of speakers' attributes.")
+speakers_option = click.option(
+    "--speakers", type=PATH, metavar="FILE", help="A sheet of speakers' attributes."
+)
 
 
 def with_study(command: Callable[..., None]) -> Callable[..., None]:
     """Add the options that name a study, and pass it as the first argument."""
 
-    @click.option("--db", type=PATH, metavar="FILE", help="The study.  [default: LENITE_DB, or lenite.duckdb]")
+    @click.option(
+        "--db", type=PATH, metavar="FILE", help="The study.  [default: LENITE_DB, or lenite.duckdb]"
+    )
     @click.option(
         "--wait",
         type=click.FloatRange(min=0),
@@ -42,7 +50,9 @@ def with_study(command: Callable[..., None]) -> Callable[..., None]:
     @click.option("--memory-limit", metavar="SIZE", help="Past this, such as 4GB, queries spill to disk.")
     @click.option("--quiet", is_flag=True, help="Print no progress.")
     @functools.wraps(command)
-    def with_options(db: Path | None, wait: float, memory_limit: str | None, quiet: bool, **rest: object) -> None:
+    def with_options(
+        db: Path | None, wait: float, memory_limit: str | None, quiet: bool, **rest: object
+    ) -> None:
         logging.getLogger("lenite").setLevel(logging.WARNING if quiet else logging.INFO)
         command(Study(db, wait=wait, memory_limit=memory_limit), **rest)
 

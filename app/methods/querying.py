@@ -17,9 +17,9 @@ class Querying(StudyFile):
         """The rows of a query. The study is opened read-only; `parameters` fill its `?` or `$name`."""
         with self._reading() as db:
             try:
-                result = db.execute(query, parameters)
-                if result is None or result.description is None:
-                    raise StudyError('The query is empty. Try: lenite sql "FROM rule_rates"')
+                result = db.sql(query, params=parameters)
+                if result is None:
+                    raise StudyError('That statement gives no rows. Try: lenite sql "FROM rule_rates"')
                 return result.pl()
             except (duckdb.Error, pl.exceptions.PolarsError) as error:
                 raise StudyError(str(error)) from error

@@ -17,6 +17,7 @@ SELECT * FROM offered_form ANTI JOIN (FROM base_form WHERE source_id = $source_i
 CREATE OR REPLACE TEMP TABLE changed_word AS
 SELECT word_id FROM dropped_form UNION SELECT word_id FROM added_form;
 
+UPDATE study SET tokens_expanded = 0 WHERE EXISTS (FROM changed_word);
 DELETE FROM tag
 WHERE derivation_id IN (SELECT derivation_id FROM derivation SEMI JOIN changed_word USING (word_id));
 DELETE FROM derivation WHERE word_id IN (FROM changed_word);

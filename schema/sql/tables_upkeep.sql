@@ -8,7 +8,8 @@ CREATE TABLE schema_version (
 CREATE TABLE study (
     rule_set_id INTEGER,  -- The rule set in use.
     revision BIGINT NOT NULL,  -- Rises with every change that could alter an estimate.
-    tokens_stored BIGINT NOT NULL  -- Tokens ever stored, so that no token's number is used twice.
+    tokens_stored BIGINT NOT NULL,  -- Tokens ever stored, so that no token's number is used twice.
+    tokens_expanded BIGINT NOT NULL  -- The tokens up to this number have their derivations stored.
 );
 
 -- A file of alignments made elsewhere.
@@ -31,4 +32,4 @@ CREATE TABLE problem (
     found_at TIMESTAMP NOT NULL
 );
 
-INSERT INTO study VALUES (NULL, 0, 0);
+INSERT INTO study VALUES (NULL, 0, 0, 0);

@@ -1,0 +1,196 @@
+"""The main job: read a corpus, align what is new, and estimate."""
+
+import json
+import logging
+from collections.abc import Sequence
+from contextlib import closing
+from importlib.resources import files
+from pathlib import Path
+
+import polars as pl
+
+from lenite.methods.base import PathLike
+from lenite.methods.estimating import Estimating
+from lenite.methods.lexicons import Lexicons
+from lenite.report import Report
+from lenite.rules.errors import LeniteError
+from lenite.running.collecting import collect
+from lenite.running.dispatch import dispatch
+from lenite.running.planning import Plan, Stored, Whereabouts, as_tasks, plan, with_fingerprints
+from lenite.running.pools import DaskPool, LocalPool, usable_cores
+from lenite.running.task import Setup, require_device
+from lenite.schema.batches import Batch
+from lenite.schema.errors import InputError
+from lenite.schema.problem_store import replace_problems
+from lenite.schema.records import Problem, Recording
+from lenite.schema.rule_store import StoredRules
+from lenite.schema.speaker_store import store_attributes
+from lenite.schema.speech_store import alignment_run_id, corpus_id, remove_recordings, store_batch
+from lenite.schema.statements import Connection, registered, run_script, scalar, sql_text
+
+PROBLEMS_SHOWN = 10
+
+log = logging.getLogger("lenite")
+
+
+class Aligning(Estimating, Lexicons):
+    def run(
+        self,
+        corpus: PathLike,
+        *,
+        rules: PathLike | None = None,
+        lexicons: Sequence[PathLike] = (),
+        speakers: PathLike | None = None,
+        speaker_from: str = "auto",
+        model: PathLike | None = None,
+        jobs: int | None = None,
+        device: str = "cpu",
+        scheduler: str | None = None,
+        prune: bool = False,
+    ) -> Report:
+        """Align a folder of audio and transcripts, and estimate the rules. Only what is new is aligned.
+
+        `rules` and `model` are names or files; left out, they stay as they were. `lexicons` are merged
+        with CMUdict. `jobs` defaults to all cores; with `scheduler`, a Dask cluster does the work instead.
+        `prune` forgets the recordings whose files are no longer in the folder.
+        """
+        from lenite.ingest.corpora import read_corpus
+
+        if jobs is not None and jobs < 1:
+            raise LeniteError(f"jobs must be 1 or more, not {jobs}.")
+        folder = Path(corpus).expanduser().resolve()
+        found = read_corpus(folder, speakers=Path(speakers) if speakers else None, speaker_from=speaker_from)
+        for warning in found.warnings:
+            log.warning(warning)
+        if not found.recordings:
+            _show(found.problems)
+            raise InputError(
+                folder,
+                "No audio with a transcript was found here. Put beside each WAV, FLAC, MP3 or Opus file "
+                "a .lab or .txt file of the same name that holds its words.",
+            )
+        stored_rules = self._choose_rules(rules)
+        for lexicon in [lexicons] if isinstance(lexicons, str | Path) else lexicons:
+            self.lexicon_add(lexicon)
+        with self._writing() as db:
+            store_attributes(db, found.speakers)
+        done = self._align(folder, found.recordings, stored_rules, model, jobs, device, scheduler)
+
+        with self._writing() as db:
+            this_corpus = corpus_id(db, folder)
+            problems = [*found.problems, *done.problems]
+            replace_problems(db, f"corpus {folder}", problems)
+            unaligned = run_script(db, sql_text("lenite", "recording_problems"), corpus_id=this_corpus)
+            problems += [Problem(*row) for row in unaligned.fetchall()]
+            if prune:
+                remove_recordings(db, done.gone)
+            aligned = _count_aligned(db, this_corpus)
+        if done.gone and not prune:
+            log.warning(
+                "%d recordings in the study are no longer in %s, and still count. --prune removes them.",
+                *(len(done.gone), folder),
+            )
+        if done.pending or log.isEnabledFor(logging.INFO):
+            _show(problems)
+        if not aligned:
+            raise InputError(folder, "Nothing here could be aligned. Mend the files above, and run it again.")
+        self._list_unknown_words()
+        return Report(
+            rates=self._current_rates(),
+            added=len(done.pending),
+            unchanged=done.unchanged,
+            removed=len(done.gone) if prune else 0,
+            problems=tuple(problems),
+        )
+
+    def demo(self) -> Report:
+        """`run` on the bundled corpus: 48 synthetic sentences, in two American voices and a British one."""
+        folder = Path(str(files("lenite").joinpath("demo_corpus", "speakers.csv"))).resolve().parent
+        if self.path.exists():
+            with self._reading() as db:
+                other = scalar(db, sql_text("lenite", "other_speech"), folder.name)
+            if other:
+                raise LeniteError(
+                    f"{self.path} holds speech from {other}, and the demo's synthetic voices would mix into "
+                    "its rates. Give the demo a study of its own with --db demo.duckdb."
+                )
+        log.info("The demo's speech is synthetic: its rates describe no real speakers.")
+        return self.run(folder)
+
+    def _align(
+        self,
+        folder: Path,
+        recordings: Sequence[Recording],
+        stored_rules: StoredRules,
+        model: PathLike | None = None,
+        jobs: int | None = None,
+        device: str = "cpu",
+        scheduler: str | None = None,
+    ) -> Plan:
+        """Align and store those of the recordings that are new or changed."""
+        from lenite.align.model_file import resolve_model
+
+        rule_set_id, rules = stored_rules
+        if model is None:
+            with self._reading() as db:
+                settings = scalar(db, sql_text("lenite", "last_model"), str(folder))
+            model = json.loads(settings)["model"] if settings else "default"
+        resolved = resolve_model(str(model))
+        model = (
+            str(model) if str(model) == resolved.name and not Path(model).is_file() else str(resolved.path)
+        )
+        if not scheduler:
+            require_device(device)
+
+        recordings = [
+            r._replace(utterances=tuple(u._replace(words=rules.units(u.words)) for u in r.utterances))
+            for r in recordings
+        ]
+        lexicon = self._lexicon_for({w for r in recordings for u in r.utterances for w in u.words}, rules)
+        found = with_fingerprints(
+            recordings, lexicon, aligned_with=f"{resolved.digest} {rules.name} {rules.text}"
+        )
+        with self._writing() as db:
+            this_corpus = corpus_id(db, folder)
+            this_run = alignment_run_id(
+                db, resolved.name, rule_set_id, {"model": model, "digest": resolved.digest}
+            )
+            stored = [Stored(*row) for row in db.execute(sql_text("lenite", "stored_recordings")).fetchall()]
+        work = plan(found, stored, this_corpus)
+        if work.moved:
+            with self._writing() as db:
+                _move(db, work.moved, this_corpus)
+        log.info("%d recordings to align, %d unchanged.", len(work.pending), work.unchanged)
+
+        def store(batch: Batch) -> None:
+            with self._writing() as db:
+                store_batch(db, batch, this_corpus, this_run)
+            self._expand_tokens()
+
+        if work.pending:
+            setup = Setup(model, rules.name, rules.text, device)
+            with closing(DaskPool(scheduler) if scheduler else LocalPool(jobs or usable_cores())) as pool:
+                tasks = as_tasks(work.pending, setup, lexicon, pool.size())
+                collect(dispatch(tasks, pool), store, len(work.pending))
+        return work
+
+
+def _move(db: Connection, moved: Sequence[Whereabouts], to_corpus: int) -> None:
+    schema = {"recording_id": pl.Int32, "name": pl.String, "audio": pl.String, "stamp": pl.String}
+    with registered(db, moved=pl.DataFrame([tuple(m) for m in moved], schema=schema, orient="row")):
+        run_script(db, sql_text("lenite", "move_recordings"), corpus_id=to_corpus)
+
+
+def _count_aligned(db: Connection, this_corpus: int) -> int:
+    query = "SELECT count(*) FROM utterance JOIN recording USING (recording_id) WHERE corpus_id = ?"
+    return int(scalar(db, query, this_corpus))
+
+
+def _show(problems: Sequence[Problem]) -> None:
+    for problem in problems[:PROBLEMS_SHOWN]:
+        log.warning("Set aside %s", problem)
+    if len(problems) > PROBLEMS_SHOWN:
+        log.warning(
+            '%d more were set aside. See them with: lenite sql "FROM problems"',
+            len(problems) - PROBLEMS_SHOWN,
+        )

@@ -1,0 +1,1 @@
+"""Aligning a corpus: what is new, who aligns it, and how the results reach the study."""

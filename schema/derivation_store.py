@@ -1,0 +1,96 @@
+"""Deriving words in their contexts, and writing the derivations into a study."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import polars as pl
+
+from lenite.rules import Context, Form, RuleSet, tabulate
+from lenite.schema.migrations import now
+from lenite.schema.numbering import add_surfaces
+from lenite.schema.statements import Connection, query, registered, run_script, sql_text
+
+WORDS_AT_ONCE = 20_000
+
+
+class Wanted(NamedTuple):
+    """A word with the edge phones that it still lacks derivations for."""
+
+    word_id: int
+    word: str
+    base_form_ids: list[int]
+    bases: list[str]
+    edges: list[list[str]]
+    stored_contexts: list[list[str]] | None
+
+
+class Expansion(NamedTuple):
+    word_contexts: pl.DataFrame
+    jobs: pl.DataFrame
+    derivations: pl.DataFrame
+    tags: pl.DataFrame
+    too_many: pl.DataFrame
+
+
+def wanted(db: Connection, rule_set_id: int, *, all_words: bool = False) -> pl.DataFrame:
+    """The spoken words that lack derivations, in their contexts and between pauses; or all words."""
+    script = sql_text("lenite.schema", "wanted_contexts")
+    return query(db, script, rule_set_id=rule_set_id, all_words=all_words)
+
+
+def expansions(words: pl.DataFrame, rules: RuleSet) -> Iterator[Expansion]:
+    """The slow part, which needs no open study."""
+    for part in words.iter_slices(WORDS_AT_ONCE):
+        yield _expand([Wanted(*row) for row in part.iter_rows()], rules)
+
+
+def store_expansion(db: Connection, rule_set_id: int, expansion: Expansion) -> None:
+    add_surfaces(db, expansion.derivations["phones"])
+    with registered(db, **{f"new_{name}": frame for name, frame in expansion._asdict().items()}):
+        run_script(db, sql_text("lenite.schema", "store_expansion"), rule_set_id=rule_set_id, now=now())
+
+
+def _expand(words: list[Wanted], rules: RuleSet) -> Expansion:
+    word_contexts = []
+    jobs: list[tuple[str, Form, Context]] = []
+    job_rows = []
+    for word_id, word, base_form_ids, spelled, edges, stored in words:
+        forms = [tuple(phones.split(" ")) for phones in spelled]
+        bases = tuple(dict.fromkeys(forms))
+        contexts = defaultdict(list)
+        for before, after in edges:
+            contexts[rules.context(bases, before, after, word=word)].append((before, after))
+        for context, pairs in contexts.items():
+            word_contexts += [(word_id, *pair, *context) for pair in pairs]
+            if not stored or list(context) not in stored:
+                jobs += [(word, form, context) for form in forms]
+                job_rows += [(word_id, base_form_id, *context) for base_form_id in base_form_ids]
+    table = tabulate(jobs, rules)
+    context_columns = {"context_before": pl.String, "context_after": pl.String}
+    return Expansion(
+        pl.DataFrame(
+            word_contexts,
+            {"word_id": pl.Int32, "before": pl.String, "after": pl.String, **context_columns},
+            orient="row",
+        ),
+        pl.DataFrame(
+            job_rows, {"word_id": pl.Int32, "base_form_id": pl.Int32, **context_columns}, orient="row"
+        ).with_row_index("job"),
+        pl.DataFrame({"job": table.job, "phones": pl.Series(table.surface, dtype=pl.String)}).with_row_index(
+            "number"
+        ),
+        pl.DataFrame(
+            {
+                "number": table.tag_derivation,
+                "position": table.tag_rule,
+                "place": table.tag_place,
+                "applied": table.tag_applied,
+            }
+        ),
+        pl.DataFrame(
+            [(job, str(error)) for job, error in table.too_many.items()],
+            {"job": pl.Int32, "reason": pl.String},
+            orient="row",
+        ),
+    )

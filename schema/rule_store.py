@@ -1,0 +1,48 @@
+"""Rule sets in and out of a study."""
+
+from typing import NamedTuple
+
+from lenite.rules import RuleSet, restore_rules
+from lenite.schema.statements import Connection, run_script, scalar, sql_text
+
+
+class StoredRules(NamedTuple):
+    rule_set_id: int
+    rules: RuleSet
+
+
+def rules_in_use(db: Connection) -> StoredRules | None:
+    rows = db.execute(
+        "SELECT rule_set_id, text, name FROM rule_set SEMI JOIN study USING (rule_set_id)"
+    ).fetchall()
+    return StoredRules(rows[0][0], restore_rules(*rows[0][1:])) if rows else None
+
+
+def use_rules(db: Connection, rules: RuleSet) -> StoredRules:
+    """Make these the rules in use. Earlier sets stay, with their derivations and results."""
+    rule_set_id = scalar(
+        db, "SELECT rule_set_id FROM rule_set WHERE name = ? AND text = ?", rules.name, rules.text
+    )
+    if rule_set_id is None:
+        rule_set_id = scalar(db, "SELECT coalesce(max(rule_set_id), 0) + 1 FROM rule_set")
+        described = [
+            {
+                "position": position,
+                "name": rule.name,
+                "title": rule.title,
+                "notation": rule.notation,
+                "obligatory": rule.obligatory,
+                "validated": rule.validated,
+                "outputs": " ".join(sorted(rule.outputs)),
+            }
+            for position, rule in enumerate(rules.rules)
+        ]
+        db.execute("INSERT INTO rule_set VALUES (?, ?, ?)", [rule_set_id, rules.name, rules.text])
+        if described:
+            run_script(db, sql_text("lenite.schema", "add_rules"), rule_set_id=rule_set_id, rules=described)
+    db.execute(
+        "UPDATE study SET rule_set_id = $1, revision = revision + 1, tokens_expanded = 0 "
+        "WHERE rule_set_id IS DISTINCT FROM $1",
+        [rule_set_id],
+    )
+    return StoredRules(rule_set_id, rules)

@@ -1,0 +1,211 @@
+-- The latest estimate under the rule set in use.
+CREATE VIEW latest_estimate AS
+SELECT estimate.*, estimate.revision = study.revision AS is_current
+FROM estimate JOIN study USING (rule_set_id)
+ORDER BY estimate_id DESC LIMIT 1;
+
+-- Its probabilities, kept off 0 and 1 so that a token stored since is never impossible.
+CREATE VIEW latest_probability AS
+SELECT rule_id, least(greatest(probability, 1e-9), 1 - 1e-9) AS probability
+FROM rule_probability SEMI JOIN latest_estimate USING (estimate_id)
+WHERE attribute IS NULL AND probability IS NOT NULL;
+
+-- Each base form's share of its word under the rule set in use.
+CREATE VIEW base_form_weight AS
+SELECT base_form_id, word_id, source_id, phones, weight / sum(weight) OVER (PARTITION BY word_id) AS weight
+FROM (
+    SELECT base_form.*, coalesce(probability, 1) AS weight
+    FROM base_form
+    LEFT JOIN (FROM base_form_probability SEMI JOIN study USING (rule_set_id)) USING (word_id, source_id, phones)
+);
+
+-- The rules that a word says nothing of, since every source that has the word is excluded from them.
+CREATE VIEW word_exclusion AS
+SELECT word_id, rule_id
+FROM (SELECT word_id, rule_id, count(*) AS forms FROM base_form JOIN source_exclusion USING (source_id) GROUP BY ALL)
+SEMI JOIN (SELECT word_id, count(*) AS forms FROM base_form GROUP BY ALL) USING (word_id, forms);
+
+-- For each counted token in the named table of word_token rows, the probability of each derivation.
+-- The windows list the token's columns so that a filter on any of them is applied first.
+CREATE OR REPLACE MACRO token_derivations(chosen) AS TABLE
+WITH token AS (
+    SELECT token_id, utterance_id, t.speaker_id, t.word_id, alignment_run_id, context_id, study.rule_set_id,
+           coalesce(c.surface_id, t.surface_id) AS best_id, c.surface_id IS NOT NULL AS corrected,
+           corrected OR coalesce((SELECT evidence FROM latest_estimate), 'soft') = 'hard' AS certain,
+           run.rule_set_id IS NOT DISTINCT FROM study.rule_set_id AS offered
+    FROM query_table(chosen) t
+    JOIN word_context USING (word_id, before, after)
+    JOIN study USING (rule_set_id)
+    JOIN alignment_run run USING (alignment_run_id)
+    LEFT JOIN token_correction c USING (token_id)
+    WHERE counted
+), candidate AS (
+    SELECT token.*, if(certain, best_id, surface_id) AS heard_id, if(certain, 1, exp(score::DOUBLE)) AS likelihood
+    FROM token JOIN token_candidate USING (token_id)
+    QUALIFY NOT certain
+         OR row_number() OVER (PARTITION BY token_id, utterance_id, speaker_id, word_id) = 1
+), matched AS (
+    SELECT candidate.*, if(offered OR (corrected AND distance IS NULL), heard_id, surface_id) AS surface_id
+    FROM candidate LEFT JOIN surface_match USING (rule_set_id, alignment_run_id, word_id, context_id, heard_id)
+), joint AS (
+    SELECT token_id, utterance_id, speaker_id, word_id, alignment_run_id, heard_id, best_id, surface_id,
+           derivation_id, base_form_id,
+           any_value(likelihood * weight) * product(CASE
+               WHEN applied IS NULL THEN 1
+               WHEN probability IS NULL OR u.rule_id IS NOT NULL OR x.rule_id IS NOT NULL THEN 0.5
+               ELSE if(applied, probability, 1 - probability)
+           END) AS joint
+    FROM matched
+    JOIN derivation USING (rule_set_id, word_id, context_id, surface_id)
+    JOIN base_form_weight USING (word_id, base_form_id)
+    LEFT JOIN tag USING (derivation_id)
+    LEFT JOIN latest_probability USING (rule_id)
+    LEFT JOIN unobservable u USING (alignment_run_id, rule_id)
+    LEFT JOIN word_exclusion x USING (word_id, rule_id)
+    GROUP BY ALL
+)
+SELECT * EXCLUDE (joint, best_id), joint / sum(joint) OVER token AS probability
+FROM joint
+WINDOW token AS (PARTITION BY token_id, utterance_id, speaker_id, word_id)
+QUALIFY bool_or(heard_id = best_id) OVER token;
+
+-- The rows of `sites` for the named table of word_token rows.
+CREATE OR REPLACE MACRO token_sites(chosen) AS TABLE
+WITH site AS (
+    SELECT token_id, utterance_id, speaker_id, word_id, rule_id, place, sum(probability) AS weight,
+           least(sum(probability * applied::INTEGER) / sum(probability), 1) AS probability,
+           arg_max(base_form_id, (round(probability, 9), -base_form_id)) AS base_form_id
+    FROM token_derivations(chosen)
+    JOIN tag USING (derivation_id)
+    ANTI JOIN unobservable USING (alignment_run_id, rule_id)
+    ANTI JOIN word_exclusion USING (word_id, rule_id)
+    GROUP BY ALL
+    HAVING sum(probability) >= 0.001
+)
+SELECT token_id, rule.name AS rule, word, base_form.phones AS base, place, probability, weight,
+       coalesce(nullif(regexp_replace(if(place = 0, before, string_split(base, ' ')[place]), '[012]$', ''), ''), 'pause') AS phone_before,
+       coalesce(nullif(regexp_replace(coalesce(string_split(base, ' ')[place + 2], after), '[012]$', ''), ''), 'pause') AS phone_after,
+       speaker.name AS speaker, corpus.name AS corpus, recording.name AS recording, site.utterance_id,
+       t.start_time, t.end_time, u.syllables / nullif(u.speech_seconds, 0) AS tempo,
+       1000 * (t.end_time - t.start_time) / nullif(t.phones, 0) AS ms_per_phone
+FROM site
+JOIN query_table(chosen) t USING (token_id)
+JOIN rule USING (rule_id)
+JOIN base_form USING (base_form_id)
+JOIN word ON word.word_id = site.word_id
+JOIN speaker ON speaker.speaker_id = site.speaker_id
+JOIN utterance u ON u.utterance_id = site.utterance_id
+JOIN recording USING (recording_id)
+JOIN corpus USING (corpus_id);
+
+-- One row for each place where a rule could apply in a spoken word.
+CREATE VIEW sites AS
+SELECT
+    token_id,  -- The spoken word's number, as in `tokens`.
+    rule,  -- The rule's name.
+    word,  -- The word, in lower case.
+    base,  -- Its most probable base form among those that have this site.
+    place,  -- The site's place in the base form, from 0.
+    probability,  -- That the rule applied here, given the sound and the latest estimate.
+    weight,  -- That the site was there at all: below 1 when it depends on the base form or an earlier rule. Weight means by it.
+    phone_before,  -- The underlying phone before that place, across words too, or `pause`.
+    phone_after,  -- The underlying phone after it, likewise.
+    speaker,  -- Who spoke.
+    corpus,  -- The name of the corpus folder.
+    recording,  -- The recording's path below that folder, with no extension.
+    utterance_id,  -- Shared by the words of one utterance.
+    start_time,  -- The word's start, in seconds from the start of the recording.
+    end_time,  -- The word's end, likewise.
+    tempo,  -- The utterance's underlying syllables per second, without pauses.
+    ms_per_phone  -- The word's tempo, as in the 1995 paper.
+FROM token_sites('word_token');
+
+-- One row for each way from a base form to a surface form, under the rule set in use.
+CREATE VIEW derivations AS
+WITH weighed AS (
+    SELECT word, word_id, context_id, surface_id, derivation_id, source_id, form.phones AS base,
+           coalesce(string_agg(if(applied, '+', '-') || rule.name, ' ' ORDER BY position, place), '') AS tags,
+           any_value(weight) * product(CASE
+               WHEN applied IS NULL THEN 1
+               ELSE coalesce(if(applied, probability, 1 - probability), 0.5)
+           END) AS prior
+    FROM word
+    JOIN derivation USING (word_id)
+    SEMI JOIN study USING (rule_set_id)
+    JOIN base_form_weight form USING (word_id, base_form_id)
+    LEFT JOIN tag USING (derivation_id)
+    LEFT JOIN rule USING (rule_id)
+    LEFT JOIN latest_probability USING (rule_id)
+    GROUP BY ALL
+), shared AS (
+    SELECT *, prior / sum(prior) OVER (PARTITION BY word, word_id, context_id, surface_id) AS share FROM weighed
+)
+SELECT
+    word,  -- The word, in lower case.
+    source.name AS source,  -- The dictionary that its base form came from.
+    base,  -- The base form, with stress digits.
+    surface_form.phones AS surface,  -- The phones that result.
+    tags,  -- The choice at each site, such as `+RV3 -FL1`.
+    if(EXISTS (FROM latest_estimate), prior, NULL) AS probability,  -- Sums to 1 over a word's rows for one context. A rule with no probability counts as one half.
+    coalesce(surface_count.tokens * share, 0) AS tokens,  -- How many spoken words it accounts for, by the latest estimate.
+    before,  -- The context on the left: a phone that stands for its class. Empty for a pause, or where it cannot matter.
+    after  -- The same, on the right.
+FROM shared
+JOIN source USING (source_id)
+JOIN surface_form USING (surface_id)
+JOIN context USING (context_id)
+LEFT JOIN (FROM surface_count SEMI JOIN study USING (rule_set_id)) surface_count USING (word_id, context_id, surface_id);
+
+-- One row for each optional rule in each estimate ever made, under any rule set.
+CREATE VIEW rate_history AS
+SELECT
+    estimate_id,  -- Rises with time.
+    estimated_at,  -- When the estimate was made, in UTC.
+    rule_set.name AS rules,  -- The rule set's name.
+    evidence,  -- `hard` or `soft`.
+    tokens,  -- How many spoken words it counted.
+    rule.name AS rule,  -- The rule's name.
+    probability,  -- As in `rule_rates`.
+    low,  -- Likewise.
+    high,  -- Likewise.
+    sites,  -- Likewise.
+    speakers,  -- Likewise.
+    note  -- Likewise.
+FROM estimate
+JOIN rule_set USING (rule_set_id)
+JOIN rule_probability USING (estimate_id)
+JOIN rule USING (rule_id)
+WHERE attribute IS NULL
+ORDER BY estimate_id, position;
+
+-- One row for each optional rule, from the latest estimate under the rule set in use.
+CREATE VIEW rule_rates AS
+SELECT
+    rule.name AS rule,  -- The rule's name.
+    probability,  -- The share of its sites at which it applied. NULL when it has none.
+    low,  -- The lower end of the 95% interval, with the speaker as the unit. NULL for one speaker.
+    high,  -- The upper end.
+    sites,  -- The expected number of places where it could apply, rounded.
+    speakers,  -- How many speakers have such a place.
+    note,  -- Whatever limits the figure, such as `few speakers`.
+    title,  -- The rule's title.
+    is_current  -- False when the study has changed since. `lenite estimate` brings it up to date.
+FROM latest_estimate
+JOIN rule_probability USING (estimate_id)
+JOIN rule USING (rule_id)
+WHERE attribute IS NULL
+ORDER BY position;
+
+-- One row for each rule after each pass of EM, in the latest estimate under the rule set in use.
+CREATE VIEW em_history AS
+SELECT
+    iteration,  -- From 1. With hard evidence, the first is the 1995 paper's Figure 6.
+    rule.name AS rule,  -- The rule's name.
+    probability,  -- Its probability after this pass.
+    log_likelihood,  -- Of all the tokens under this pass's probabilities. It never falls.
+    evidence,  -- `hard` or `soft`.
+    converged  -- Whether the last pass reached the maximum.
+FROM latest_estimate
+JOIN em_iteration USING (estimate_id)
+JOIN rule USING (rule_id)
+ORDER BY iteration, position;

@@ -1,0 +1,24 @@
+WITH spoken AS (
+    SELECT DISTINCT word_id, before, after FROM word_token WHERE token_id > (SELECT tokens_expanded FROM study)
+), needed AS (
+    FROM spoken
+    UNION SELECT word_id, '', '' FROM spoken
+    UNION SELECT word_id, '', '' FROM base_form WHERE $all_words
+), stored AS (
+    FROM word_context WHERE rule_set_id = $rule_set_id
+), missing AS (
+    SELECT word_id, list([before, after]) AS edges
+    FROM needed ANTI JOIN stored USING (word_id, before, after)
+    GROUP BY word_id
+), forms AS (
+    SELECT word_id, list(base_form_id ORDER BY base_form_id) AS ids, list(phones ORDER BY base_form_id) AS bases
+    FROM base_form SEMI JOIN missing USING (word_id)
+    GROUP BY word_id
+), known AS (
+    SELECT word_id, list(DISTINCT [context.before, context.after]) AS contexts
+    FROM stored SEMI JOIN missing USING (word_id) JOIN context USING (context_id)
+    GROUP BY word_id
+)
+SELECT word_id, word, ids, bases, edges, contexts
+FROM missing JOIN forms USING (word_id) JOIN word USING (word_id) LEFT JOIN known USING (word_id)
+ORDER BY word_id;

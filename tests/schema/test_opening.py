@@ -1,0 +1,103 @@
+import subprocess
+import sys
+import threading
+
+import duckdb
+import pytest
+from builders import build_study, recording, said
+
+from lenite import LeniteError, Study, StudyLockedError
+from lenite.schema import migrations
+
+HOLD = "import duckdb, sys; db = duckdb.connect(sys.argv[1]); print('held', flush=True); sys.stdin.read()"
+
+
+@pytest.fixture
+def study(tmp_path):
+    return build_study(tmp_path, [recording("a", "ann", [said("butter", "bcl b ah dx axr")])])
+
+
+@pytest.fixture
+def holder(study):
+    with subprocess.Popen([sys.executable, "-c", HOLD, study.path], stdin=-1, stdout=-1) as process:
+        process.stdout.readline()
+        yield process
+
+
+def tokens(study):
+    return study.sql("SELECT count(*) FROM tokens").item()
+
+
+def test_a_file_held_too_long_names_the_process(study, holder):
+    with pytest.raises(StudyLockedError, match=f"PID {holder.pid}"):
+        tokens(Study(study.path, wait=0.1))
+
+
+def test_a_reader_waits_its_turn(study, holder):
+    threading.Timer(0.3, holder.stdin.close).start()
+    assert tokens(study) == 1
+
+
+def test_a_reader_waits_for_a_writer_in_its_own_process(study):
+    threading.Timer(0.3, duckdb.connect(study.path).close).start()
+    assert tokens(study) == 1
+
+
+def test_a_failed_write_stores_nothing(study):
+    with pytest.raises(ZeroDivisionError), study._writing() as db:
+        db.execute("DELETE FROM word_token")
+        raise ZeroDivisionError
+    assert tokens(study) == 1
+
+
+def test_reading_makes_no_file(tmp_path):
+    with pytest.raises(LeniteError, match="There is no study"):
+        tokens(Study(tmp_path / "none.duckdb"))
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_newer_format_is_refused_unchanged(study):
+    with duckdb.connect(study.path) as db:
+        db.execute("INSERT INTO schema_version VALUES (99, now())")
+    before = study.path.read_bytes()
+    for attempt in (study.status, study.expand):
+        with pytest.raises(LeniteError, match=r"format 99.*Upgrade lenite"):
+            attempt()
+    assert study.path.read_bytes() == before
+
+
+def test_an_older_format_is_migrated_whole_and_once(study, monkeypatch):
+    monkeypatch.setattr(
+        migrations, "STEPS", (*migrations.STEPS, "ALTER TABLE speaker ADD COLUMN remark VARCHAR;")
+    )
+    assert study.sql("SELECT name, remark FROM speaker").rows() == [("ann", None)]
+    assert tokens(study) == 1
+    assert study.sql("SELECT max(version) FROM schema_version").item() == migrations.newest_format()
+
+
+def test_a_migration_that_fails_leaves_the_old_format(study, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(migrations, "STEPS", (*migrations.STEPS, "DELETE FROM word_token;\nSELECT nonsense;"))
+        with pytest.raises(duckdb.Error):
+            tokens(study)
+    assert tokens(study) == 1
+
+
+def test_another_programs_database_is_left_alone(tmp_path):
+    with duckdb.connect(tmp_path / "other.duckdb") as db:
+        db.execute("CREATE TABLE mine (x INTEGER)")
+    with pytest.raises(LeniteError, match="not a lenite study"):
+        Study(tmp_path / "other.duckdb").expand()
+
+
+@pytest.mark.parametrize("name", ["notes.txt", "notes.csv", "notes.duckdb"])
+def test_a_file_that_is_no_database_is_left_alone(tmp_path, name):
+    (tmp_path / name).write_text("a,b\n1,2\n")
+    with pytest.raises(LeniteError, match=name):
+        Study(tmp_path / name).expand()
+    assert (tmp_path / name).read_text() == "a,b\n1,2\n"
+
+
+def test_a_memory_limit_must_be_a_size(study):
+    with pytest.raises(LeniteError, match="such as 4GB"):
+        tokens(Study(study.path, memory_limit="lots"))
