@@ -1,7 +1,7 @@
 """Phones, the rule language, and the expansion of base forms into tagged derivations."""
 
 from lenite.rules.errors import LeniteError, RuleError, TooManyDerivationsError
-from lenite.rules.expansion import expand, surfaces
+from lenite.rules.expansion import expand, surfaces, underlying_forms
 from lenite.rules.parsing import builtin_rules, parse_rules, restore_rules
 from lenite.rules.phones import EDGE, FEATURES, PHONES, VOWELS, Form, without_stress
 from lenite.rules.records import BETWEEN_PAUSES, Context, Derivation, Rule, Tag
@@ -34,5 +34,6 @@ __all__ = [
     "restore_rules",
     "surfaces",
     "tabulate",
+    "underlying_forms",
     "without_stress",
 ]

@@ -65,7 +65,7 @@ class Declarations:
         if sign != "+=" and not self._own_phones:
             if after_rules or self.classes:
                 raise line.error(
-                    f'a phone set of your own goes before all rules and classes. "{keyword} += ..." adds phones.'
+                    f'your own phone set goes before all rules and classes. "{keyword} += ..." adds phones.'
                 )
             self.phone_set, self._own_phones = PhoneSet((), {}, frozenset()), True
         cursor = Cursor(line, start, keyword)

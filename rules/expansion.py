@@ -48,6 +48,23 @@ def surfaces(word: str, base: Form, rules: RuleSet, context: Context = BETWEEN_P
     return list(dict.fromkeys(found))
 
 
+def underlying_forms(
+    word: str, bases: tuple[Form, ...], rules: RuleSet, context: Context = BETWEEN_PAUSES
+) -> tuple[Form, ...]:
+    """One dictionary's base forms for a word, less those that only spell out what the rules do to another.
+
+    CMUdict lists "last" with and without its t. Kept, the short form would explain each deletion with
+    no site, and pull the rule's rate down. No surface form is lost by leaving it out.
+    """
+    if len(bases) < 2:
+        return bases
+    try:
+        reach = {base: set(surfaces(word, base, rules, context)) for base in bases}
+    except TooManyDerivationsError:
+        return bases
+    return tuple(base for base in bases if not any(reach[base] < other for other in reach.values()))
+
+
 def branches(word: str, base: Form, rules: RuleSet) -> list[Branch]:
     refused: tuple[Tag, ...] = ()
     reduced = []
@@ -61,9 +78,9 @@ def branches(word: str, base: Form, rules: RuleSet) -> list[Branch]:
 
 def corresponding_places(reduced: Form, full: Form) -> list[int]:
     """For each phone of a reduced form, the place in the full form that it is counted at."""
-    bare = [[label.rstrip("012") for label in form] for form in (reduced, full)]
+    short, long = ([label.rstrip("012") for label in form] for form in (reduced, full))
     places = []
-    for _, start, end, full_start, full_end in SequenceMatcher(None, *bare, autojunk=False).get_opcodes():
+    for _, start, end, full_start, full_end in SequenceMatcher(None, short, long).get_opcodes():
         spoken = [place for place in range(full_start, full_end) if full[place] != EDGE or reduced == full]
         spoken = spoken or [min(full_start, len(full) - 1)]
         places += [spoken[min(index, len(spoken) - 1)] for index in range(end - start)]

@@ -61,14 +61,14 @@ def _read(lines: list[Line]) -> tuple[Declarations, list[Rule]]:
         if rule.name in rules:
             if rule.name != next(reversed(rules)) or first.origin != line.origin:
                 raise line.error(
-                    f"there is already a rule {rule.name}, at {first.origin}:{first.number}. Rename this one, "
+                    f"there is already a rule {rule.name}, at {first.origin}:{first.number}. Rename this, "
                     f'put the lines of one rule together, or add "without {rule.name}" to the include.'
                 )
             rule = _joined(rules[rule.name], rule, line)
         rules[rule.name] = rule
         if len(rules) > MAX_RULES or slots > MAX_SLOTS:
             raise line.error(
-                f"a set has at most {MAX_RULES:,} rules, with {MAX_SLOTS:,} phones in their patterns. Split it."
+                f"a set has at most {MAX_RULES:,} rules, and {MAX_SLOTS:,} phones in patterns. Split it."
             )
     return declarations, list(rules.values())
 

@@ -10,6 +10,7 @@ from lenite.rules.lines import Line, suggestion
 
 MAX_INCLUDE_DEPTH = 10
 MAX_CHARACTERS = 1_000_000
+MAX_LINE = 10_000
 SETS = Path(__file__).parent / "sets"
 
 Includer = Callable[[str, str], tuple[str, str]]
@@ -75,6 +76,10 @@ def plain_lines(text: str, origin: str) -> list[Line]:
     """The lines that say something, with comments gone and every kind of space made plain."""
     lines = []
     for number, raw in enumerate(re.split(r"\r\n|\r|\n", unicodedata.normalize("NFC", text)), 1):
+        if len(raw) > MAX_LINE:
+            raise Line(origin, number, raw).error(
+                f"a line has at most {MAX_LINE:,} characters. Continue a long list on a new line with +=."
+            )
         code = _BEFORE_COMMENT.match(re.sub(r"[\s\ufeff\u200b]", " ", raw))
         if code and (kept := code[0].strip()) and not kept.startswith("#"):
             lines.append(Line(origin, number, kept))

@@ -132,7 +132,7 @@ class Splitter:
 
     def _derive(self, text: str, guard: bool) -> Stretch:
         rewriter, scans = self.rewriter, self._scans
-        outcomes = []
+        outcomes: list[tuple[Form, Choices]] = []
         open_left = open_right = 0
         waiting = [(Draft(text, tuple(range(len(text))), ()), -1)]
         while waiting:
