@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,8 +41,11 @@ def file_at(path: str, folder: str = "") -> File:
     return File(path, folder + stem, extension.lower().partition(",")[0])  # BAS numbers copies: "a.par,2"
 
 
-def list_files(root: Path) -> tuple[list[File], list[Problem]]:
-    """Every file but the hidden ones, in order of name. A folder reached by two links is listed once."""
+def list_files(root: Path, enter: Callable[[str], bool] = bool) -> tuple[list[File], list[Problem]]:
+    """Every file but the hidden ones, in order of name. A folder reached by two links is listed once.
+
+    Folders whose path `enter` refuses are left out.
+    """
     files, problems = [], []
     seen = set()
     pending = [(str(root), "")]
@@ -71,7 +74,7 @@ def list_files(root: Path) -> tuple[list[File], list[Problem]]:
                 problems.append(Problem(entry.path, "file", "is a broken link or a special file. Remove it."))
             elif prefix.count("/") >= MAX_DEPTH:
                 problems.append(Problem(entry.path, "file", f"is over {MAX_DEPTH} folders deep. Move it up."))
-            else:
+            elif enter(entry.path):
                 pending.append((entry.path, f"{prefix}{unicodedata.normalize('NFC', entry.name)}/"))
     return sorted(files, key=lambda file: (file.name, file.path)), problems
 

@@ -1,16 +1,20 @@
-"""From a folder to its recordings and speakers. No audio is opened."""
+"""From a folder to its recordings and speakers. Only interviews have their audio opened, briefly."""
 
 import os
 import re
 from pathlib import Path
 from typing import NamedTuple
 
+from lenite.ingest.corpora.common_voice import read_common_voice
+from lenite.ingest.corpora.findings import Findings
 from lenite.ingest.corpora.folders import list_files
+from lenite.ingest.corpora.kaldi import read_kaldi
 from lenite.ingest.corpora.paired import read_paired
 from lenite.ingest.corpora.sheets import find_sheets
-from lenite.ingest.corpora.speakers import Attributes, Voice, cast_speakers
+from lenite.ingest.corpora.speakers import Attributes, cast_speakers
+from lenite.ingest.corpora.voices import Voice
 from lenite.schema.errors import InputError
-from lenite.schema.records import Problem, Recording
+from lenite.schema.records import Problem, Recording, Utterance
 
 _NOTES = re.compile(
     r"read_?me|licen[cs]e|copying|notes|changes|chapters|books|prompts|spkr|timitdic", re.IGNORECASE
@@ -35,36 +39,41 @@ def read_corpus(folder: Path | str, *, speakers: Path | None = None, speaker_fro
         fault = "is not a folder" if root.exists() else "does not exist"
         raise InputError(folder, f"{fault}. Give the folder that holds the audio and its transcripts.")
     files, problems = list_files(root)
-    used: set[str] = set()
-    recordings = []
-    for item in read_paired(files, used):
-        if isinstance(item, Problem):
-            problems.append(item)
-        else:
-            recordings.append(item)
-    unused = [file for file in files if file.path not in used]
+    found = Findings(problems=problems)
+    for read_layout in (read_kaldi, read_common_voice, read_paired):
+        read_layout(files, found)
+    recordings = found.recordings
+    sheet = Path(speakers).absolute() if speakers else None
+    unused = [file for file in files if file.path not in found.used and file.path != str(sheet)]
     sheets = find_sheets(root, unused)
-    folders = {recording.name.rpartition("/")[0] for recording in recordings}
+    folders = {
+        recording.name.rpartition("/")[0] for recording in recordings if recording.name not in found.listed
+    }
     problems += [
         Problem(file.path, "audio", f"has no audio. Put {file.stem}.wav beside it, or remove it.")
         for file in unused
-        if (file.extension == "lab" or (file.extension == "txt" and file.folder in folders))
+        if (
+            file.extension == "lab"
+            or (file.extension in ("txt", "textgrid", "eaf") and file.folder in folders)
+        )
         and not _NOTES.match(file.stem)
         and Path(file.path) not in sheets
-        and not (speakers and Path(file.path) == Path(speakers).absolute())
     ]
     if not recordings:
         return Corpus((), {}, tuple(problems), ())
-    voices = dict.fromkeys(Voice(each.name, turn.speaker) for each in recordings for turn in each.utterances)
-    sheet = Path(speakers) if speakers else None
-    cast = cast_speakers(list(voices), root, sheet=sheet, found=sheets, speaker_from=speaker_from)
+
+    def voice(recording: Recording, turn: Utterance) -> Voice:
+        return Voice(recording.name, turn.speaker, recording.name in found.listed)
+
+    voices = list(dict.fromkeys(voice(each, turn) for each in recordings for turn in each.utterances))
+    cast = cast_speakers(voices, root, sheet=sheet, found=sheets, speaker_from=speaker_from)
     named = (
-        recording._replace(
+        each._replace(
             utterances=tuple(
-                turn._replace(speaker=cast.speaker_of[Voice(recording.name, turn.speaker)])
-                for turn in recording.utterances
+                turn._replace(speaker=cast.speaker_of[voice(each, turn)]) for turn in each.utterances
             )
         )
-        for recording in recordings
+        for each in recordings
     )
-    return Corpus(tuple(named), cast.attributes, (*problems, *cast.problems), cast.warnings)
+    attributes = {name: found.attributes.get(name, {}) | own for name, own in cast.attributes.items()}
+    return Corpus(tuple(named), attributes, (*problems, *cast.problems), (*found.warnings, *cast.warnings))

@@ -1,15 +1,16 @@
 """Joining a corpus's voices to the rows of its speaker sheet."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from lenite.ingest.corpora.attributes import tidy_column
 from lenite.ingest.corpora.folders import AUDIO
-from lenite.ingest.corpora.naming import TIMIT_SENTENCE, TIMIT_SPEAKER, prefix_of, some, speakers_by_path
+from lenite.ingest.corpora.naming import TIMIT_SENTENCE, TIMIT_SPEAKER, prefix_of, some
 from lenite.ingest.corpora.sheets import KEY_COLUMN, SPEAKER_COLUMN, TIMIT_DIALECTS, Sheet, read_sheets
+from lenite.ingest.corpora.voices import Voice, name_voices
 from lenite.ingest.spreadsheets import Row, column_name
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem
@@ -17,19 +18,6 @@ from lenite.schema.records import Problem
 Attributes = dict[str, dict[str, str]]
 
 _EXTENSION = re.compile(rf"\.({'|'.join(AUDIO)}|textgrid|eaf|lab|txt)$")
-# A tier with such a name says which voice of one file is meant, not who it is.
-_ROLE = re.compile(
-    r"(speaker|spk|spkr|channel|ch|talker)[-_ ]?([0-9]|[a-d])?|[a-d]|interviewe[er][-_ ]?\d?"
-    r"|participant|subject|informant|respondent|fieldworker|caller|agent|child|mother|father|left|right",
-    re.IGNORECASE,
-)
-
-
-class Voice(NamedTuple):
-    """`label` is what the file itself calls the speaker, or "" if it does not say."""
-
-    recording: str
-    label: str = ""
 
 
 class Cast(NamedTuple):
@@ -51,7 +39,7 @@ def cast_speakers(
     voices: Sequence[Voice], root: Path, *, sheet: Path | None, found: Sequence[Path], speaker_from: str
 ) -> Cast:
     """Name and describe the speakers. A fault in `sheet` is an error; in one only `found`, a problem."""
-    speaker_of, warnings = _default_speakers(voices, root, speaker_from)
+    speaker_of, warnings = name_voices(voices, root.name, speaker_from)
     joins: list[_Join] = []
     problems = []
     for path in [sheet] if sheet else found:
@@ -80,22 +68,6 @@ def cast_speakers(
     return Cast(speaker_of, attributes, tuple(problems), tuple(warnings))
 
 
-def _default_speakers(
-    voices: Sequence[Voice], root: Path, speaker_from: str
-) -> tuple[dict[Voice, str], list[str]]:
-    by_path = [voice.recording for voice in voices if not voice.label or _ROLE.fullmatch(voice.label)]
-    owner, warnings = speakers_by_path(list(dict.fromkeys(by_path)), speaker_from, root.name)
-    speaker_of = {}
-    for voice in voices:
-        if not voice.label:
-            speaker_of[voice] = owner[voice.recording]
-        elif _ROLE.fullmatch(voice.label):
-            speaker_of[voice] = f"{owner[voice.recording]}/{voice.label}"
-        else:
-            speaker_of[voice] = voice.label
-    return speaker_of, warnings
-
-
 def _timit_attributes(recording: str, speaker: str) -> dict[str, str]:
     folder, _, stem = recording.rpartition("/")
     match = TIMIT_SENTENCE.fullmatch(stem) and folder.endswith(speaker) and TIMIT_SPEAKER.search(folder)
@@ -113,11 +85,16 @@ def _key(text: str) -> str:
 def _levels(speaker_of: dict[Voice, str], may_rename: bool) -> Iterator[tuple[str, dict[Voice, str]]]:
     """What a sheet may call each voice, the likeliest first."""
 
+    voices_in = Counter(voice.recording for voice in speaker_of)
+    alone = {
+        voice for voice, name in speaker_of.items() if voices_in[voice.recording] == 1 and name != voice.label
+    }
+
     def each(part: Callable[[Voice], str]) -> dict[Voice, str]:
         return {voice: key for voice in speaker_of if (key := part(voice))}
 
     def by_path(part: Callable[[list[str]], str]) -> dict[Voice, str]:
-        return each(lambda voice: "" if voice.label else part(voice.recording.split("/")))
+        return each(lambda voice: part(voice.recording.split("/")) if voice in alone else "")
 
     yield "speaker", speaker_of
     yield (
@@ -126,7 +103,7 @@ def _levels(speaker_of: dict[Voice, str], may_rename: bool) -> Iterator[tuple[st
     )
     if may_rename:
         yield "label", each(lambda voice: voice.label)
-        folders = {voice: voice.recording.split("/")[:-1] for voice in speaker_of if not voice.label}
+        folders = {voice: voice.recording.split("/")[:-1] for voice in speaker_of if voice in alone}
         for up in range(1, max(map(len, folders.values()), default=0) + 1):
             yield "folder", {voice: above[-up] for voice, above in folders.items() if len(above) >= up}
         yield "file", by_path("/".join)

@@ -1,0 +1,133 @@
+"""From the files of an alignment, in any format, to aligned recordings."""
+
+from collections import Counter
+from collections.abc import Callable
+from statistics import median
+from typing import NamedTuple
+
+from lenite.ingest.alignments.bundles import Bundle, recording_name
+from lenite.ingest.alignments.ctm import read_ctm
+from lenite.ingest.alignments.elan import read_elan
+from lenite.ingest.alignments.label_files import read_buckeye, read_mlf, read_partitur, read_timit
+from lenite.ingest.alignments.records import Content, Labelled, Parts, TierNames
+from lenite.ingest.alignments.spelling import alphabet_of, marks_stress
+from lenite.ingest.alignments.tables import read_table
+from lenite.ingest.alignments.textgrid import read_textgrid
+from lenite.ingest.alignments.tiers import find_tracks
+from lenite.ingest.alignments.tokens import LONGEST_RECORDING, LONGEST_USUAL_PHONE, as_utterances, tokens_of
+from lenite.ingest.alphabets import BUILT_IN, Alphabet, load_alphabet
+from lenite.ingest.corpora.naming import some
+from lenite.ingest.text import read_bytes
+from lenite.schema.errors import InputError
+from lenite.schema.records import AlignedRecording, Problem
+
+MOST_UNMAPPED = 0.1
+"""A file with a greater share of labels that are not phones is set aside, unless they are only one or two."""
+
+_UNTIERED: dict[str, Callable[[Parts], list[Labelled]]] = {
+    "TIMIT": read_timit,
+    "Buckeye": read_buckeye,
+    "Partitur": read_partitur,
+    "MLF": read_mlf,
+    "CTM": read_ctm,
+}
+_FAMILIES = {"arpabet": "ARPAbet", "timit": "ARPAbet", "buckeye": "ARPAbet", "ipa": "IPA", "mfa": "IPA"}
+_FAMILIES |= {"xsampa": "X-SAMPA"}
+
+
+class Part(NamedTuple):
+    """One of a file's recordings. Its utterances' speakers are as the file names them, or empty."""
+
+    name: str  # as in the file; empty where the file is the recording
+    listed: bool  # as in `Labelled`
+    recording: AlignedRecording
+
+
+class AlignmentFile(NamedTuple):
+    style: str  # such as "TextGrid, ARPAbet with stress": files of one style can show the same things
+    parts: list[Part]
+
+
+def load(bundle: Bundle) -> Parts:
+    return {role: Content(path, read_bytes(path)) for role, path in bundle.paths.items()}
+
+
+def read_alignment(
+    bundle: Bundle,
+    contents: Parts | None = None,
+    tiers: TierNames = TierNames(),  # noqa: B008 (immutable)
+    alphabet: Alphabet | None = None,
+) -> AlignmentFile:
+    """Phones are ours, with no stress. Tokens' `before` and `after` are heard, not underlying, phones."""
+    found = _parse(bundle, contents or load(bundle), tiers)
+    labels = [track.phones.labels for recording in found for track in recording.tracks]
+    if alphabet is None:
+        implied = found[0].alphabet if found else None
+        alphabet = load_alphabet(implied) if implied else alphabet_of(labels)
+    if alphabet is None:
+        commonest = [
+            label for label, _ in Counter(each for tier in labels for each in tier if each).most_common(12)
+        ]
+        raise _not_phones(bundle.path, commonest, f"any alphabet that lenite knows ({', '.join(BUILT_IN)})")
+    unmapped: Counter[str] = Counter()
+    parts = [part for each in found if (part := _part(bundle, each, alphabet, unmapped))]
+    if not parts:
+        raise InputError(
+            bundle.path, "has no words, only pauses. Align it first, or remove it.", kind="tiers"
+        )
+    if unmapped:
+        names = [label for label, _ in unmapped.most_common()]
+        if unmapped.total() > max(2, MOST_UNMAPPED * sum(bool(each) for tier in labels for each in tier)):
+            raise _not_phones(bundle.path, names, f"the alphabet {alphabet.name}")
+        reason = (
+            f"has labels that are not in the alphabet {alphabet.name} ({some(names)}), so their "
+            "words are not counted. Correct them, or give a table of your own with --alphabet."
+        )
+        first = parts[0].recording._replace(problems=(Problem(bundle.path, "label", reason),))
+        parts[0] = parts[0]._replace(recording=first)
+    if len({part.recording.name for part in parts}) < len(parts):
+        twice = Counter(part.recording.name for part in parts).most_common(1)[0][0]
+        raise InputError(bundle.path, f"has two alignments of {twice}. Remove one.")
+    family = _FAMILIES.get(alphabet.name, alphabet.name)
+    stress = family == "ARPAbet" and any(any(map(marks_stress, tier)) for tier in labels)
+    return AlignmentFile(f"{bundle.format}, {family}{' with stress' if stress else ''}", parts)
+
+
+def _parse(bundle: Bundle, contents: Parts, chosen: TierNames) -> list[Labelled]:
+    if bundle.format in _UNTIERED:
+        return _UNTIERED[bundle.format](contents)
+    if bundle.format in ("table", "Parquet"):
+        return read_table(contents, chosen)
+    tiers, duration = (read_elan if bundle.format == "ELAN" else read_textgrid)(contents["main"])
+    return [Labelled(find_tracks(tiers, chosen, bundle.path), duration=duration)]
+
+
+def _part(bundle: Bundle, labelled: Labelled, alphabet: Alphabet, unmapped: Counter[str]) -> Part | None:
+    spoken = [
+        (track.speaker, tokens)
+        for track in labelled.tracks
+        if (tokens := tokens_of(track, alphabet, bundle.path, unmapped))
+    ]
+    if not spoken:
+        return None
+    lengths = [(token.end - token.start) / len(token.phones) for token in spoken[0][1][:9] if token.counted]
+    if lengths and median(lengths) > LONGEST_USUAL_PHONE:
+        raise InputError(bundle.path, "has phones that last many seconds. Write its times in seconds.")
+    ends = [max(tier.ends) for track in labelled.tracks for tier in track[1:] if tier.ends]
+    duration = max(*ends, labelled.duration if labelled.duration <= LONGEST_RECORDING else 0.0)
+    alignments = [
+        alignment
+        for speaker, tokens in spoken
+        for alignment in as_utterances(speaker, tokens, duration, alone=len(spoken) == 1)
+    ]
+    alignments.sort(key=lambda alignment: alignment.utterance.start)
+    recording = AlignedRecording(recording_name(bundle, labelled.name), None, duration, tuple(alignments))
+    return Part(labelled.name, labelled.listed, recording)
+
+
+def _not_phones(path: str, labels: list[str], alphabet: str) -> InputError:
+    reason = (
+        f"has labels that are not English phones in {alphabet}: {some(labels, 12)}. "
+        "If it is English, map them in a table and give it with --alphabet."
+    )
+    return InputError(path, reason, kind="alphabet")

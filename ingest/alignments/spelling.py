@@ -1,0 +1,106 @@
+"""An alignment's labels as our words and phones."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from difflib import SequenceMatcher
+from functools import cache, lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from lenite.ingest.alphabets import Alphabet, UnmappedError, detect_alphabet, load_alphabet
+from lenite.ingest.transcripts import is_mark, words_of
+from lenite.schema.records import UNKNOWN_SPEECH
+
+_NO_WORD = re.compile(
+    r"sil|sp|pau|h#|!sil|\[sil\]|\{(sl|[be]_trans)\}|<(sil|eps|/?s|p:?|iver.*)>|sent-(start|end)|!(enter|exit|null)",
+    re.IGNORECASE,
+)
+_NOISE_WORDS = ("spn", "!spn", "nsn")
+_LISTED_IN_ARPABET: set[str] = set()
+
+
+class Heard(NamedTuple):
+    """A word's labels as our phones."""
+
+    phones: tuple[str, ...]
+    # Where each phone starts and ends, counted in labels. None if there is one phone for each label.
+    places: tuple[tuple[float, float], ...] | None
+    unmapped: tuple[str, ...]
+    usable: bool
+
+
+@lru_cache(maxsize=2**17)
+def word_of(label: str) -> tuple[str, bool]:
+    """The spelling, which is empty for a pause, and whether it is a word rather than a mark."""
+    label = label.strip()
+    if _NO_WORD.fullmatch(label):
+        return "", False
+    if label.lower() in _NOISE_WORDS:
+        return f"<{label.lower().lstrip('!')}>", False
+    parts = words_of(re.sub(r"(?<=\S)\(\d+\)$", "", label))  # "the(2)" is a dictionary's second "the"
+    if len(parts) == 1 and label.endswith("'") and not label.startswith("'"):
+        parts = (parts[0].removesuffix("'") + "'",)  # alone on a label, it cannot close a quote
+    return " ".join(parts), bool(parts) and not any(map(is_mark, parts))
+
+
+def alphabet_of(tiers: Sequence[Sequence[str]]) -> Alphabet | None:
+    """Detection is slow beside parsing, so the commonest case is remembered."""
+    arpabet = load_alphabet("arpabet")
+    if all(map(_LISTED_IN_ARPABET.issuperset, tiers)):
+        return arpabet
+    counts = Counter(label for labels in tiers for label in labels)
+    _LISTED_IN_ARPABET.update(label for label in counts if not label or arpabet.lists(label))
+    return detect_alphabet(counts)
+
+
+@cache
+def marks_stress(label: str) -> bool:
+    return bool(re.search(r"[A-Za-z]{2}[012]", label))
+
+
+@lru_cache(maxsize=2**17)
+def heard_as(labels: tuple[str, ...], alphabet: Alphabet) -> Heard:
+    """One label may be two phones, as MFA's "kʷ" is, and two labels may be one, as "a" and "ɪ" are."""
+    each = [alphabet.label(label) for label in labels]
+    phones: list[str] = []
+    places: list[tuple[float, float]] = []
+    for place, mapped in enumerate(each):
+        own = (UNKNOWN_SPEECH,) if mapped is None else _stressless(mapped)
+        phones += own
+        places += _divided(place, place + 1, len(own))
+    try:
+        whole = _stressless(alphabet.form([part for label in labels for part in label.split()]))
+    except UnmappedError:
+        unmapped = tuple(label for label, mapped in zip(labels, each, strict=True) if mapped is None)
+        return Heard(tuple(phones), tuple(places), unmapped, False)
+    if whole != tuple(phones):
+        places = _regrouped(phones, places, whole)
+    one_each = places == [(place, place + 1) for place in range(len(labels))]
+    return Heard(whole, None if one_each else tuple(places), (), bool(whole) and UNKNOWN_SPEECH not in whole)
+
+
+def _stressless(phones: Iterable[str]) -> tuple[str, ...]:
+    return tuple(phone.rstrip("012") for phone in phones)
+
+
+def _divided(start: float, end: float, parts: int) -> list[tuple[float, float]]:
+    edges = [start + (end - start) * part / parts for part in range(parts)] + [end]
+    return list(pairwise(edges))
+
+
+def _regrouped(
+    phones: list[str], places: list[tuple[float, float]], whole: tuple[str, ...]
+) -> list[tuple[float, float]]:
+    regrouped: list[tuple[float, float]] = []
+    for change, first, last, new_first, new_last in SequenceMatcher(None, phones, whole).get_opcodes():
+        if change == "equal":
+            regrouped += places[first:last]
+        elif change == "replace":
+            regrouped += _divided(places[first][0], places[last - 1][1], new_last - new_first)
+        elif change == "insert":  # takes its time from the phone before
+            start, end = regrouped.pop() if regrouped else (0.0, 0.0)
+            regrouped += _divided(start, end, new_last - new_first + bool(new_first))
+        elif regrouped:
+            regrouped[-1] = (regrouped[-1][0], places[last - 1][1])
+    return regrouped

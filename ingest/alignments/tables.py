@@ -1,0 +1,88 @@
+"""Alignments in CSV, TSV and Parquet: a row for each phone with its word, or a row for each interval."""
+
+import io
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import groupby
+from pathlib import Path
+
+from lenite.ingest.alignments.records import Content, Labelled, Parts, TierNames, Track, cut_short, tier_of
+from lenite.ingest.alignments.tiers import find_tracks
+from lenite.ingest.spreadsheets import Row, split_rows
+from lenite.ingest.timetables import Timetable, find_timetable
+from lenite.schema.errors import InputError
+
+MAX_PARQUET_CELLS = 30_000_000
+_COLUMNS = "Give it the columns start, end, word and phone, or start, end, tier and label."
+
+
+def read_table(parts: Parts, chosen: TierNames) -> list[Labelled]:
+    content = parts["main"]
+    parquet = content.path.lower().endswith(".parquet")
+    rows = _parquet_rows(content) if parquet else split_rows(content.text(), Path(content.path))
+    table = find_timetable(content.path, rows)
+    if not rows or (table and not table.rows):
+        raise cut_short(content.path)
+    if not table or not (table.has("word", "phone") or table.has("tier", "text")):
+        raise InputError(content.path, f"is not a table of words and phones. {_COLUMNS}", kind="tiers")
+    recordings: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    for row in table.rows:
+        if table.too_wide(row):
+            raise content.bad_line(row.line, "no more cells than there are titles")
+        recordings[table.cell(row, "recording")][table.cell(row, "speaker")].append(row)
+    try:
+        return [
+            Labelled(
+                [
+                    track
+                    for speaker, own in speakers.items()
+                    for track in _tracks(table, speaker, own, chosen)
+                ],
+                name,
+                listed=len(recordings) > 1,
+            )
+            for name, speakers in recordings.items()
+        ]
+    except InputError as error:
+        if not parquet and error.problem.line == content.text().count("\n") + 1:
+            raise cut_short(content.path, error.problem.line) from None
+        raise
+
+
+def _tracks(table: Timetable, speaker: str, rows: Sequence[Row], chosen: TierNames) -> list[Track]:
+    timed = sorted((table.span(row), row) for row in rows)
+    if not table.has("word", "phone"):
+        intervals = defaultdict(list)
+        for span, row in timed:
+            intervals[table.cell(row, "tier")].append((*span, table.cell(row, "text")))
+        tracks = find_tracks([tier_of(*tier) for tier in intervals.items()], chosen, str(table.path))
+        return [track._replace(speaker=speaker or track.speaker) for track in tracks]
+    words = []
+    same_word = ("word", "word_start", "word_number")
+    for (word, *_), group in groupby(timed, lambda pair: [table.cell(pair[1], role) for role in same_word]):
+        spans = [span for span, _ in group]
+        words.append((spans[0][0], spans[-1][1], word))
+    phones = [(*span, table.cell(row, "phone")) for span, row in timed]
+    return [Track(speaker, tier_of("", words), tier_of("", phones))]
+
+
+def _parquet_rows(content: Content) -> list[Row]:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    if b"PAR1".startswith(content.data[:4]) and not content.data[4:].endswith(b"PAR1"):
+        raise cut_short(content.path)
+    try:
+        file = pq.ParquetFile(io.BytesIO(content.data))
+        if file.metadata.num_rows * file.metadata.num_columns > MAX_PARQUET_CELLS:
+            raise InputError(
+                content.path, f"has more than {MAX_PARQUET_CELLS:,} cells. Split it by recording."
+            )
+        table = file.read([field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)])
+        columns = [column.cast(pa.string()).fill_null("").to_pylist() for column in table.columns]
+    except (pa.ArrowException, OSError, UnicodeError):
+        raise InputError(content.path, "is not a readable Parquet file. Write it again.") from None
+    return [
+        Row(line, cells)
+        for line, cells in enumerate([tuple(table.column_names), *zip(*columns, strict=True)])
+    ]

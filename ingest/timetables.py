@@ -1,0 +1,82 @@
+"""Tables whose rows have a start and an end."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from lenite.ingest.spreadsheets import Row, column_name
+from lenite.schema.errors import InputError
+from lenite.schema.records import Seconds
+
+_UNIT = r"(?:_(?:s|secs?|seconds|ms|msec|ss_msec))?"
+_START = rf"(?:start|begin|beg|onset|tmin|xmin|from)(?:_?time)?{_UNIT}"
+_END = rf"(?:end|stop|offset|tmax|xmax|to)(?:_?time)?{_UNIT}"
+_TITLES = {
+    "start": rf"(?:phone_?)?{_START}",
+    "end": rf"(?:phone_?)?{_END}",
+    "duration": rf"(?:phone_?)?dur(?:ation)?{_UNIT}",
+    "word_start": rf"word_?{_START}",
+    "word_number": r"(?:word|token)_?(?:id|index|number|no|num)",
+    "word": r"words?(?:_label)?",
+    "phone": r"(?:phones?|phoneme|segment)(?:_label)?",
+    "text": r"label|text|transcript(?:ion)?|utterance|annotation|content|sentence",
+    "tier": r"tier(?:_?name)?|type",
+    "speaker": r"(?:speaker|spk|spkr|talker|participant)(?:_?(?:id|name|code))?",
+    "recording": r"(?:file|recording|utt|utterance|audio)(?:_?(?:id|name))?|path",
+    "channel": r"channel",
+}
+_TIME = re.compile(r"(?:(?:(\d{1,3}):)?(\d{1,4}):)?((?:\d{1,12}(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d\d?)?)")
+
+
+def seconds(cell: str) -> Seconds | None:
+    """From "83.5", "83,5" or "00:01:23.500"."""
+    if match := _TIME.fullmatch(cell):
+        return 3600 * int(match[1] or 0) + 60 * int(match[2] or 0) + float(match[3].replace(",", "."))
+    return None
+
+
+class Timetable:
+    """The rows below a header, with its columns known by what they hold."""
+
+    def __init__(self, path: Path | str, header: Row, rows: Sequence[Row]) -> None:
+        self.path = path
+        self.rows = [row for row in rows if row.cells != header.cells]
+        self._titles = [column_name(cell) for cell in header.cells]
+        self._columns: dict[str, int] = {}
+        for role, pattern in _TITLES.items():
+            for column, title in enumerate(self._titles):
+                if re.fullmatch(pattern, title) and column not in self._columns.values():
+                    self._columns.setdefault(role, column)
+        if "word" in self._columns and "recording" not in self._columns and "utterance" in self._titles:
+            self._columns["recording"] = self._titles.index("utterance")
+
+    def has(self, *roles: str) -> bool:
+        return all(role in self._columns for role in roles)
+
+    def cell(self, row: Row, role: str) -> str:
+        return row.cell(self._columns.get(role))
+
+    def span(self, row: Row) -> tuple[Seconds, Seconds]:
+        start = self._time(row, "start")
+        end = self._time(row, "end") if self.has("end") else start + self._time(row, "duration")
+        if end < start:
+            raise InputError(self.path, "ends before it starts on this line. Correct the times.", row.line)
+        return start, end
+
+    def too_wide(self, row: Row) -> bool:
+        return any(row.cells[len(self._titles) :])
+
+    def _time(self, row: Row, role: str) -> Seconds:
+        if (time := seconds(self.cell(row, role))) is None:
+            reason = f'has "{self.cell(row, role)[:40]}" as the {role} on this line. Write a time in seconds.'
+            raise InputError(self.path, reason, row.line)
+        return time / 1000 if re.search(r"(?<!ss)_ms(ec)?$", self._titles[self._columns[role]]) else time
+
+
+def find_timetable(path: Path | str, rows: Sequence[Row]) -> Timetable | None:
+    """The header may lie below a title."""
+    for place, row in enumerate(rows[:10]):
+        titles = Timetable(path, row, ())
+        if titles.has("start", "end") or titles.has("start", "duration"):
+            return Timetable(path, row, rows[place + 1 :])
+    return None
