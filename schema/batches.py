@@ -1,6 +1,7 @@
 """Aligned recordings as columns: the form in which they leave a worker and enter the study."""
 
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -52,7 +53,7 @@ PHONES = pl.Schema(
     }
 )
 CANDIDATES = pl.Schema(
-    {"token": pl.Int32, "phones": pl.String, "score": pl.Float32, "boundaries": pl.List(pl.Int32)}
+    {"token": pl.Int32(), "phones": pl.String(), "score": pl.Float32(), "boundaries": pl.List(pl.Int32)}
 )
 PROBLEMS = pl.Schema(
     {"recording": pl.Int32, "path": pl.String, "kind": pl.String, "reason": pl.String, "line": pl.Int32}
@@ -123,9 +124,17 @@ def joined(batches: Sequence[Batch]) -> Batch:
 
 
 def _frame(rows: list[tuple[Any, ...]], schema: pl.Schema) -> pl.DataFrame:
-    import pyarrow as pa  # Arrow builds list columns from Python many times faster than Polars does.
-
     columns = zip(*rows, strict=True) if rows else [()] * len(schema)
-    fields = pl.DataFrame(schema=schema).to_arrow().schema
-    arrays = [pa.array(column, field.type) for column, field in zip(columns, fields, strict=True)]
-    return pl.DataFrame(pa.Table.from_arrays(arrays, schema=fields))
+    return pl.DataFrame(
+        _lists(name, column) if dtype.is_nested() else pl.Series(name, column, dtype)
+        for (name, dtype), column in zip(schema.items(), columns, strict=True)
+    )
+
+
+def _lists(name: str, lists: Sequence[Sequence[int]]) -> pl.Series:
+    """Polars would make a series of each list. Arrow takes them all at once."""
+    import pyarrow as pa
+
+    offsets = pl.Series([0, *accumulate(map(len, lists))], dtype=pl.Int64)
+    values = pl.Series(list(chain.from_iterable(lists)), dtype=pl.Int32)
+    return pl.Series(name, pa.LargeListArray.from_arrays(offsets.to_arrow(), values.to_arrow()))

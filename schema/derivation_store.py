@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from lenite.rules import Context, Form, RuleSet, tabulate
+from lenite.rules import Context, Form, RuleSet, tabulate, underlying_forms, without_stress
 from lenite.schema.migrations import now
 from lenite.schema.numbering import add_surfaces
 from lenite.schema.statements import Connection, query, registered, run_script, sql_text
@@ -21,6 +21,7 @@ class Wanted(NamedTuple):
     word: str
     base_form_ids: list[int]
     bases: list[str]
+    sources: list[int | None]  # None for a source of surface forms, which bypass the rules
     edges: list[list[str]]
     stored_contexts: list[list[str]] | None
 
@@ -55,7 +56,8 @@ def _expand(words: list[Wanted], rules: RuleSet) -> Expansion:
     word_contexts = []
     jobs: list[tuple[str, Form, Context]] = []
     job_rows = []
-    for word_id, word, base_form_ids, spelled, edges, stored in words:
+    verbatim, verbatim_rows = [], []
+    for word_id, word, base_form_ids, spelled, sources, edges, stored in words:
         forms = [tuple(phones.split(" ")) for phones in spelled]
         bases = tuple(dict.fromkeys(forms))
         contexts = defaultdict(list)
@@ -63,10 +65,21 @@ def _expand(words: list[Wanted], rules: RuleSet) -> Expansion:
             contexts[rules.context(bases, before, after, word=word)].append((before, after))
         for context, pairs in contexts.items():
             word_contexts += [(word_id, *pair, *context) for pair in pairs]
-            if not stored or list(context) not in stored:
-                jobs += [(word, form, context) for form in forms]
-                job_rows += [(word_id, base_form_id, *context) for base_form_id in base_form_ids]
+            if stored and list(context) in stored:
+                continue
+            underlying = _underlying(word, forms, sources, rules, context)
+            for base_form_id, form, source in zip(base_form_ids, forms, sources, strict=True):
+                if source is None:
+                    verbatim.append(" ".join(without_stress(form)))
+                    verbatim_rows.append((word_id, base_form_id, *context))
+                elif form in underlying[source]:
+                    jobs.append((word, form, context))
+                    job_rows.append((word_id, base_form_id, *context))
     table = tabulate(jobs, rules)
+    job_rows += verbatim_rows
+    job_of_each = pl.concat(
+        [pl.Series(table.job), pl.int_range(len(jobs), len(job_rows), dtype=pl.Int32, eager=True)]
+    )
     context_columns = {"context_before": pl.String, "context_after": pl.String}
     return Expansion(
         pl.DataFrame(
@@ -77,9 +90,9 @@ def _expand(words: list[Wanted], rules: RuleSet) -> Expansion:
         pl.DataFrame(
             job_rows, {"word_id": pl.Int32, "base_form_id": pl.Int32, **context_columns}, orient="row"
         ).with_row_index("job"),
-        pl.DataFrame({"job": table.job, "phones": pl.Series(table.surface, dtype=pl.String)}).with_row_index(
-            "number"
-        ),
+        pl.DataFrame(
+            {"job": job_of_each, "phones": pl.Series(table.surface + verbatim, dtype=pl.String)}
+        ).with_row_index("number"),
         pl.DataFrame(
             {
                 "number": table.tag_derivation,
@@ -94,3 +107,17 @@ def _expand(words: list[Wanted], rules: RuleSet) -> Expansion:
             orient="row",
         ),
     )
+
+
+def _underlying(
+    word: str, forms: list[Form], sources: list[int | None], rules: RuleSet, context: Context
+) -> dict[int, tuple[Form, ...]]:
+    """Each source's forms, less those that are only the rules' own output, such as "last" with no t.
+
+    Such a form would explain a token without a site, and so pull the rule's rate down.
+    """
+    listed: dict[int, tuple[Form, ...]] = {}
+    for form, source in zip(forms, sources, strict=True):
+        if source is not None:
+            listed[source] = (*listed.get(source, ()), form)
+    return {source: underlying_forms(word, bases, rules, context) for source, bases in listed.items()}

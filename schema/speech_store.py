@@ -55,7 +55,10 @@ def store_batch(db: Connection, batch: Batch, corpus_id: int, alignment_run_id: 
         batch_candidates=batch.candidates,
         batch_problems=batch.problems,
     ):
-        replaced = "SELECT list(recording_id) FROM recording SEMI JOIN batch_recordings USING (name) WHERE corpus_id = ?"
+        replaced = (
+            "SELECT list(recording_id) FROM recording SEMI JOIN batch_recordings USING (name) "
+            "WHERE corpus_id = ?"
+        )
         _clear(db, scalar(db, replaced, corpus_id))
         run_script(
             db,

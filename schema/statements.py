@@ -36,7 +36,8 @@ def query(db: Connection, script: str, **parameters: object) -> pl.DataFrame:
     *steps, last = split_statements(script)
     for step in steps:
         db.execute(step, _named_in(step, parameters))
-    return db.sql(last, params=_named_in(last, parameters) or None).pl()
+    # Not `.pl()`, which would import pyarrow and slow every quick command.
+    return pl.DataFrame(db.sql(last, params=_named_in(last, parameters) or None))
 
 
 def _named_in(statement: str, parameters: dict[str, object]) -> dict[str, object]:

@@ -1,5 +1,7 @@
 """lenite sql, lenite status."""
 
+import sys
+
 import click
 import polars as pl
 
@@ -14,7 +16,7 @@ from lenite.study import Study
 @with_study
 def sql(study: Study, query: str, format: str) -> None:
     """Run a query on the study, read-only. With - as QUERY, read it from standard input."""
-    show(study.sql(click.get_text_stream("stdin").read() if query == "-" else query), format)
+    show(study.sql(sys.stdin.read() if query == "-" else query), format)
 
 
 @click.command()

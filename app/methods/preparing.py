@@ -4,7 +4,7 @@ import logging
 from collections.abc import Collection
 
 from lenite.methods.base import PathLike, StudyFile
-from lenite.rules import PHONES, RuleSet
+from lenite.rules import RuleSet
 from lenite.schema.derivation_store import expansions, store_expansion, wanted
 from lenite.schema.lexicon_store import (
     Lexicon,
@@ -44,7 +44,7 @@ class Preparing(StudyFile):
         from lenite.ingest.dictionaries import cmudict
 
         with self._reading() as db:
-            needed = not has_source(db, "CMU") and set(rules.phones) >= set(PHONES)
+            needed = not has_source(db, "CMU") and not rules.own_phones
         if needed:
             entries = cmudict().entries
             with self._writing() as db:
@@ -62,7 +62,7 @@ class Preparing(StudyFile):
             if not unknown:
                 return lexicon
             known = StoredLexicon(db)
-        made_up = pronounce(unknown, known, letter_to_sound=set(rules.phones) >= set(PHONES))
+        made_up = pronounce(unknown, known, letter_to_sound=not rules.own_phones)
         if not any(made_up.values()):
             return lexicon
         with self._writing() as db:
@@ -114,7 +114,8 @@ class Preparing(StudyFile):
             tokens = scalar(db, "SELECT sum(tokens) FROM utterance")
         if unknown:
             log.info(
-                "%d words (%.1f%% of the tokens) are in no dictionary, and are not counted: %s%s The view `problems` lists them.",
+                "%d words (%.1f%% of the tokens) are in no dictionary, and are not counted: %s%s "
+                "The view `problems` lists them.",
                 len(unknown),
                 100 * sum(row[2] for row in unknown) / tokens,
                 ", ".join(row[1] for row in unknown[:WORDS_SHOWN]),

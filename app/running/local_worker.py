@@ -13,7 +13,7 @@ def serve() -> None:
         while True:
             function, argument = pickle.load(calls)
             try:
-                answer = (function(argument), None)
+                answer: tuple[object, Exception | None] = (function(argument), None)
             except Exception as error:
                 error.add_note(traceback.format_exc())
                 answer = (None, error)

@@ -82,13 +82,15 @@ def plan(found: Sequence[Pending], stored: Sequence[Stored], corpus_id: int) -> 
         if known.ingested:
             result.problems.append(_already_ingested(audio))
             continue
-        same_audio = known.stamp == stamp or (known.digest is not None and known.digest == _digest(new.audio))
+        same_audio = (bool(stamp) and known.stamp == stamp) or (
+            known.digest is not None and known.digest == _digest(new.audio)
+        )
         if same_audio and known.fingerprint == new.fingerprint:
             result.unchanged += 1
         else:
             result.pending.append(new)
-        stamp = stamp if same_audio else known.stamp
-        if (known.corpus_id, known.name, known.audio, known.stamp) != (corpus_id, name, audio, stamp):
+        stamp = stamp if same_audio else ""
+        if (known.corpus_id, known.name, known.audio, known.stamp or "") != (corpus_id, name, audio, stamp):
             result.moved.append(Whereabouts(known.recording_id, name, audio, stamp))
 
     result.gone = [

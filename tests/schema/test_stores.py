@@ -93,3 +93,19 @@ def test_every_table_and_view_has_a_comment(study):
         "UNION SELECT view_name FROM duckdb_views() WHERE comment IS NULL AND NOT internal"
     )
     assert bare.rows() == []
+
+
+def test_a_surface_sources_forms_bypass_the_rules(study):
+    with study._writing() as db:
+        replace_source(db, "HEARD", {"butter": (("bcl", "b", "ah1", "q", "er0"),)}, "surface")
+    assert study.expand().select("source", "derivations").rows() == [("CMU", 5), ("HEARD", 1)]
+    assert study.sql("SELECT count(*) FROM surface_form WHERE phones = 'bcl b ah q er'").item() == 1
+
+
+def test_a_listed_variant_that_a_rule_derives_is_not_a_rival_base_form(tmp_path):
+    spoken = [recording("a", "ann", [said("last", "l ae s")])]
+    study = build_study(
+        tmp_path, spoken, lexicon={"last": ["l ae1 s t", "l ae1 s"]}, rules="TD: t -> ∅ / s _ #"
+    )
+    bases = study.sql("SELECT DISTINCT phones FROM derivation JOIN base_form USING (base_form_id)")
+    assert bases.rows() == [("l ae1 s t",)]
