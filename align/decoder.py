@@ -1,0 +1,185 @@
+"""From frame scores and words to tokens: one pass to place the words, and one to weigh their variants."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lenite.align import graph, weighing
+from lenite.align.model_file import Settings
+from lenite.align.tokens import Unit, as_tokens
+from lenite.align.variants import Variants, unknown_phone
+from lenite.align.viterbi import best_path
+from lenite.rules import Context, Form, LeniteError, RuleSet, TooManyDerivationsError, surfaces
+from lenite.rules.phones import CLOSURES, SILENCE
+from lenite.schema.records import PAUSE, UNKNOWN_SPEECH, Seconds, Token
+
+Lexicon = Mapping[str, tuple[Form, ...]]
+
+CANDIDATE_BEAM = 7.0  # calibrated nats
+MOST_CANDIDATES = 48
+_BEAMS = ((80.0, 400), (600.0, 6000))  # nats and states; the second is tried when the first loses the path
+_SLACK = 12  # frames by which the second pass may move a word's edge
+_LONGEST_WORD = 300  # frames; a word that lasts longer is not what was said
+_LEAST_POSTERIOR = 1e-5
+_UNKNOWN_SHARE = 0.25  # of the best phone's posterior
+_SKIPS = {**dict.fromkeys(CLOSURES, 0.05), **dict.fromkeys("bdgptk", 0.02)}
+_RARE_SKIP = 1e-4  # so that a word fits however little time it has
+_CACHED_VARIANTS = 1_000_000
+
+
+class UnalignableError(LeniteError):
+    """The words cannot be fitted to the sound."""
+
+
+class Decoded(NamedTuple):
+    tokens: tuple[Token, ...]
+    fit: float
+    too_many: tuple[TooManyDerivationsError, ...]
+
+
+class Decoder:
+    """Keeps each word's graph and variants for the next time that it is said."""
+
+    def __init__(self, settings: Settings, rules: RuleSet) -> None:
+        self.settings, self.rules = settings, rules
+        self.columns = {phone: column for column, phone in enumerate(settings.phones)}
+        self._allophones = graph.allophone_matrix(settings.phones)
+        self._phones = _phone_table(settings)
+        self._log_priors = settings.prior_weight * np.array(settings.log_priors, np.float32)
+        self._pause = Variants("", [(SILENCE,)], self.columns)
+        self._unknown = Variants("", [(UNKNOWN_SPEECH,)], {UNKNOWN_SPEECH: len(self.columns)})
+        self._graphs: dict[tuple[Form, ...], graph.Graph] = {}
+        self._variants: dict[tuple[str, tuple[Form, ...], Context], Variants] = {}
+        self._cached = 0
+
+    def decode(
+        self,
+        scores: NDArray[np.float32],
+        words: Sequence[str],
+        lexicon: Lexicon,
+        start: Seconds,
+        end: Seconds,
+    ) -> Decoded:
+        """`scores` are those of the sound from `start` to `end`."""
+        if not words:
+            raise UnalignableError("the transcript has no words. Write out what was said.")
+        bases = [lexicon.get(word, ()) for word in words]
+        states = graph.utterance_graph(list(map(self._graph, words, bases)), self.columns)
+        lenient = self._lenient(scores)
+        path = states[_search(lenient, states, len(words))]
+        fit = float((lenient[np.arange(len(path)), path[:, graph.PHONE]] - lenient.max(axis=1)).mean())
+
+        label = np.where(path[:, graph.BASE] == graph.NO_BASE, -1, path[:, graph.WORD])
+        edges = np.concatenate([[0], np.flatnonzero(np.diff(label)) + 1, [len(path)]])
+        spoken = path[edges[:-1]][:, [graph.WORD, graph.BASE]]
+        spoken[(np.diff(edges) > _LONGEST_WORD) & (spoken[:, 1] >= 0), 1] = graph.UNKNOWN_BASE
+        units, too_many = self._units(spoken.tolist(), words, bases)
+        weighed = self._weigh(scores, units, edges)
+        return Decoded(as_tokens(units, weighed, self.settings.sharpness, start, end), fit, too_many)
+
+    def _lenient(self, scores: NDArray[np.float32]) -> NDArray[np.float32]:
+        """The first pass's scores, with unknown speech in the last column."""
+        posteriors = np.exp(scores[:, :-1])
+        lenient = np.empty_like(scores)
+        lenient[:, :-1] = posteriors @ self._allophones
+        lenient[:, -1] = _UNKNOWN_SHARE * posteriors.max(axis=1)
+        lenient += _LEAST_POSTERIOR
+        return np.log(lenient, out=lenient)
+
+    def _graph(self, word: str, bases: tuple[Form, ...]) -> graph.Graph:
+        if (found := self._graphs.get(bases)) is None:
+            try:
+                found = self._graphs[bases] = graph.word_graph(bases, self.columns)
+            except KeyError:
+                labels = (label for base in bases for label in base if label != "#")
+                raise unknown_phone(
+                    word, next(p for p in labels if p.rstrip("012") not in self.columns)
+                ) from None
+        return found
+
+    def _units(
+        self, spoken: list[list[int]], words: Sequence[str], bases: list[tuple[Form, ...]]
+    ) -> tuple[list[Unit], tuple[TooManyDerivationsError, ...]]:
+        """The words and pauses that the first pass found, each with the variants of its context."""
+        nothing = (PAUSE,)
+        forms = [nothing, *(bases[word][base] if base >= 0 else nothing for word, base in spoken), nothing]
+        units, too_many = [], []
+        for place, (word, base) in enumerate(spoken):
+            if base == graph.NO_BASE:
+                units.append(Unit(None, self._pause))
+                continue
+            unit = Unit(words[word], self._unknown, forms[place][-1], forms[place + 2][0], counted=False)
+            if base >= 0:
+                try:
+                    variants = self.variants(words[word], bases[word], unit.before, unit.after)
+                    unit = Unit(unit.word, variants, unit.before, unit.after)
+                except TooManyDerivationsError as error:
+                    too_many.append(error)
+            units.append(unit)
+        return units, tuple(too_many)
+
+    def variants(self, word: str, bases: tuple[Form, ...], before: str, after: str) -> Variants:
+        context = self.rules.context(bases, before, after, word=word)
+        if (found := self._variants.get((word, bases, context))) is None:
+            if self._cached > _CACHED_VARIANTS:
+                self._variants, self._graphs, self._cached = {}, {}, 0
+            forms = [form for base in bases for form in surfaces(word, base, self.rules, context) if form]
+            found = self._variants[word, bases, context] = Variants(word, forms, self.columns)
+            self._cached += len(found.names)
+        return found
+
+    def _weigh(
+        self, scores: NDArray[np.float32], units: list[Unit], edges: NDArray[np.int64]
+    ) -> weighing.Weighed:
+        settings = self.settings
+        like = np.ascontiguousarray(scores.T)
+        onsets = np.exp(settings.onset_weight * like[-1].astype(np.float64))
+        np.maximum(like, np.log(_LEAST_POSTERIOR), out=like)
+        like[:-1] -= self._log_priors[:, None]
+        best = like[:-1].max(axis=0)
+        like[-1] = best + np.log(_UNKNOWN_SHARE)
+        # Pauses and unknown speech may last any time, so their frames are scaled to 1, lest they underflow.
+        for place, unit in enumerate(units):
+            if unit.word is None or not unit.counted:
+                stretch = slice(edges[place], edges[place + 1])
+                best[stretch] = like[unit.variants.packed[0], stretch]
+        like -= best
+        like *= settings.scale
+        weighed = weighing.weigh(
+            np.exp(like, out=like),
+            onsets,
+            self._phones,
+            np.frombuffer(b"".join([unit.variants.packed for unit in units]), np.uint8),
+            np.array([len(unit.variants.names) for unit in units]),
+            np.stack([edges[:-1] - _SLACK, edges[1:] + _SLACK], axis=1).clip(0, len(scores)),
+            CANDIDATE_BEAM / settings.sharpness,
+            MOST_CANDIDATES,
+        )
+        if not np.isfinite(weighed.junctions).all():
+            raise UnalignableError("the sound is too unlike the words. Check the transcript.")
+        return weighed
+
+
+def _search(scores: NDArray[np.float32], states: graph.Graph, words: int) -> NDArray[np.int32]:
+    for beam, widest in _BEAMS:
+        if len(path := best_path(scores, states, beam, widest)):
+            return path
+    raise UnalignableError(
+        f"{words} words could not be fitted to {len(scores) / 100:.1f} s of sound. "
+        "Check that the transcript belongs to it, and that the sound is not cut short."
+    )
+
+
+def _phone_table(settings: Settings) -> weighing.Row:
+    """With unknown speech in the last row."""
+    table = np.ones((len(settings.phones) + 1, 4))
+    table[:, weighing.SKIP] = _RARE_SKIP
+    for row, phone, frames in zip(table, settings.phones, settings.durations, strict=False):
+        if phone != SILENCE:
+            row[weighing.STATES] = np.clip(round(frames / 2), 1, 3)
+            row[weighing.STAY] = max(1 - row[weighing.STATES] / frames, 0.1)
+            row[weighing.WEIGHT] = np.exp(settings.bonuses.get(phone, 0) / settings.sharpness)
+            row[weighing.SKIP] = _SKIPS.get(phone, _RARE_SKIP) * row[weighing.WEIGHT]
+    return table

@@ -1,0 +1,57 @@
+"""Other voices, rooms and channels, made cheaply from spectra."""
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from lenite.align.features import BANDS, band_centres
+
+_TAIL = 24  # frames of reverberation
+
+
+def augment(power: Tensor, average: Tensor) -> tuple[Tensor, Tensor]:
+    """Distort each example of a batch, and its average spectrum likewise."""
+    count = len(power)
+    both = torch.cat([average, _reverberate(power)], dim=1) @ _warps(count)
+    noise = (_ripple(count) * 2 + _uniform(count, -11, -4)).exp() * _sometimes(count, 0.35)
+    flicker = (0.6 * torch.randn(both.shape[1:])).exp()
+    both = (both + noise * flicker) * (_ripple(count) + _uniform(count, -0.7, 0.7)).exp() * _pass_band(count)
+    return both[:, 1:], both[:, :1]
+
+
+def _uniform(count: int, low: float, high: float) -> Tensor:
+    return torch.empty(count, 1, 1).uniform_(low, high)
+
+
+def _sometimes(count: int, chance: float) -> Tensor:
+    return (torch.rand(count, 1, 1) < chance).float()
+
+
+def _ripple(count: int) -> Tensor:
+    """A smooth curve over the bands, in nats."""
+    orders = torch.arange(1, 7)[:, None]
+    return 0.7 * torch.randn(count, 1, 6) @ (torch.cos(orders * torch.linspace(0, torch.pi, BANDS)) / orders)
+
+
+def _warps(count: int) -> Tensor:
+    """Matrices that lengthen or shorten the vocal tract."""
+    centres = band_centres()[1:-1]
+    mels = torch.log1p(centres / 700)
+    wanted = torch.log1p(centres * _uniform(count, -0.1, 0.1).exp() / 700).clamp(mels[0], mels[-1])
+    return (1 - (wanted - mels[:, None]).abs() / (mels[1] - mels[0])).clamp(min=0)
+
+
+def _reverberate(power: Tensor) -> Tensor:
+    count, frames, _ = power.shape
+    lag = torch.arange(frames)[:, None] - torch.arange(frames)
+    response = torch.exp(-torch.arange(_TAIL) / _uniform(count, 1, 4)[:, 0])
+    response[:, 1:] *= (_uniform(count, -5, -1.5).exp() * _sometimes(count, 0.2))[:, 0]
+    return functional.pad(response, (0, 1))[:, torch.where((lag >= 0) & (lag < _TAIL), lag, _TAIL)] @ power
+
+
+def _pass_band(count: int) -> Tensor:
+    """Telephones, low sample rates and codecs."""
+    centres = band_centres()[1:-1]
+    high = torch.where(_sometimes(count, 0.6) > 0, _uniform(count, 3400, 4000), _uniform(count, 4000, 7500))
+    band = torch.sigmoid((high - centres) / 40) * torch.sigmoid((centres - _uniform(count, -100, 300)) / 30)
+    return torch.where(_sometimes(count, 0.12) > 0, band, 1)

@@ -1,0 +1,61 @@
+"""Speech made ready for training, kept on disk so that it is decoded and analysed only once."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import soxr
+from safetensors.torch import load_file, save_file
+from scipy.signal import fftconvolve, lfilter
+from torch import Tensor
+
+from lenite.align.audio import SAMPLE_RATE, Samples
+from lenite.align.features import mel_power
+from lenite.schema.records import Interval
+
+
+class Clip(NamedTuple):
+    """One utterance. Its labels count from its own start, and are empty if it has none."""
+
+    name: str
+    speaker: str
+    words: tuple[str, ...]
+    power: Tensor
+    heard: Tensor | None = None
+    phones: tuple[Interval, ...] = ()
+    word_times: tuple[Interval, ...] = ()
+
+
+def analysed(
+    path: Path, read: Callable[[], Samples], hear: Callable[[Samples], Tensor | None]
+) -> tuple[Tensor, Tensor | None]:
+    """Spectra and wav2vec 2.0's layers, mapped from `path`, which is written first if need be."""
+    if not path.exists():
+        samples = read()
+        heard = hear(samples)
+        arrays = {"power": mel_power(samples)} | ({} if heard is None else {"heard": heard.bfloat16()})
+        path.parent.mkdir(parents=True, exist_ok=True)
+        save_file(arrays, path.with_suffix(".part"))
+        path.with_suffix(".part").replace(path)
+    arrays = load_file(path)
+    return arrays["power"], arrays.get("heard")
+
+
+def at_speed(samples: Samples, speed: float) -> Samples:
+    return samples if speed == 1 else soxr.resample(samples, SAMPLE_RATE * speed, SAMPLE_RATE)
+
+
+def times_at_speed(intervals: tuple[Interval, ...], speed: float) -> tuple[Interval, ...]:
+    return tuple(Interval(start / speed, end / speed, label) for start, end, label in intervals)
+
+
+def in_a_room(samples: Samples) -> Samples:
+    """With an echo and coloured noise, the same each time for the same sound."""
+    random = np.random.default_rng(len(samples))
+    response = random.normal(size=4000) * np.exp(-np.arange(4000) / random.uniform(200, 900))
+    response *= random.uniform(0.1, 0.5) / np.linalg.norm(response)
+    response[0] = 1
+    noise = lfilter([1], [1, -random.uniform(0, 0.98)], random.normal(size=len(samples)))
+    noise *= samples.std() / noise.std() * 10 ** (-random.uniform(15, 35) / 20)
+    return (fftconvolve(samples, response)[: len(samples)] + noise).astype(np.float32)
