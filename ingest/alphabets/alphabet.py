@@ -78,8 +78,9 @@ class Alphabet:
             return found
 
     def lists(self, label: str) -> bool:
-        """Is the label in the table as it stands, and not only spelled out of its symbols?"""
-        return self._normal(label).rstrip("012") in self._symbols or self._normal(label) in self._symbols
+        """Is the label one symbol of the table, and not a string spelled out of several?"""
+        symbols = self.symbols(label)
+        return symbols is not None and sum(symbol[0] != "<" for symbol in symbols) <= 1
 
     def _normal(self, label: str) -> str:
         label = unicodedata.normalize("NFD", label)

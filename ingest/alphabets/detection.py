@@ -1,5 +1,6 @@
 """Tell which built-in alphabet a file's labels are written in."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
@@ -8,8 +9,11 @@ from lenite.ingest.alphabets.table_files import BUILT_IN, load_alphabet
 from lenite.schema.records import UNKNOWN_SPEECH
 
 _LEAST_SHARE = 0.75
-_SPELLED_OUT = 0.9  # a label pieced together from several symbols is weaker evidence than a listed one
+_SPELLED_OUT = 0.4  # a label pieced together from several symbols is weaker evidence than a listed one
 _COMMONEST = 2000  # in a dictionary without spaces, every pronunciation is a label of its own
+
+# These two can spell out almost any run of letters, so they must show something of their own.
+_TELLTALES = {"ipa": r"[^\x00-\x7f]", "xsampa": r'[@{"\\]|^(?=.*[a-z])(?=.*[A-Z])'}
 
 
 def detect_alphabet(labels: Iterable[str] | Mapping[str, int]) -> Alphabet | None:
@@ -26,13 +30,14 @@ def detect_alphabet(labels: Iterable[str] | Mapping[str, int]) -> Alphabet | Non
     total = sum(counts.values())
     if all(arpabet.lists(label) for label in counts):
         return arpabet
-    best = max(map(load_alphabet, BUILT_IN), key=lambda alphabet: _covered(alphabet, counts, _SPELLED_OUT))
+    text = " ".join(counts)
+    possible = [name for name in BUILT_IN if re.search(_TELLTALES.get(name, ""), text)]
+    best = max(map(load_alphabet, possible), key=lambda alphabet: _covered(alphabet, counts, _SPELLED_OUT))
     return best if _covered(best, counts, 1.0) >= _LEAST_SHARE * total else None
 
 
 def _covered(alphabet: Alphabet, counts: Mapping[str, int], spelled_out: float) -> float:
     return sum(
-        count * (1.0 if alphabet.lists(label.strip()) else spelled_out)
+        count if alphabet.lists(label.strip()) else count * spelled_out * (alphabet.label(label) is not None)
         for label, count in counts.items()
-        if all(alphabet.symbols(part) is not None for part in label.split())
     )

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 _SAMPLE = 2000
-_COMMENT_LINE = re.compile(r";;|##|[;#](\s|$)|//\s")
+_COMMENT_LINE = re.compile(r";;|##|[;#](\s|$)|//\s|sep=.$|```")
 _TRAILING_COMMENT = re.compile(r"\s(#|;;|;\s|//\s).*")
 _VARIANT = re.compile(r"(?<=.)(\(\d+\)|~[a-z_]+)$")  # CMUdict's read(2), TIMIT's use~v
 _DECIMAL = re.compile(r"-?(\d*[.,]\d+|\d+\.)([eE][-+]?\d+)?|\d+[eE]-\d+")
@@ -32,9 +32,7 @@ def split_entries(text: str) -> tuple[str, list[Entry]]:
     """The name of the format, and its entries without comments, probabilities or output symbols."""
     lines = [
         (number, _TRAILING_COMMENT.sub("", line) if "#" in line or ";" in line or "//" in line else line)
-        for number, line in enumerate(
-            map(str.strip, text.replace("\r\n", "\n").replace("\r", "\n").split("\n")), 1
-        )
+        for number, line in enumerate(map(str.strip, text.split("\n")), 1)
         if line.strip(',;"\t ') and not _COMMENT_LINE.match(line)
     ]
     name, split, lines = _columns(lines)
@@ -92,7 +90,7 @@ def _most(lines: list[str], test: Callable[[str], object]) -> bool:
 
 def _has_word_then_tab(line: str) -> bool:
     """Only where tabs never part phones can a space before the first tab be inside the word."""
-    fields = [field for field in line.split("\t") if field]
+    fields = [field.strip('" ') for field in line.split("\t") if field]
     return len(fields) > 1 and all(_DECIMAL.fullmatch(field) or field.isdigit() for field in fields[1:-1])
 
 

@@ -77,6 +77,8 @@ def _pronunciations(entry: Entry) -> list[Labels]:
     text = entry.pronunciation
     if len(text) + len(entry.word) > LONGEST_ENTRY:
         raise AlternatesError(f"is longer than {LONGEST_ENTRY} characters. Put each entry on its own line.")
+    if " , " in text or " ; " in text:
+        raise AlternatesError('has more than two columns. Add a header that names "word" and "phones".')
     if not entry.word:
         raise AlternatesError("is no word. Put a word before the phones.")
     if text[:1] == "[" and text.find("]") == len(text) - 1:

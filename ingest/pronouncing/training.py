@@ -120,8 +120,8 @@ def _pruned(levels: list[_Level]) -> list[_Level]:
         _, family = np.unique(level.ngrams >> BITS, return_inverse=True)
         useful = (np.bincount(family, level.gain) >= _LEAST_GAIN) | (np.bincount(family, is_context) > 0)
         keep = useful[family] | (size <= 3)
-        level = level._replace(backoff=np.where(is_context, level.backoff, 1.0))
-        kept.insert(0, _Level(*(column[keep] for column in level)))
+        backoff = np.where(is_context, level.backoff, 1.0)
+        kept.insert(0, _Level(level.ngrams[keep], level.probability[keep], level.gain[keep], backoff[keep]))
         contexts = kept[0].ngrams >> BITS
     return kept
 
