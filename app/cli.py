@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from lenite.commands import expanding, querying
+from lenite.commands import expanding, lexicons, querying
 from lenite.commands.options import export
 from lenite.commands.output import printable
 from lenite.rules.errors import LeniteError
@@ -56,6 +56,7 @@ def main() -> None:
 
 
 main.add_command(expanding.expand)
+main.add_command(lexicons.lexicon)
 main.add_command(querying.sql)
 main.add_command(querying.status)
 main.add_command(export)

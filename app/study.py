@@ -1,11 +1,13 @@
 """The public class, put together from its topics."""
 
 from lenite.methods.expanding import Expanding
+from lenite.methods.lexicons import Lexicons
 from lenite.methods.querying import Querying
 
 
 class Study(
     Expanding,
+    Lexicons,
     Querying,
 ):
     """One DuckDB file with a lexicon, rules, aligned speech and the estimates made from them.

@@ -3,11 +3,12 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Collection
 from itertools import chain
 from pathlib import Path
 
 from lenite.ingest.alphabets import Alphabet, UnmappedError, detect_alphabet, load_alphabet
-from lenite.ingest.dictionaries.alternates import AlternatesError, Labels, spell_out
+from lenite.ingest.dictionaries.alternates import MOST_FORMS, AlternatesError, Labels, spell_out
 from lenite.ingest.dictionaries.layout import Entry, split_entries
 from lenite.ingest.dictionaries.marks import allophones_written, kind_of
 from lenite.ingest.dictionaries.records import Dictionary, Form
@@ -24,10 +25,13 @@ _HAS_ALTERNATES = re.compile(r"[(\[|)\]]").search
 _NOT_SPEECH = ((), (UNKNOWN_SPEECH,))
 
 
-def read_dictionary(path: Path | str, *, alphabet: str | Path | None = None) -> Dictionary:
+def read_dictionary(
+    path: Path | str, *, alphabet: str | Path | None = None, phones: Collection[str] | None = None
+) -> Dictionary:
     """`alphabet` is a built-in name, the path of a phone table or `OWN_PHONES`; by default it is detected.
 
-    An entry that cannot be used becomes a problem. Entries for silence and noise are passed over.
+    An entry that cannot be used, or has a phone outside `phones`, becomes a problem. Entries for silence
+    and noise are passed over.
     """
     path = Path(path)
     format_name, lines = split_entries(read_text(path))
@@ -47,6 +51,7 @@ def read_dictionary(path: Path | str, *, alphabet: str | Path | None = None) -> 
         table = detect_alphabet(Counter(chain.from_iterable(labels for _, labels in spelled)))
     else:
         table = None if alphabet == OWN_PHONES else load_alphabet(alphabet)
+    allowed = frozenset(phone + stress for phone in phones or () for stress in ("", "0", "1", "2"))
     entries: dict[str, tuple[Form, ...]] = {}
     set_aside: dict[int, Problem] = {}
     for entry, labels in spelled:
@@ -55,12 +60,12 @@ def read_dictionary(path: Path | str, *, alphabet: str | Path | None = None) -> 
         except UnmappedError as error:
             set_aside[entry.line] = Problem(str(path), "unmapped", _remedy(entry, error, table), entry.line)
             continue
-        if form and UNKNOWN_SPEECH not in form:
-            if form not in (earlier := entries.get(entry.word, ())):
-                entries[entry.word] = (*earlier, form)
-        elif form not in _NOT_SPEECH:
-            reason = f'"{entry.word}" mixes phones with a label for noise. Remove that label.'
-            set_aside[entry.line] = Problem(str(path), "entry", reason, entry.line)
+        if form in _NOT_SPEECH:
+            continue
+        if fault := _fault(form, allowed, len(earlier := entries.get(entry.word, ()))):
+            set_aside[entry.line] = Problem(str(path), "entry", f'"{entry.word}" {fault}', entry.line)
+        elif form not in earlier:
+            entries[entry.word] = (*earlier, form)
 
     allophones = allophones_written(entries) if table else frozenset()
     return Dictionary(
@@ -87,6 +92,17 @@ def _pronunciations(entry: Entry) -> list[Labels]:
     if not any(found):
         raise AlternatesError("has no phones. Add them after the word, or remove the line.")
     return found
+
+
+def _fault(form: Form, allowed: frozenset[str], earlier_forms: int) -> str | None:
+    if UNKNOWN_SPEECH in form:
+        return "mixes phones with a label for noise. Remove that label."
+    if earlier_forms >= MOST_FORMS:
+        return f"already has {MOST_FORMS} pronunciations. Leave the variation to rules."
+    if allowed and not allowed.issuperset(form):
+        stranger = next(phone for phone in form if phone not in allowed)
+        return f'has "{stranger}", which is not a phone of the rules in use. Declare it there, or correct it.'
+    return None
 
 
 def _unmapped(labels: Labels, *, keep: bool) -> Form:

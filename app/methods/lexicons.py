@@ -1,0 +1,150 @@
+"""Merging users' dictionaries into a study."""
+
+import logging
+import re
+from collections.abc import Collection
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+import polars as pl
+
+from lenite.methods.base import PathLike
+from lenite.methods.preparing import Preparing
+from lenite.rules import LeniteError
+from lenite.schema.errors import InputError, StudyError
+from lenite.schema.lexicon_store import replace_source
+from lenite.schema.problem_store import replace_problems
+from lenite.schema.rule_store import rules_in_use
+from lenite.schema.statements import Connection, query, sql_text
+
+if TYPE_CHECKING:
+    from lenite.ingest.dictionaries import Dictionary
+
+KINDS = ("underlying", "reduced", "surface")
+ENTRIES_SHOWN = 5
+
+_DEFAULT_SOURCE = "CMU"
+_EXTENSION = re.compile(r"(?<=.)\.(txt|dict|dic|lex|tsv|csv)$", re.IGNORECASE)
+_NOT_IN_A_NAME = re.compile(r"[^\w.-]+")
+
+log = logging.getLogger("lenite")
+
+
+class Lexicons(Preparing):
+    def lexicon_add(
+        self,
+        file: PathLike,
+        *,
+        source: str | None = None,
+        alphabet: PathLike | None = None,
+        kind: Literal["underlying", "reduced", "surface"] | None = None,
+    ) -> pl.DataFrame:
+        """Merge a dictionary into the study, in place of what `source` held before.
+
+        `source` defaults to the file's name. `alphabet` is a name, a phone table, or "own" to keep the
+        file's phones; it and `kind` are detected when left out. Returns one row on what was read. The
+        entries that were set aside are in the view `problems`.
+        """
+        from lenite.ingest.dictionaries import OWN_PHONES, read_dictionary
+
+        if kind not in (None, *KINDS):
+            raise LeniteError(f'"{kind}" is not a kind of source. Use one of {", ".join(KINDS)}.')
+        path = Path(file).expanduser().absolute()
+        name = _checked(
+            _NOT_IN_A_NAME.sub("_", _EXTENSION.sub("", path.name)).upper() if source is None else source
+        )
+        own_phones = self._own_phones()
+        chosen = str(alphabet) if alphabet is not None else OWN_PHONES if own_phones else None
+        dictionary = read_dictionary(path, alphabet=chosen, phones=own_phones)
+        with self._writing() as db:
+            if source is None:
+                _refuse_to_replace_another(db, name, path, dictionary.entries)
+            changed = bool(dictionary.entries) and replace_source(
+                db, name, dictionary.entries, kind or dictionary.kind
+            )
+            replace_problems(db, f"dictionary {name}", dictionary.problems)
+        _report(dictionary, name, kind or dictionary.kind, changed)
+        return pl.DataFrame(
+            {
+                "source": [name],
+                "format": dictionary.format,
+                "alphabet": dictionary.alphabet,
+                "kind": kind or dictionary.kind,
+                "words": len(dictionary.entries),
+                "base_forms": sum(map(len, dictionary.entries.values())),
+                "set_aside": len(dictionary.problems),
+            }
+        )
+
+    def lexicon_remove(self, source: str) -> None:
+        """Take a dictionary out of the study. Once "CMU" is removed, CMUdict is not added again."""
+        with self._writing() if source == _DEFAULT_SOURCE else self._reading() as db:
+            names = _dictionary_names(db)
+        if source not in (*names, _DEFAULT_SOURCE):
+            raise StudyError(f'The study has no dictionary "{source}". It has: {", ".join(names) or "none"}.')
+        with self._writing() as db:
+            replace_source(db, source, {})
+            replace_problems(db, f"dictionary {source}", [])
+
+    def lexicon_list(self) -> pl.DataFrame:
+        """The study's sources, with the rules whose estimates leave out the words found only there."""
+        with self._reading() as db:
+            return query(db, sql_text("lenite", "sources"))
+
+    @staticmethod
+    def lexicon_table(alphabet: str) -> str:
+        """The text of a built-in phone table, to read or to start one's own from."""
+        from lenite.ingest.alphabets import BUILT_IN, table_path
+
+        if alphabet not in (names := (*BUILT_IN, "pauses")):
+            raise LeniteError(f'There is no phone table "{alphabet}". Use one of {", ".join(names)}.')
+        return table_path(alphabet).read_text(encoding="utf-8")
+
+    def _own_phones(self) -> tuple[str, ...] | None:
+        """The phones of the rule set in use, if they are not the built-in ones."""
+        if not self.path.exists():
+            return None
+        with self._reading() as db:
+            in_use = rules_in_use(db)
+        return in_use.rules.phones if in_use and in_use.rules.own_phones else None
+
+
+def _checked(name: str) -> str:
+    from lenite.ingest.pronouncing import GUESSED, NUMBERS, SPELLINGS
+
+    if not name or _NOT_IN_A_NAME.search(name):
+        raise LeniteError(f'"{name}" cannot name a source. Give --source letters, digits, ".", "-" and "_".')
+    if name in (GUESSED, NUMBERS, SPELLINGS):
+        raise LeniteError(f"{name} is the source of forms that lenite makes up. Give --source another name.")
+    return name
+
+
+def _dictionary_names(db: Connection) -> list[str]:
+    listed = "SELECT name FROM source SEMI JOIN base_form USING (source_id) WHERE NOT fallback ORDER BY name"
+    return [name for (name,) in db.execute(listed).fetchall()]
+
+
+def _refuse_to_replace_another(db: Connection, name: str, path: Path, words: Collection[str]) -> None:
+    """Many files are called lexicon.txt. An edited one keeps most of its words; another does not."""
+    held = query(db, sql_text("lenite", "source_words"), name=name)["word"].to_list()
+    if words and (name == _DEFAULT_SOURCE or 2 * sum(word in words for word in held) < len(held)):
+        raise InputError(
+            path,
+            f"would replace the source {name}, which holds other words. Add it with "
+            f"`lenite lexicon add` and --source {name} to replace them, or another name to keep both.",
+        )
+
+
+def _report(dictionary: "Dictionary", name: str, kind: str, changed: bool) -> None:
+    for problem in dictionary.problems[:ENTRIES_SHOWN]:
+        log.warning("Set aside %s", problem)
+    if (more := len(dictionary.problems) - ENTRIES_SHOWN) > 0:
+        log.warning('%d more entries were set aside. See them with: lenite sql "FROM problems"', more)
+    if not dictionary.entries:
+        log.warning("No entry could be used, so the source %s is as it was.", name)
+    elif changed and kind != "underlying":
+        log.info(
+            "%s has %s forms. Words found only there stay out of the estimates of the rules that "
+            "`lenite lexicon list` names.",
+            *(name, kind),
+        )
