@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from lenite.commands import expanding, lexicons, querying
+from lenite.commands import checking, estimating, expanding, lexicons, querying
 from lenite.commands.options import export
 from lenite.commands.output import printable
 from lenite.rules.errors import LeniteError
@@ -55,6 +55,9 @@ def main() -> None:
     logging.getLogger("lenite").addHandler(_MESSAGES)
 
 
+main.add_command(checking.check)
+main.add_command(estimating.estimate)
+main.add_command(estimating.rates)
 main.add_command(expanding.expand)
 main.add_command(lexicons.lexicon)
 main.add_command(querying.sql)

@@ -1,11 +1,15 @@
 """The public class, put together from its topics."""
 
+from lenite.methods.checking import Checking
+from lenite.methods.estimating import Estimating
 from lenite.methods.expanding import Expanding
 from lenite.methods.lexicons import Lexicons
 from lenite.methods.querying import Querying
 
 
 class Study(
+    Checking,
+    Estimating,
     Expanding,
     Lexicons,
     Querying,

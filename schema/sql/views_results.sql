@@ -10,14 +10,17 @@ SELECT rule_id, least(greatest(probability, 1e-9), 1 - 1e-9) AS probability
 FROM rule_probability SEMI JOIN latest_estimate USING (estimate_id)
 WHERE attribute IS NULL AND probability IS NOT NULL;
 
--- Each base form's share of its word under the rule set in use.
+-- Each base form's weight beside the others of its word, under the rule set in use.
 CREATE VIEW base_form_weight AS
-SELECT base_form_id, word_id, source_id, phones, weight / sum(weight) OVER (PARTITION BY word_id) AS weight
-FROM (
-    SELECT base_form.*, coalesce(probability, 1) AS weight
-    FROM base_form
-    LEFT JOIN (FROM base_form_probability SEMI JOIN study USING (rule_set_id)) USING (word_id, source_id, phones)
-);
+SELECT base_form.*, coalesce(probability, 1) AS weight
+FROM base_form
+LEFT JOIN (FROM base_form_probability SEMI JOIN study USING (rule_set_id)) USING (word_id, source_id, phones);
+
+-- The phone that is a step of -1 or 1 from a place in a base form, with no stress. Past the word, it is the edge phone.
+CREATE OR REPLACE MACRO phone_beside(base, place, step, edge) AS
+coalesce(nullif(regexp_replace(coalesce(
+    string_split(base, ' ')[place + 1 + step * if(string_split(base, ' ')[place + 1 + step] = '#', 2, 1)], edge
+), '[012]$', ''), ''), 'pause');
 
 -- The rules that a word says nothing of, since every source that has the word is excluded from them.
 CREATE VIEW word_exclusion AS
@@ -83,8 +86,7 @@ WITH site AS (
     HAVING sum(probability) >= 0.001
 )
 SELECT token_id, rule.name AS rule, word, base_form.phones AS base, place, probability, weight,
-       coalesce(nullif(regexp_replace(if(place = 0, before, string_split(base, ' ')[place]), '[012]$', ''), ''), 'pause') AS phone_before,
-       coalesce(nullif(regexp_replace(coalesce(string_split(base, ' ')[place + 2], after), '[012]$', ''), ''), 'pause') AS phone_after,
+       phone_beside(base, place, -1, before) AS phone_before, phone_beside(base, place, 1, after) AS phone_after,
        speaker.name AS speaker, corpus.name AS corpus, recording.name AS recording, site.utterance_id,
        t.start_time, t.end_time, u.syllables / nullif(u.speech_seconds, 0) AS tempo,
        1000 * (t.end_time - t.start_time) / nullif(t.phones, 0) AS ms_per_phone
@@ -138,7 +140,9 @@ WITH weighed AS (
     LEFT JOIN latest_probability USING (rule_id)
     GROUP BY ALL
 ), shared AS (
-    SELECT *, prior / sum(prior) OVER (PARTITION BY word, word_id, context_id, surface_id) AS share FROM weighed
+    SELECT *, prior / sum(prior) OVER (PARTITION BY word, word_id, context_id) AS of_word,
+           prior / sum(prior) OVER (PARTITION BY word, word_id, context_id, surface_id) AS share
+    FROM weighed
 )
 SELECT
     word,  -- The word, in lower case.
@@ -146,7 +150,7 @@ SELECT
     base,  -- The base form, with stress digits.
     surface_form.phones AS surface,  -- The phones that result.
     tags,  -- The choice at each site, such as `+RV3 -FL1`.
-    if(EXISTS (FROM latest_estimate), prior, NULL) AS probability,  -- Sums to 1 over a word's rows for one context. A rule with no probability counts as one half.
+    if(EXISTS (FROM latest_estimate), of_word, NULL) AS probability,  -- Sums to 1 over a word's rows for one context. A rule with no probability counts as one half.
     coalesce(surface_count.tokens * share, 0) AS tokens,  -- How many spoken words it accounts for, by the latest estimate.
     before,  -- The context on the left: a phone that stands for its class. Empty for a pause, or where it cannot matter.
     after  -- The same, on the right.

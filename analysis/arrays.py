@@ -1,0 +1,28 @@
+"""Columns of numbers between NumPy and SQL."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lenite.schema.statements import Connection, run_script
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Columns = dict[str, NDArray[Any]]
+
+
+def fetch_columns(db: Connection, script: str, **parameters: object) -> Columns:
+    return {
+        name: np.asarray(column) for name, column in run_script(db, script, **parameters).fetchnumpy().items()
+    }
+
+
+def offer_columns(db: Connection, table: str, **columns: NDArray[Any]) -> None:
+    """Make the arrays a table of this connection, until the name is used again."""
+    db.register(table, {name: np.ascontiguousarray(column) for name, column in columns.items()})
+
+
+def ratio(above: Floats, below: Floats, otherwise: Floats | float) -> Floats:
+    return np.where(below > 0, above / np.where(below > 0, below, 1), otherwise)

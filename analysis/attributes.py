@@ -1,0 +1,113 @@
+"""What tokens and sites can be grouped or filtered by."""
+
+import difflib
+from typing import Literal, NamedTuple
+
+import polars as pl
+
+from lenite.schema.errors import StudyError
+from lenite.schema.statements import Connection, query
+
+Scope = Literal["speaker", "utterance", "word", "before", "after"]
+
+
+class Attribute(NamedTuple):
+    name: str
+    scope: Scope
+    values: pl.DataFrame
+    """Columns `key` (the scope's id, or a phone) and `value` (text or a number; null where unknown)."""
+
+
+_PHONES = """
+    SELECT phone AS key, phone AS value FROM (
+        SELECT DISTINCT regexp_replace(phone, '[012]$', '') AS phone FROM (
+            SELECT unnest(string_split(phones, ' ')) AS phone FROM base_form SEMI JOIN word_context USING (word_id)
+            UNION SELECT before FROM word_context UNION SELECT after FROM word_context UNION SELECT 'pause'
+        )
+    ) WHERE phone NOT IN ('', '#')"""
+_RECORDED = "FROM utterance JOIN recording USING (recording_id) JOIN corpus USING (corpus_id)"
+_BUILT_IN: dict[str, tuple[Scope, str]] = {
+    "speaker": (
+        "speaker",
+        "SELECT speaker_id AS key, name AS value FROM speaker SEMI JOIN utterance USING (speaker_id)",
+    ),
+    "speaker_tempo": (
+        "speaker",
+        "SELECT speaker_id AS key, sum(syllables) / nullif(sum(speech_seconds), 0) AS value FROM utterance GROUP BY 1",
+    ),
+    "tempo": (
+        "utterance",
+        "SELECT utterance_id AS key, syllables / nullif(speech_seconds, 0) AS value FROM utterance",
+    ),
+    "ms_per_phone": (
+        "utterance",
+        "SELECT utterance_id AS key, 1000 * speech_seconds / nullif(phones, 0) AS value FROM utterance",
+    ),
+    "corpus": ("utterance", f"SELECT utterance_id AS key, corpus.name AS value {_RECORDED}"),
+    "recording": ("utterance", f"SELECT utterance_id AS key, recording.name AS value {_RECORDED}"),
+    "word": ("word", "SELECT word_id AS key, word AS value FROM word SEMI JOIN word_token USING (word_id)"),
+    "word_frequency": (
+        "word",
+        "SELECT word_id AS key, 1e6 * count(*) / sum(count(*)) OVER () AS value FROM word_token GROUP BY 1",
+    ),
+    "phone_before": ("before", _PHONES),
+    "phone_after": ("after", _PHONES),
+}
+_SHEET = """
+    SELECT speaker_id AS key, nullif(trim(value), '') AS value
+    FROM (SELECT DISTINCT speaker_id FROM utterance)
+    LEFT JOIN (FROM speaker_attribute WHERE attribute = $attribute) USING (speaker_id)"""
+_RESULT_COLUMNS = {
+    *("rule", "probability", "low", "high", "sites", "speakers", "note", "difference", "p_value", "versus"),
+    *("rule_id", "group_id", "level", "code", "parameter"),
+}
+
+
+def sheet_attributes(db: Connection) -> dict[str, str]:
+    """The sheets' columns, by the names that they go by here. One that clashes with ours starts `sheet_`."""
+    rows = db.execute("SELECT DISTINCT attribute FROM speaker_attribute ORDER BY 1").fetchall()
+    return {
+        f"sheet_{name}" if name in _BUILT_IN or name in _RESULT_COLUMNS else name: name for (name,) in rows
+    }
+
+
+def attribute_names(db: Connection) -> list[str]:
+    return [*sheet_attributes(db), *_BUILT_IN]
+
+
+def load_attribute(db: Connection, typed: str) -> Attribute:
+    sheet = sheet_attributes(db)
+    name = _resolve(typed, [*sheet, *_BUILT_IN])
+    if name in sheet:
+        return Attribute(name, "speaker", query(db, _SHEET, attribute=sheet[name]))
+    scope, statement = _BUILT_IN[name]
+    return Attribute(name, scope, query(db, statement))
+
+
+def _resolve(typed: str, names: list[str]) -> str:
+    plain = {_plain(name): name for name in reversed(names)}
+    if typed in names or _plain(typed) in plain:
+        return typed if typed in names else plain[_plain(typed)]
+    near = difflib.get_close_matches(_plain(typed), plain, n=1)
+    raise StudyError(
+        f'The study has no attribute "{typed}".'
+        + (f' Did you mean "{plain[near[0]]}"?' if near else "")
+        + f" It has: {', '.join(names)}. Add speakers' attributes with --speakers FILE."
+    )
+
+
+def _plain(name: str) -> str:
+    return name.strip().casefold().replace(" ", "_").replace("-", "_")
+
+
+def as_numbers(values: pl.Series) -> pl.Series:
+    """Null where a value is not a number. A sheet may write a decimal comma."""
+    if values.dtype == pl.String:
+        values = values.str.replace(r"^(-?\d+),(\d{1,2})$", "${1}.${2}")
+    numbers = values.cast(pl.Float64, strict=False)
+    return pl.select(pl.when(numbers.is_finite()).then(numbers)).to_series()
+
+
+def is_numeric(values: pl.Series) -> bool:
+    """Allowing for a few such as "NA"."""
+    return values.dtype.is_numeric() or as_numbers(values).count() >= 0.8 * values.count() > 0

@@ -1,0 +1,31 @@
+"""Partial pooling: each speaker's rate, drawn towards the others' as far as its few sites call for."""
+
+import numpy as np
+from scipy.special import betaincinv, betaln
+
+from lenite.analysis.arrays import Floats
+
+_SPREADS = np.linspace(0.005, 0.995, 100)[:, None]
+"""The standard deviation of speakers' rates, as a share of the largest possible. Its prior is flat."""
+
+
+def pooled_rates(p: Floats, sites: Floats) -> tuple[Floats, Floats, Floats]:
+    """Posterior means and 95% intervals under a beta-binomial model, averaged over how much speakers differ."""
+    strength = 1 / _SPREADS**2 - 1
+    worth = sites / (1 + np.maximum(sites - 1, 0) * _SPREADS**2)
+    total = worth.sum(axis=1, keepdims=True)
+    mean = ((worth * p).sum(axis=1, keepdims=True) + 0.5) / (total + 1)
+    mean_variance = mean * (1 - mean) / (total + 2)
+    applied, unapplied = strength * mean + sites * p, strength * (1 - mean) + sites * (1 - p)
+    fit = (betaln(applied, unapplied) - betaln(strength * mean, strength * (1 - mean))).sum(
+        axis=1, keepdims=True
+    )
+    belief = np.exp(fit - fit.max()) / np.sqrt(total + 1)
+    belief /= belief.sum()
+
+    own = applied / (strength + sites)
+    variance = own * (1 - own) / (strength + sites + 1) + (strength / (strength + sites)) ** 2 * mean_variance
+    rate = (belief * own).sum(axis=0)
+    size = np.maximum(rate * (1 - rate) / (belief * (variance + (own - rate) ** 2)).sum(axis=0) - 1, 0.1)
+    low, high = (betaincinv(size * rate, size * (1 - rate), tail) for tail in (0.025, 0.975))
+    return rate, np.minimum(low, rate), np.maximum(high, rate)

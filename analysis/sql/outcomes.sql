@@ -1,0 +1,88 @@
+-- What each string that could be heard says about the rules, with everything else about its word forgotten.
+
+CREATE OR REPLACE TEMP TABLE em_word AS
+SELECT alignment_run_id, word_id, rule_set_id IS NOT DISTINCT FROM $rule_set_id AS offered
+FROM (SELECT DISTINCT alignment_run_id, word_id FROM word_token WHERE counted) JOIN alignment_run USING (alignment_run_id);
+
+-- The tokens of one setting have the same derivations, and their sites fall in the same levels.
+CREATE OR REPLACE TEMP TABLE em_setting AS
+SELECT (row_number() OVER ())::INTEGER AS setting_id, *
+FROM (
+    SELECT DISTINCT alignment_run_id, offered, word_id, context_id,
+           if($by_before, before, '') AS edge_before, if($by_after, after, '') AS edge_after
+    FROM word_context JOIN em_word USING (word_id)
+    WHERE rule_set_id = $rule_set_id
+);
+
+CREATE OR REPLACE TEMP TABLE em_derivation AS
+SELECT setting_id, alignment_run_id, word_id, derivation_id, base_form_id, surface_id
+FROM em_setting JOIN derivation USING (word_id, context_id)
+WHERE rule_set_id = $rule_set_id;
+
+-- A tag with no level is one that the token says nothing of. It counts as an even chance.
+CREATE OR REPLACE TEMP VIEW em_tag AS
+SELECT setting_id, derivation_id, rule_id, applied,
+       if(u.rule_id IS NULL AND x.rule_id IS NULL, {level}, NULL)::BIGINT AS level
+FROM em_derivation
+JOIN tag USING (derivation_id)
+LEFT JOIN unobservable u USING (alignment_run_id, rule_id)
+LEFT JOIN word_exclusion x USING (word_id, rule_id)
+{level_joins};
+
+-- Derivations with the same numbers of +RULE and -RULE for each rule are one pattern.
+CREATE OR REPLACE TEMP TABLE em_derivation_pattern AS
+WITH tagged AS (
+    SELECT setting_id, derivation_id, count(*) - count(level) AS unseen,
+           sum(hash(hash(rule_id, level, applied))) FILTER (level IS NOT NULL) AS pattern
+    FROM em_tag GROUP BY ALL
+)
+SELECT setting_id, derivation_id, base_form_id, surface_id, hash(coalesce(pattern, 0)) AS pattern,
+       0.5 ^ coalesce(unseen, 0) AS unseen_chance
+FROM em_derivation LEFT JOIN tagged USING (setting_id, derivation_id);
+
+CREATE OR REPLACE TEMP TABLE em_pattern_tag AS
+SELECT pattern, rule_id, level, count_if(applied)::INTEGER AS applied, count_if(NOT applied)::INTEGER AS unapplied
+FROM (SELECT DISTINCT ON (pattern) pattern, setting_id, derivation_id FROM em_derivation_pattern)
+JOIN em_tag USING (setting_id, derivation_id)
+WHERE level IS NOT NULL
+GROUP BY ALL;
+
+-- The surface forms that a heard string may be. A listener can name one that needed no matching.
+CREATE OR REPLACE TEMP TABLE em_match AS
+SELECT setting_id, heard_id, surface_id
+FROM em_setting JOIN surface_match USING (alignment_run_id, word_id, context_id)
+WHERE rule_set_id = $rule_set_id AND NOT offered
+UNION
+SELECT setting_id, heard_id, heard_id
+FROM em_setting JOIN (SELECT word_id, surface_id AS heard_id FROM correction) USING (word_id)
+ANTI JOIN (FROM surface_match WHERE rule_set_id = $rule_set_id) USING (alignment_run_id, word_id, context_id, heard_id)
+WHERE NOT offered;
+
+CREATE OR REPLACE TEMP VIEW em_explanation AS
+SELECT surface_id AS heard_id, p.* FROM em_derivation_pattern p SEMI JOIN (FROM em_setting WHERE offered) USING (setting_id)
+UNION ALL
+SELECT heard_id, p.* FROM em_derivation_pattern p JOIN em_match USING (setting_id, surface_id);
+
+-- A word's prior is shared among the base forms that have derivations in its context.
+CREATE OR REPLACE TEMP TABLE em_variant_pattern AS
+WITH form AS (
+    SELECT setting_id, base_form_id, weight / sum(weight) OVER (PARTITION BY setting_id) AS prior
+    FROM (SELECT DISTINCT setting_id, base_form_id FROM em_derivation_pattern) JOIN em_form_weight USING (base_form_id)
+)
+SELECT setting_id, heard_id, pattern, sum(prior * unseen_chance) AS weight, count(*) AS derivations
+FROM em_explanation JOIN form USING (setting_id, base_form_id)
+GROUP BY ALL;
+
+-- Variants that have the same patterns with the same weights are one outcome, whatever their words.
+CREATE OR REPLACE TEMP TABLE em_variant AS
+SELECT (row_number() OVER ())::INTEGER AS variant_id, setting_id, heard_id,
+       (dense_rank() OVER (ORDER BY signature))::INTEGER - 1 AS outcome_id
+FROM (
+    SELECT setting_id, heard_id, hash(sum(hash(hash(pattern, weight, derivations)))) AS signature
+    FROM em_variant_pattern GROUP BY ALL
+);
+
+CREATE OR REPLACE TEMP TABLE em_outcome AS
+SELECT outcome_id, pattern, weight, derivations / sum(derivations) OVER (PARTITION BY outcome_id) AS equal_share
+FROM em_variant_pattern
+JOIN (SELECT DISTINCT ON (outcome_id) outcome_id, setting_id, heard_id FROM em_variant) USING (setting_id, heard_id);

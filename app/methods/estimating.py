@@ -1,0 +1,68 @@
+"""Estimating the rules' probabilities, for all speakers or for groups."""
+
+import logging
+from collections.abc import Sequence
+
+import polars as pl
+
+from lenite.analysis.conditions import Where
+from lenite.analysis.evidence import Evidence
+from lenite.analysis.rates import is_current, rates, study_settings
+from lenite.methods.base import PathLike
+from lenite.methods.preparing import Preparing
+from lenite.schema.errors import StudyError
+
+log = logging.getLogger("lenite")
+
+
+class Estimating(Preparing):
+    def estimate(self, *, evidence: Evidence | None = None, rules: PathLike | None = None) -> pl.DataFrame:
+        """Run EM over all the tokens, store the result, and return the rates.
+
+        With `evidence` "hard", a token is its best variant, as in the 1995 paper; with "soft", its variants
+        are weighed by the sound. An option left out keeps the study's last choice, at first "soft".
+        """
+        from lenite.analysis.estimates import make_estimate, store_estimate
+
+        if evidence not in (None, "hard", "soft"):
+            raise StudyError(f'"{evidence}" is no kind of evidence. Choose hard or soft.')
+        self._prepare(rules)
+        with self._reading() as db:
+            settings = study_settings(db)
+            estimate = make_estimate(db, settings._replace(evidence=evidence or settings.evidence))
+        if not estimate.converged:
+            log.warning("EM did not converge. The view `em_history` shows how far it got.")
+        with self._writing() as db:
+            store_estimate(db, estimate)
+            return rates(db)
+
+    def rates(self, by: str | Sequence[str] = (), *, where: Where = None) -> pl.DataFrame:
+        """Each rule's probability with its 95% interval, in each group of the attributes `by`.
+
+        A numeric attribute is cut into thirds, or as in "age:30,50". `where` is a condition such as "sex=F"
+        or "age>=30", a list of them, or a mapping from attributes to the values to keep.
+        """
+        with self._reading() as db:
+            if is_current(db):
+                return rates(db, by, where)
+        self._catch_up()
+        with self._reading() as db:
+            return rates(db, by, where)
+
+    def _catch_up(self) -> None:
+        """For those that run their own EM: make every token countable, though no estimate is stored."""
+        with self._reading() as db:
+            study_settings(db)
+            if is_current(db):
+                return
+        log.info(
+            "The study has changed since its last estimate, so EM runs afresh. `lenite estimate` stores it."
+        )
+        self._prepare()
+
+    def _current_rates(self) -> pl.DataFrame:
+        """The rates, after a new estimate if the study has changed since the last."""
+        with self._reading() as db:
+            if is_current(db):
+                return rates(db)
+        return self.estimate()
