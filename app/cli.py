@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from lenite.commands import checking, estimating, expanding, lexicons, querying
+from lenite.commands import checking, estimating, expanding, explaining, lexicon_exporting, lexicons, querying
 from lenite.commands.options import export
 from lenite.commands.output import printable
 from lenite.rules.errors import LeniteError
@@ -60,6 +60,8 @@ main.add_command(estimating.estimate)
 main.add_command(estimating.rates)
 main.add_command(expanding.expand)
 main.add_command(lexicons.lexicon)
+main.add_command(explaining.explain)
 main.add_command(querying.sql)
 main.add_command(querying.status)
+export.add_command(lexicon_exporting.lexicon)
 main.add_command(export)

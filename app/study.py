@@ -3,15 +3,21 @@
 from lenite.methods.checking import Checking
 from lenite.methods.estimating import Estimating
 from lenite.methods.expanding import Expanding
+from lenite.methods.explaining import Explaining
+from lenite.methods.lexicon_exporting import LexiconExporting
 from lenite.methods.lexicons import Lexicons
 from lenite.methods.querying import Querying
+from lenite.methods.transducing import Transducing
 
 
 class Study(
     Checking,
+    LexiconExporting,
     Estimating,
     Expanding,
     Lexicons,
+    Explaining,
+    Transducing,
     Querying,
 ):
     """One DuckDB file with a lexicon, rules, aligned speech and the estimates made from them.

@@ -1,0 +1,58 @@
+"""lenite export lexicon."""
+
+from pathlib import Path
+from typing import Literal
+
+import click
+
+from lenite.analysis.lexicon_export import FORMATS
+from lenite.commands.estimating import where_option
+from lenite.commands.options import PATH, with_study
+from lenite.ingest.text import read_text
+from lenite.study import Study
+
+
+@click.command("lexicon")
+@click.argument("out", type=PATH)
+@click.option(
+    "--format", type=click.Choice(FORMATS), default="kaldi", show_default=True, help="Whose format."
+)
+@where_option
+@click.option(
+    "--min-probability",
+    type=click.FloatRange(0, 1),
+    default=0.01,
+    show_default=True,
+    help="Drop less likely forms, but never a word's best.",
+)
+@click.option(
+    "--normalize",
+    type=click.Choice(["sum", "max"]),
+    default="sum",
+    show_default=True,
+    help="Make each word's probabilities sum to 1, or its best be 1.",
+)
+@click.option(
+    "--words", type=PATH, metavar="FILE", help="Only the words of this text or list.  [default: all]"
+)
+@with_study
+def lexicon(
+    study: Study,
+    out: Path,
+    format: Literal["kaldi", "mfa", "htk"],
+    where: tuple[str, ...],
+    min_probability: float,
+    normalize: Literal["sum", "max"],
+    words: Path | None,
+) -> None:
+    """Write the surface forms of every word with their probabilities, for Kaldi, MFA or HTK."""
+    from lenite.ingest.transcripts import words_of
+
+    study.export_lexicon(
+        out,
+        format=format,
+        where=where,
+        min_probability=min_probability,
+        normalize=normalize,
+        words=words_of(read_text(words)) if words else None,
+    )

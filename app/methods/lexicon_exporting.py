@@ -1,0 +1,104 @@
+"""Writing the weighted surface lexicon."""
+
+import logging
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal
+
+import polars as pl
+
+from lenite.analysis.conditions import Where
+from lenite.analysis.lexicon_export import FORMATS, as_lines, prune, weigh
+from lenite.methods.base import PathLike
+from lenite.methods.estimating import Estimating
+from lenite.methods.preparing import WORDS_SHOWN
+from lenite.rules import LeniteError, RuleSet
+from lenite.schema.derivation_store import expansions
+from lenite.schema.errors import InputError, StudyError
+from lenite.schema.statements import query, registered, sql_text
+
+_FILE_NAMES = {"kaldi": "lexiconp.txt", "mfa": "lexicon.dict", "htk": "lexicon.htk"}
+_UNMEASURED = 0.5  # as in the view `derivations`
+
+log = logging.getLogger("lenite")
+
+
+class LexiconExporting(Estimating):
+    def export_lexicon(
+        self,
+        out: PathLike,
+        *,
+        format: Literal["kaldi", "mfa", "htk"] = "kaldi",
+        where: Where = None,
+        min_probability: float = 0.01,
+        normalize: Literal["sum", "max"] = "sum",
+        words: Iterable[str] | None = None,
+    ) -> Path:
+        """Write every word's surface forms between pauses, weighted by the rules' rates. Returns the file.
+
+        `where`, as in `rates`, takes one group's rates, such as "sex=F". Forms below `min_probability` are
+        dropped, but never a word's best. `words` limits the lexicon, and may have words that are new.
+        """
+        if format not in FORMATS or normalize not in ("sum", "max"):
+            raise LeniteError(f"format must be one of {', '.join(FORMATS)}, and normalize sum or max.")
+        if not 0 <= min_probability <= 1:
+            raise LeniteError(f"The least probability must be from 0 to 1, not {min_probability}.")
+        path = Path(out).expanduser()
+        path = path / _FILE_NAMES[format] if path.is_dir() else path
+        rules = self._prepare().rules
+        if path.exists() and path.samefile(self.path):
+            raise InputError(path, "is the study itself. Name another file for the lexicon.")
+        probabilities = self._rule_probabilities(rules, where)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        wanted = None if words is None else sorted(set([words] if isinstance(words, str) else words))
+        entries, base_weights = self._entries_to_export(wanted, rules)
+
+        parts = [
+            prune(weigh(expansion, base_weights, probabilities), min_probability, normalize)
+            for expansion in expansions(entries, rules)
+        ]
+        forms = pl.concat(parts).join(entries.select("word_id", "word"), on="word_id", maintain_order="left")
+        too_long = entries.join(forms, on="word_id", how="anti")["word"].to_list()
+        _warn_of_missing(too_long, "have too many derivations")
+        lines = as_lines(forms, format)["line"]
+        path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8", newline="\n")
+        log.info("Wrote %d forms of %d words to %s.", len(forms), len(entries) - len(too_long), path)
+        return path
+
+    def _entries_to_export(
+        self, words: list[str] | None, rules: RuleSet
+    ) -> tuple[pl.DataFrame, pl.DataFrame]:
+        known = self._lexicon_for(words or (), rules)
+        _warn_of_missing([word for word in words or () if word not in known], "cannot be pronounced")
+        with (
+            self._reading() as db,
+            registered(db, wanted=pl.DataFrame({"word": words or []}, {"word": pl.String})),
+        ):
+            entries = query(db, sql_text("lenite", "forms_to_export"), all=words is None)
+            base_weights = query(db, "SELECT base_form_id, weight FROM base_form_weight")
+        if entries.is_empty():
+            raise StudyError("There are no words to export. Add a dictionary with `lenite lexicon add`.")
+        return entries, base_weights
+
+    def _rule_probabilities(self, rules: RuleSet, where: Where) -> list[float]:
+        """In the rules' order: the group's rate, or else all speakers', or else one half."""
+        pooled = _by_rule(self._current_rates())
+        own = _by_rule(self.rates(where=where)) if where else pooled
+        if where and not own:
+            raise StudyError("That group has no sites of any rule. See the groups with `lenite rates --by`.")
+        optional = [rule.name for rule in rules.rules if not rule.obligatory]
+        if borrowed := [name for name in optional if name in pooled and name not in own]:
+            log.warning("The group has no rate for %s, so all speakers' rates stand in.", ", ".join(borrowed))
+        if unmeasured := [name for name in optional if name not in pooled and name not in own]:
+            log.warning("The study has no rate for %s, so one half stands in.", ", ".join(unmeasured))
+        return [(pooled | own).get(rule.name, _UNMEASURED) for rule in rules.rules]
+
+
+def _by_rule(rates: pl.DataFrame) -> dict[str, float]:
+    return dict(rates.select("rule", "probability").drop_nulls().iter_rows())
+
+
+def _warn_of_missing(words: list[str], why: str) -> None:
+    if words:
+        shown = ", ".join(words[:WORDS_SHOWN]) + ("…" if len(words) > WORDS_SHOWN else ".")
+        log.warning("%d words %s, and are left out: %s", len(words), why, shown)
