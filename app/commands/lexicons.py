@@ -28,6 +28,7 @@ def lexicon() -> None:
     "[default: detected]",
 )
 @click.option("--kind", type=click.Choice(KINDS), help="What its forms are.  [default: detected]")
+@click.option("--only-new", is_flag=True, help="Skip the words that another dictionary has.")
 @format_option
 @with_study
 def add(
@@ -36,10 +37,11 @@ def add(
     source: str | None,
     alphabet: str | None,
     kind: Literal["underlying", "reduced", "surface"] | None,
+    only_new: bool,
     format: str,
 ) -> None:
     """Merge a dictionary into the study."""
-    added = study.lexicon_add(file, source=source, alphabet=alphabet, kind=kind)
+    added = study.lexicon_add(file, source=source, alphabet=alphabet, kind=kind, only_new=only_new)
     show(added, format)
     if added["set_aside"].item():
         raise SystemExit(SET_ASIDE)

@@ -10,9 +10,9 @@ import polars as pl
 
 from lenite.methods.base import PathLike
 from lenite.methods.preparing import Preparing
-from lenite.rules import LeniteError
+from lenite.rules import Form, LeniteError
 from lenite.schema.errors import InputError, StudyError
-from lenite.schema.lexicon_store import replace_source
+from lenite.schema.lexicon_store import has_source, replace_source
 from lenite.schema.problem_store import replace_problems
 from lenite.schema.rule_store import rules_in_use
 from lenite.schema.statements import Connection, query, sql_text
@@ -38,12 +38,13 @@ class Lexicons(Preparing):
         source: str | None = None,
         alphabet: PathLike | None = None,
         kind: Literal["underlying", "reduced", "surface"] | None = None,
+        only_new: bool = False,
     ) -> pl.DataFrame:
         """Merge a dictionary into the study, in place of what `source` held before.
 
         `source` defaults to the file's name. `alphabet` is a name, a phone table, or "own" to keep the
-        file's phones; it and `kind` are detected when left out. Returns one row on what was read. The
-        entries that were set aside are in the view `problems`.
+        file's phones; it and `kind` are detected when left out. `only_new` skips the words that another
+        dictionary has. Returns one row on what was read. What was set aside is in the view `problems`.
         """
         from lenite.ingest.dictionaries import OWN_PHONES, read_dictionary
 
@@ -56,22 +57,27 @@ class Lexicons(Preparing):
         own_phones = self._own_phones()
         chosen = str(alphabet) if alphabet is not None else OWN_PHONES if own_phones else None
         dictionary = read_dictionary(path, alphabet=chosen, phones=own_phones)
+        kind = kind or dictionary.kind
         with self._writing() as db:
             if source is None:
                 _refuse_to_replace_another(db, name, path, dictionary.entries)
-            changed = bool(dictionary.entries) and replace_source(
-                db, name, dictionary.entries, kind or dictionary.kind
-            )
+            shared = _known_elsewhere(db, name, dictionary.entries, with_cmudict=chosen != OWN_PHONES)
+            entries = {w: forms for w, forms in dictionary.entries.items() if not (only_new and w in shared)}
+            changed = bool(dictionary.entries) and replace_source(db, name, entries, kind)
             replace_problems(db, f"dictionary {name}", dictionary.problems)
-        _report(dictionary, name, kind or dictionary.kind, changed)
+        _show_set_aside(dictionary, name)
+        if changed and not only_new:
+            _warn_of_lost_sites(
+                name, kind, [entries[word] for word in shared], dictionary.alphabet == OWN_PHONES
+            )
         return pl.DataFrame(
             {
                 "source": [name],
                 "format": dictionary.format,
                 "alphabet": dictionary.alphabet,
-                "kind": kind or dictionary.kind,
-                "words": len(dictionary.entries),
-                "base_forms": sum(map(len, dictionary.entries.values())),
+                "kind": kind,
+                "words": len(entries),
+                "base_forms": sum(map(len, entries.values())),
                 "set_aside": len(dictionary.problems),
             }
         )
@@ -135,16 +141,31 @@ def _refuse_to_replace_another(db: Connection, name: str, path: Path, words: Col
         )
 
 
-def _report(dictionary: "Dictionary", name: str, kind: str, changed: bool) -> None:
+def _known_elsewhere(db: Connection, name: str, words: Collection[str], *, with_cmudict: bool) -> set[str]:
+    """Those of `words` that another dictionary has, counting CMUdict if it is yet to be added."""
+    from lenite.ingest.dictionaries import cmudict
+
+    known = set(query(db, sql_text("lenite", "other_sources_words"), name=name)["word"].to_list())
+    if with_cmudict and name != _DEFAULT_SOURCE and not has_source(db, _DEFAULT_SOURCE):
+        known.update(cmudict(words).entries)
+    return known.intersection(words)
+
+
+def _show_set_aside(dictionary: "Dictionary", name: str) -> None:
     for problem in dictionary.problems[:ENTRIES_SHOWN]:
         log.warning("Set aside %s", problem)
     if (more := len(dictionary.problems) - ENTRIES_SHOWN) > 0:
         log.warning('%d more entries were set aside. See them with: lenite sql "FROM problems"', more)
     if not dictionary.entries:
         log.warning("No entry could be used, so the source %s is as it was.", name)
-    elif changed and kind != "underlying":
-        log.info(
-            "%s has %s forms. Words found only there stay out of the estimates of the rules that "
-            "`lenite lexicon list` names.",
-            *(name, kind),
+
+
+def _warn_of_lost_sites(name: str, kind: str, shared: list[tuple[Form, ...]], own_phones: bool) -> None:
+    """A form that is already reduced, or has no stress, explains a token without the site of a rule."""
+    stressed = own_phones or any(phone[-1].isdigit() for forms in shared for phone in forms[0])
+    if shared and (kind != "underlying" or not stressed):
+        log.warning(
+            "%s has %s for %d words that another dictionary has. They explain tokens without the rules, "
+            "which can move the rates far. To take only the words that are new, add it with --only-new.",
+            *(name, f"{kind} forms" if kind != "underlying" else "forms with no stress", len(shared)),
         )

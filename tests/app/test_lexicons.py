@@ -77,6 +77,17 @@ def test_words_found_only_in_a_reduced_source_are_no_sites_of_its_rules(tmp_path
     assert set(study.sql("SELECT rule FROM sites")["rule"]) == {"FL1", "RV1"}
 
 
+def test_reduced_forms_of_known_words_bring_a_warning_and_can_be_skipped(tmp_path, caplog):
+    study, file = (
+        Study(tmp_path / "new.duckdb"),
+        written(tmp_path, "butter b ah1 t axr\nblicker b l ih1 k axr\n"),
+    )
+    study.lexicon_add(file)
+    assert "reduced forms for 1 words that another dictionary has" in caplog.text
+    study.lexicon_add(file, only_new=True)
+    assert base_forms(study) == {("MINE", "blicker", "b l ih1 k axr")}
+
+
 def test_cmudict_stays_out_once_it_is_removed(tmp_path):
     study = Study(tmp_path / "new.duckdb")
     study.lexicon_remove("CMU")
