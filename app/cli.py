@@ -6,7 +6,16 @@ import sys
 
 import click
 
-from lenite.commands import checking, estimating, expanding, explaining, lexicon_exporting, lexicons, querying
+from lenite.commands import (
+    checking,
+    estimating,
+    expanding,
+    explaining,
+    ingesting,
+    lexicon_exporting,
+    lexicons,
+    querying,
+)
 from lenite.commands.options import export
 from lenite.commands.output import printable
 from lenite.rules.errors import LeniteError
@@ -59,6 +68,7 @@ main.add_command(checking.check)
 main.add_command(estimating.estimate)
 main.add_command(estimating.rates)
 main.add_command(expanding.expand)
+main.add_command(ingesting.ingest)
 main.add_command(lexicons.lexicon)
 main.add_command(explaining.explain)
 main.add_command(querying.sql)

@@ -4,6 +4,7 @@ from lenite.methods.checking import Checking
 from lenite.methods.estimating import Estimating
 from lenite.methods.expanding import Expanding
 from lenite.methods.explaining import Explaining
+from lenite.methods.ingesting import Ingesting
 from lenite.methods.lexicon_exporting import LexiconExporting
 from lenite.methods.lexicons import Lexicons
 from lenite.methods.querying import Querying
@@ -11,6 +12,7 @@ from lenite.methods.transducing import Transducing
 
 
 class Study(
+    Ingesting,
     Checking,
     LexiconExporting,
     Estimating,

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-from lenite.rules.phones import CLOSURES, ENGLISH, SILENCE, Form, PhoneSet
+from lenite.rules.phones import CLOSURE_OF, CLOSURES, ENGLISH, SILENCE, Form, PhoneSet
 
 # In tenths, so that ties are exact.
 _UNIT = 10
@@ -22,8 +22,8 @@ _NEAR_PAIRS = frozenset(
     frozenset(pair.split())
     for pair in ("ax ix", "er axr", "hh hv", "t dx", "d dx", "t q", "t d", "p b", "k g", "s z", "f v")
 )
+_COALESCED = ("ch", "jh", "sh", "zh")  # in "would you", transcribers give the jh to both words
 _UNSPELLED = ("q", SILENCE)  # transcribers add these where no phoneme is
-_CLOSURE_OF = {"ch": "tcl", "jh": "dcl"} | {closure[0]: closure for closure in CLOSURES}
 
 
 class Edit(NamedTuple):
@@ -62,7 +62,8 @@ def closest(heard: Form, surfaces: Iterable[Form], phone_set: PhoneSet = ENGLISH
     said = _segments(heard, syllabic)
     first_row = [0]
     for segment in said:
-        first_row.append(first_row[-1] + _insertion(segment))
+        shared = len(first_row) == 1 and segment.phone in _COALESCED
+        first_row.append(first_row[-1] + (_NEAR if shared else _insertion(segment)))
     rows: dict[tuple[_Segment, ...], list[int]] = {(): first_row}  # forms share the rows of their beginnings
     tables = []
     for form in forms:
@@ -82,7 +83,7 @@ def closest(heard: Form, surfaces: Iterable[Form], phone_set: PhoneSet = ENGLISH
 def _segments(form: Form, syllabic: Form) -> tuple[_Segment, ...]:
     segments: list[_Segment] = []
     for phone in form:
-        if segments and segments[-1].written == (_CLOSURE_OF.get(phone),):
+        if segments and segments[-1].written == (CLOSURE_OF.get(phone),):
             segments[-1] = _Segment(phone, (*segments[-1].written, phone), False)
         else:
             segments.append(_Segment(phone[0] if phone in CLOSURES else phone, (phone,), phone in syllabic))

@@ -126,6 +126,8 @@ class Aligning(Estimating, Lexicons):
         jobs: int | None = None,
         device: str = "cpu",
         scheduler: str | None = None,
+        *,
+        replace_ingested: bool = False,
     ) -> Plan:
         """Align and store those of the recordings that are new or changed."""
         from lenite.align.model_file import resolve_model
@@ -156,6 +158,8 @@ class Aligning(Estimating, Lexicons):
                 db, resolved.name, rule_set_id, {"model": model, "digest": resolved.digest}
             )
             stored = [Stored(*row) for row in db.execute(sql_text("lenite", "stored_recordings")).fetchall()]
+        if replace_ingested:
+            stored = [old._replace(ingested=False) for old in stored]
         work = plan(found, stored, this_corpus)
         if work.moved:
             with self._writing() as db:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Collection
 
+from lenite.analysis.match_store import match_tokens
 from lenite.methods.base import PathLike, StudyFile
 from lenite.rules import RuleSet
 from lenite.schema.derivation_store import expansions, store_expansion, wanted
@@ -99,7 +100,9 @@ class Preparing(StudyFile):
             pass  # There is nothing to prepare in a study that does not exist, so say so.
         if rules is not None:
             self._choose_rules(rules)
-        return self._expand_tokens()
+        while not match_tokens(self._access, stored := self._expand_tokens()):
+            pass  # Another process changed the study meanwhile.
+        return stored
 
     def _list_unknown_words(self) -> None:
         from lenite.ingest.transcripts import is_mark

@@ -13,11 +13,12 @@ from lenite.ingest.alignments.records import Content, Labelled, Parts, TierNames
 from lenite.ingest.alignments.spelling import alphabet_of, marks_stress
 from lenite.ingest.alignments.tables import read_table
 from lenite.ingest.alignments.textgrid import read_textgrid
-from lenite.ingest.alignments.tiers import find_tracks
+from lenite.ingest.alignments.tiers import find_tracks, offered_rules
 from lenite.ingest.alignments.tokens import LONGEST_RECORDING, LONGEST_USUAL_PHONE, as_utterances, tokens_of
 from lenite.ingest.alphabets import BUILT_IN, Alphabet, load_alphabet
 from lenite.ingest.corpora.naming import some
 from lenite.ingest.text import read_bytes
+from lenite.rules import VOWELS
 from lenite.schema.errors import InputError
 from lenite.schema.records import AlignedRecording, Problem
 
@@ -38,7 +39,6 @@ _FAMILIES |= {"xsampa": "X-SAMPA"}
 class Part(NamedTuple):
     """One of a file's recordings. Its utterances' speakers are as the file names them, or empty."""
 
-    name: str  # as in the file; empty where the file is the recording
     listed: bool  # as in `Labelled`
     recording: AlignedRecording
 
@@ -46,6 +46,7 @@ class Part(NamedTuple):
 class AlignmentFile(NamedTuple):
     style: str  # such as "TextGrid, ARPAbet with stress": files of one style can show the same things
     parts: list[Part]
+    offered: frozenset[str] | None  # as in `Labelled`
 
 
 def load(bundle: Bundle) -> Parts:
@@ -90,7 +91,16 @@ def read_alignment(
         raise InputError(bundle.path, f"has two alignments of {twice}. Remove one.")
     family = _FAMILIES.get(alphabet.name, alphabet.name)
     stress = family == "ARPAbet" and any(any(map(marks_stress, tier)) for tier in labels)
-    return AlignmentFile(f"{bundle.format}, {family}{' with stress' if stress else ''}", parts)
+    if len(labels[0]) >= 20 and all(_is_vowel(label, alphabet) for label in labels[0] if label):
+        reason = "has only vowels, as a table of measurements does. Give the whole alignment instead."
+        raise InputError(bundle.path, reason, kind="tiers")
+    offered = found[0].offered
+    origin = bundle.format if offered is None else "TextGrid from lenite"
+    return AlignmentFile(f"{origin}, {family}{' with stress' if stress else ''}", parts, offered)
+
+
+def _is_vowel(label: str, alphabet: Alphabet) -> bool:
+    return all(phone.rstrip("012") in VOWELS for phone in alphabet.label(label) or ())
 
 
 def _parse(bundle: Bundle, contents: Parts, chosen: TierNames) -> list[Labelled]:
@@ -99,7 +109,9 @@ def _parse(bundle: Bundle, contents: Parts, chosen: TierNames) -> list[Labelled]
     if bundle.format in ("table", "Parquet"):
         return read_table(contents, chosen)
     tiers, duration = (read_elan if bundle.format == "ELAN" else read_textgrid)(contents["main"])
-    return [Labelled(find_tracks(tiers, chosen, bundle.path), duration=duration)]
+    return [
+        Labelled(find_tracks(tiers, chosen, bundle.path), duration=duration, offered=offered_rules(tiers))
+    ]
 
 
 def _part(bundle: Bundle, labelled: Labelled, alphabet: Alphabet, unmapped: Counter[str]) -> Part | None:
@@ -122,7 +134,7 @@ def _part(bundle: Bundle, labelled: Labelled, alphabet: Alphabet, unmapped: Coun
     ]
     alignments.sort(key=lambda alignment: alignment.utterance.start)
     recording = AlignedRecording(recording_name(bundle, labelled.name), None, duration, tuple(alignments))
-    return Part(labelled.name, labelled.listed, recording)
+    return Part(labelled.listed, recording)
 
 
 def _not_phones(path: str, labels: list[str], alphabet: str) -> InputError:

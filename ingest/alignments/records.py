@@ -63,6 +63,7 @@ class Labelled(NamedTuple):
     name: str = ""
     duration: Seconds = 0.0
     alphabet: str | None = None  # where the format implies one
+    offered: frozenset[str] | None = None  # the rules that lenite chose among, if lenite exported it
     listed: bool = False  # its speakers' names hold across files, even if they look like "A" or "speaker 1"
 
 

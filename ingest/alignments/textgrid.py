@@ -22,7 +22,7 @@ _VALUE = re.compile(rf'{_STRING}|(?<![^\s=])([-+]?\.?\d[\d.,eE+-]*+)(?!\S)|![^\n
 
 def read_textgrid(content: Content) -> tuple[list[Tier], Seconds]:
     """The interval tiers, and the time at which the grid ends."""
-    if content.data.startswith(_BINARY):
+    if _BINARY.startswith(content.data[: len(_BINARY)]):
         return _binary(content)
     text = content.text()
     try:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from lenite.ingest.corpora.folders import telling_folders
 from lenite.schema.errors import InputError
@@ -22,14 +22,17 @@ def some(names: Sequence[str], shown: int = 8) -> str:
     return ", ".join(names[:shown]) + more
 
 
-def speakers_by_path(names: Sequence[str], speaker_from: str, root: str) -> tuple[dict[str, str], list[str]]:
+def speakers_by_path(
+    names: Sequence[str], speaker_from: str, root: str, by_file: Collection[str] = ()
+) -> tuple[dict[str, str], list[str]]:
     """Each recording's speaker, and warnings. `root` is the name of the corpus folder itself.
 
     `speaker_from` is `auto`, `folder`, `top`, `file`, `prefix` or a regular expression with one group.
+    Under `auto`, each of `by_file` is a speaker of its own, whatever folder it is in.
     """
     match speaker_from:
         case "auto":
-            return _automatic(names, root)
+            return _automatic({name: name if name in by_file else _place(name, root) for name in names})
         case "folder":
             return {name: f"{root}/{name}".split("/")[-2] for name in names}, []
         case "top":
@@ -60,8 +63,7 @@ def _by_pattern(names: Sequence[str], expression: str) -> dict[str, str]:
     return speakers
 
 
-def _automatic(names: Sequence[str], root: str) -> tuple[dict[str, str], list[str]]:
-    places = {name: _place(name, root) for name in names}
+def _automatic(places: dict[str, str]) -> tuple[dict[str, str], list[str]]:
     sharing = defaultdict(set)
     for place in places.values():
         sharing[place.rpartition("/")[2]].add(place)
@@ -72,7 +74,7 @@ def _automatic(names: Sequence[str], root: str) -> tuple[dict[str, str], list[st
             f"Folders that share a name count as different speakers: {some(clashes)}. "
             "If that is wrong, give --speaker-from folder or --speaker-from top."
         )
-    loose = [name for name in names if places[name] == name.rpartition("/")[2]]
+    loose = [name for name in places if places[name] == name.rpartition("/")[2]]
     prefixes = set(map(prefix_of, loose))
     if (
         prefixes

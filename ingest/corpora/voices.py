@@ -14,6 +14,10 @@ _ROLE = re.compile(
     r"|chi|mot|fat|inv|int|par|utt|utterance|unknown|default|none",
     re.IGNORECASE,
 )
+# An aligner that was told no speakers calls each "utt", and its output folder is not a speaker either.
+_UNSORTED_OUTPUT = re.compile(
+    r"(?:^|[-_ /])(?:mfa|fave|maus|aligned|alignments)(?:[-_ ][^/]*)?/[^/]*$", re.IGNORECASE
+)
 _LEAST_FILES_TO_DOUBT = 3
 
 
@@ -32,7 +36,9 @@ def name_voices(voices: Sequence[Voice], root: str, speaker_from: str) -> tuple[
         return not voice.label or overruled or (not voice.listed and bool(_ROLE.fullmatch(voice.label)))
 
     by_path = dict.fromkeys(filter(goes_by_path, voices))
-    owner, warnings = speakers_by_path(list(dict.fromkeys(v.recording for v in by_path)), speaker_from, root)
+    unsorted = {v.recording for v in by_path if v.label == "utt" and _UNSORTED_OUTPUT.search(v.recording)}
+    names = list(dict.fromkeys(voice.recording for voice in by_path))
+    owner, warnings = speakers_by_path(names, speaker_from, root, by_file=unsorted)
     speaker_of = {}
     lone_files = defaultdict(list)
     for voice in voices:

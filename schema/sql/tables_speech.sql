@@ -106,6 +106,15 @@ CREATE TABLE surface_match (
     edits VARCHAR NOT NULL  -- The changes that no rule explains.
 );
 
+-- A way of aligning whose tokens have been matched with a rule set's forms.
+CREATE TABLE matched_run (
+    rule_set_id INTEGER NOT NULL,
+    alignment_run_id INTEGER NOT NULL,
+    revision BIGINT NOT NULL,  -- The study's revision then.
+    unwritten VARCHAR[] NOT NULL,  -- The phones that it has no label for.
+    caution VARCHAR  -- Why its rates may say more about a dictionary than about the speech.
+);
+
 -- A rule that a way of aligning cannot show, so that its tokens say nothing of it.
 CREATE TABLE unobservable (
     alignment_run_id INTEGER NOT NULL,

@@ -12,14 +12,31 @@ CREATE TABLE study (
     tokens_expanded BIGINT NOT NULL  -- The tokens up to this number have their derivations stored.
 );
 
--- A file of alignments made elsewhere.
+-- A folder of alignments made elsewhere.
+CREATE TABLE ingested_folder (
+    corpus_id INTEGER NOT NULL,
+    options VARCHAR NOT NULL  -- The options that it was last given, as JSON. Later passes keep them.
+);
+
+-- A file of alignments made elsewhere, with any files that complete it.
 CREATE TABLE ingested_file (
     file_id INTEGER NOT NULL,
+    corpus_id INTEGER NOT NULL,
     path VARCHAR NOT NULL,  -- Where it was last seen.
-    size BIGINT NOT NULL,  -- Its size in bytes then.
-    modified_ns BIGINT NOT NULL,  -- Its modification time then, in nanoseconds.
+    stamp VARCHAR NOT NULL,  -- Its size and times of change then.
     digest VARCHAR NOT NULL,  -- A hash of its content, by which it is known.
+    settings VARCHAR NOT NULL,  -- A hash of the options that it was read with.
+    offered VARCHAR[],  -- For a TextGrid that lenite exported, the rules that its tier `rules` names.
     ingested_at TIMESTAMP NOT NULL  -- When it was read, in UTC.
+);
+
+-- A voice in an ingested file, so that a new speaker sheet can be applied without reading the file.
+CREATE TABLE ingested_voice (
+    file_id INTEGER NOT NULL,
+    recording VARCHAR NOT NULL,  -- The recording's name.
+    label VARCHAR NOT NULL,  -- What the file calls the speaker, if anything.
+    listed BOOLEAN NOT NULL,  -- Whether that comes from a list of all the corpus's speakers.
+    speaker VARCHAR NOT NULL  -- The speaker that its tokens were stored under.
 );
 
 -- Whatever was set aside, and why.

@@ -45,3 +45,7 @@ def test_the_edits_turn_each_closest_form_into_what_was_heard(heard, candidates)
         for edit in reversed(match.edits):
             phones[edit.place : edit.place + len(edit.expected)] = edit.heard
         assert tuple(phones) == heard
+
+
+def test_a_palatal_shared_with_the_word_before_settles_the_loss_of_y():
+    assert [match.surface for match in closest(("jh", "uw"), [("y", "uw"), ("uw",)])] == [("uw",)]

@@ -1,0 +1,67 @@
+"""Telling the user what a pass did. What an earlier pass has said is not said again."""
+
+import logging
+from collections.abc import Sequence
+
+from lenite.ingest.alignments.records import INCOMPLETE
+from lenite.ingest.corpora.naming import some
+from lenite.ingesting.passes import Outcome
+from lenite.ingesting.planning import age_of, stamp_of
+from lenite.schema.records import Problem
+from lenite.schema.statements import Connection, query, sql_text
+
+SECONDS_TO_FINISH_WRITING = 600
+"""A file that ends too early is waited for this long. After that it is a problem."""
+
+PROBLEMS_SHOWN = 30
+
+log = logging.getLogger("lenite")
+
+
+def is_being_written(problem: Problem) -> bool:
+    return problem.kind == INCOMPLETE and abs(age_of(stamp_of([problem.path]))) < SECONDS_TO_FINISH_WRITING
+
+
+def tell_problems(problems: Sequence[Problem]) -> None:
+    for problem in problems[:PROBLEMS_SHOWN]:
+        if is_being_written(problem):
+            log.info("Left for the next pass: %s", problem)
+        else:
+            log.warning("%s %s", "Partly set aside" if problem.kind == "label" else "Set aside", problem)
+    if len(problems) > PROBLEMS_SHOWN:
+        more = len(problems) - PROBLEMS_SHOWN
+        log.warning('%d more were set aside. See them with: lenite sql "FROM problems"', more)
+
+
+def tell_changes(folder: str, outcome: Outcome) -> None:
+    counts = {
+        "stored": outcome.added,
+        "moved": outcome.moved,
+        "removed": outcome.removed,
+        "unchanged": outcome.unchanged,
+    }
+    if told := ", ".join(f"{count:,} {what}" for what, count in counts.items() if count):
+        log.info("Recordings in %s: %s.", folder, told)
+    if outcome.copies:
+        log.info("Copies of other files add nothing: %s.", some(outcome.copies, 3))
+    if outcome.missing:
+        log.warning("These files have gone, and still count until --prune: %s.", some(outcome.missing, 3))
+    for warning in outcome.warnings:
+        log.warning(warning)
+
+
+def tell_coverage(db: Connection, folders: Sequence[str]) -> None:
+    """How well the rules explain each source that these folders feed, and what it cannot show."""
+    for source in query(db, sql_text("lenite", "source_coverage"), folders=list(folders)).iter_rows(
+        named=True
+    ):
+        name = f"{source['source']} ({source['style']})"
+        if source["tokens"]:
+            shares = ", ".join(f"{source[kind]:.1%} {kind}" for kind in ("exact", "partial", "unexplained"))
+            log.info("%s: %s tokens, %s.", name, f"{source['tokens']:,}", shares)
+        if source["caution"]:
+            log.warning("%s: %s", name, source["caution"])
+        if hidden := source["unobservable"]:
+            log.warning(
+                "%s: not observable: %s. The view `unobservable_rules` says why.", name, " ".join(hidden)
+            )

@@ -1,0 +1,118 @@
+"""What lies under the paths that were given: alignments, their audio and speaker sheets."""
+
+import os
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from lenite.ingest.alignments.bundles import EXTENSIONS, Bundle, find_bundles
+from lenite.ingest.corpora.folders import AUDIO, Companions, File, list_files
+from lenite.ingest.corpora.sheets import find_sheets
+from lenite.ingest.spreadsheets import split_rows
+from lenite.ingest.text import decode
+from lenite.ingest.timetables import find_timetable
+from lenite.schema.errors import InputError
+from lenite.schema.records import Problem
+
+_HEAD_BYTES = 8192
+
+
+class Scope:
+    """The files and folders that a pass looks at, all in the corpus folder `root`."""
+
+    def __init__(self, root: Path, paths: Iterable[Path]) -> None:
+        self.root = root
+        self.paths = {str(path) for path in paths}
+        self._above = {str(parent) for path in self.paths for parent in Path(path).parents}
+
+    def holds(self, path: str) -> bool:
+        while path and path not in self.paths:
+            path = path.rpartition(os.sep)[0]
+        return bool(path) or os.sep in self.paths
+
+    def leads_through(self, folder: str) -> bool:
+        return folder in self._above or self.holds(folder)
+
+
+class Sounds:
+    """Finds a recording's audio by its name, or else by its file's name if only one has it."""
+
+    def __init__(self, files: Sequence[File]) -> None:
+        audio = [file for file in files if file.extension in AUDIO]
+        self._companions = Companions(audio)
+        self._by_stem = defaultdict(list)
+        for file in audio:
+            self._by_stem[file.stem].append(file)
+
+    def find(self, name: str) -> str | None:
+        if found := self._companions.find(name, AUDIO):
+            return found[0].path
+        folder, _, stem = name.rpartition("/")
+        namesakes = self._by_stem.get(stem, [])
+        # Another speaker's folder may hold a file of this name, so one of the two must have no folder.
+        return namesakes[0].path if len(namesakes) == 1 and not (folder and namesakes[0].folder) else None
+
+
+class Survey(NamedTuple):
+    bundles: list[Bundle]
+    sounds: Sounds
+    sheets: list[Path]
+    problems: list[Problem]
+
+
+def scopes_of(paths: Sequence[Path], known_roots: Collection[str]) -> list[Scope]:
+    """A path inside a folder that was ingested before belongs to it, so that its names stay the same."""
+    folders = {path for path in paths if path.is_dir()}
+    roots = {*map(Path, known_roots), *folders}
+    by_root = defaultdict(list)
+    loose = []
+    for path in dict.fromkeys(paths):
+        if root := next((above for above in reversed((path, *path.parents)) if above in roots), None):
+            by_root[root].append(path)
+        elif path.exists():
+            loose.append(path)
+        else:
+            raise InputError(path, "does not exist. Give a folder or a file of alignments.")
+    if loose:
+        by_root[Path(os.path.commonpath([path.parent for path in loose]))] += loose
+    for root in by_root:
+        if not root.is_dir():
+            raise InputError(root, "does not exist. If it was moved, give its new place.")
+    return [Scope(root, own) for root, own in by_root.items()]
+
+
+def survey(scope: Scope, audio_folder: str | None, known_paths: Collection[str]) -> Survey:
+    files, problems = list_files(scope.root, scope.leads_through)
+    bundles, unpaired = find_bundles(files)
+    bundles = [
+        bundle
+        for bundle in bundles
+        if any(map(scope.holds, bundle.paths.values()))
+        and (bundle.format != "table" or bundle.path in known_paths or _has_times(bundle.path))
+    ]
+    problems = [problem for problem in problems + unpaired if scope.holds(problem.path)]
+    used = {path for bundle in bundles for path in bundle.paths.values()}
+    for path in sorted(scope.paths - used - {problem.path for problem in problems}):
+        if Path(path).is_file():
+            problems.append(Problem(path, "file", f"is not an alignment. Give {EXTENSIONS}."))
+        elif not Path(path).exists() and not any(known.startswith(path) for known in known_paths):
+            raise InputError(path, "does not exist. Give a folder or a file of alignments.")
+    sheets = find_sheets(
+        scope.root, [file for file in files if not file.folder.count("/") > 1 and file.path not in used]
+    )
+    if audio_folder:
+        if not Path(audio_folder).is_dir():
+            raise InputError(audio_folder, "is not a folder. Give --audio the folder of recordings, or auto.")
+        files = list_files(Path(audio_folder))[0]
+        sheets = sheets or find_sheets(Path(audio_folder), files)
+    return Survey(bundles, Sounds(files), sheets, problems)
+
+
+def _has_times(path: str) -> bool:
+    """Tells a table of intervals from a speaker sheet by its first lines."""
+    with suppress(OSError, InputError), Path(path).open("rb") as file:
+        text = decode(file.read(_HEAD_BYTES), path)
+        return find_timetable(path, split_rows(text.replace('"', ""), Path(path))) is not None
+    return True  # its reader will say what is wrong with it

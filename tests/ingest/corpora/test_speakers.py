@@ -1,0 +1,138 @@
+import zipfile
+
+import openpyxl
+import pytest
+from textgrids import write_files
+
+from lenite.ingest import spreadsheets
+from lenite.ingest.corpora import read_corpus
+from lenite.schema.errors import InputError
+
+EXPECTED = {
+    "ann": {"sex": "female", "home_town": "Québec, QC", "height": "1.7"},
+    "bob": {"sex": "male", "home_town": "Leeds", "height": "1.85"},
+}
+
+
+def with_sheet(folder, sheet, names=("ann/1", "bob/1"), **options):
+    files = {f"{name}.{kind}": "hello" for name in names for kind in ("wav", "txt")}
+    return read_corpus(write_files(folder, files | ({"people.csv": sheet} if sheet else {})), **options)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        'speaker,sex,Home Town,height\nann,F,"Québec, QC",1.7\nbob,M,Leeds,1.85\n',
+        "Our speakers;;;\n\nID;Sex;homeTown;Height\r\n ANN ;Female;Québec, QC;1,7\r\n;;;\r\nBob;m ;Leeds;1,85",
+        "Made by:\tus\n\tsex\thome town\t\theight\twho\n\twoman\tQuébec, QC\t\t1.7\tann\n\tman\tLeeds\t\t1.85\tbob\n",
+        "sep=|\nspeaker|sex|home_town|height\nann|f|Québec, QC|1.7\nbob|m|Leeds|1.85\nbob|m|Leeds|1.85\nTotal|2\n",
+    ],
+)
+def test_a_sheet_as_people_save_it(tmp_path, sheet, encoding):
+    corpus = with_sheet(tmp_path, sheet.encode(encoding))
+    assert (corpus.speakers, corpus.warnings, corpus.problems) == (EXPECTED, (), ())
+
+
+def test_a_workbook_with_its_table_on_the_second_sheet(tmp_path, monkeypatch):
+    book = openpyxl.Workbook()
+    book.active.append(["Read me first"])
+    page = book.create_sheet()
+    for row in (["Speakers"], [], ["id", "Gender", "age"], [7, "F", 31.0], [12, "M", None]):
+        page.append(row)
+    book.save(tmp_path / "speakers.xlsx")
+    assert with_sheet(tmp_path, None, ["007/a", "012/a"]).speakers == {
+        "007": {"gender": "female", "sex": "female", "age": "31"},
+        "012": {"gender": "male", "sex": "male"},
+    }
+    monkeypatch.setattr(spreadsheets, "MAX_UNPACKED_BYTES", 1000)
+    assert "unpacks to more than" in read_corpus(tmp_path).problems[0].reason
+
+
+def test_a_workbook_that_declares_entities_is_refused(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["speaker"])
+    book.save(tmp_path / "plain.xlsx")
+    with (
+        zipfile.ZipFile(tmp_path / "plain.xlsx") as plain,
+        zipfile.ZipFile(tmp_path / "odd.xlsx", "w") as odd,
+    ):
+        for name in plain.namelist():
+            declaration = b'<!DOCTYPE x [<!ENTITY a "b">]>' if name.endswith("sheet1.xml") else b""
+            odd.writestr(name, declaration + plain.read(name))
+    assert spreadsheets.read_pages(tmp_path / "plain.xlsx")[0][0].cells == ("speaker",)
+    with pytest.raises(InputError, match="not a readable Excel workbook"):
+        spreadsheets.read_pages(tmp_path / "odd.xlsx")
+
+
+def test_the_column_that_matches_is_found_whatever_its_title(tmp_path):
+    corpus = with_sheet(
+        tmp_path, "speakerid,filename,age\n1,dutch1.mp3,20\n2,thai1.mp3,30\n", ["dutch1", "thai1"]
+    )
+    assert corpus.speakers == {
+        "dutch1": {"speakerid": "1", "age": "20"},
+        "thai1": {"speakerid": "2", "age": "30"},
+    }
+
+
+def test_numbered_speakers_are_not_matched_with_ages(tmp_path):
+    corpus = with_sheet(tmp_path, "age,id\n21,20\n20,21\n", ["20/a", "21/a"])
+    assert corpus.speakers == {"20": {"age": "21"}, "21": {"age": "20"}}
+
+
+@pytest.mark.parametrize(
+    ("sheet", "names"),
+    [
+        ("file,speaker,sex\nx,ann,f\ny,ann,f\nz,bob,m\n", "x y z"),
+        ("speaker,sex\nann,f\nbob,m\n", "ann_1 ann_2 bob_1"),
+        ("speaker,sex\nann,f\nbob,m\n", "ann/story/1 ann/list/1 bob/story/1"),
+        ("file,sex\nann,f\nbob,m\n", "march/ann march/bob"),
+    ],
+)
+def test_a_sheet_says_who_the_speakers_are(tmp_path, sheet, names):
+    corpus = with_sheet(tmp_path, sheet, names.split())
+    assert (corpus.speakers, corpus.warnings) == ({"ann": {"sex": "female"}, "bob": {"sex": "male"}}, ())
+
+
+def test_equal_values_form_one_group_and_blanks_none(tmp_path):
+    sheet = "speaker,region,age\na,NA,NA\nb,EU,30\nc,eu,n/a\nd,EU,30.0\n"
+    rows = with_sheet(tmp_path, sheet, "abcd").speakers.values()
+    assert [(row["region"], row.get("age")) for row in rows] == [
+        ("NA", None),
+        ("EU", "30"),
+        ("EU", None),
+        ("EU", "30"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "warning"),
+    [
+        ("speaker,sex\nann,f\n", "no row for bob"),
+        ("speaker,age\nann,20\nann,30\nbob,40\n", "rows disagree on age for ann"),
+        ("speaker;pay\nann;1,234\nbob;900\n", "decimals or thousands"),
+        ("speaker,sex\nann,famale\nbob,m\n", "besides female and male: famale"),
+    ],
+)
+def test_doubts_are_told(tmp_path, sheet, warning):
+    (told,) = with_sheet(tmp_path, sheet).warnings
+    assert warning in told
+
+
+@pytest.mark.parametrize(
+    ("sheet", "cause"),
+    [
+        ("speaker,sex\ncat,f\n", "no column that names the speakers"),
+        ("ann,f\nbob,m\n", "no row of column titles"),
+        ("speaker,age,Age\nann,1,2\n", 'two columns named "age"'),
+        ("speaker,town,sex\nann,York, UK,f\nbob,Leeds,m\n", ":2: has more cells"),
+        ('speaker,town\nann,"York\nbob,Leeds\n', ":2: has a quotation mark"),
+        ("who,partner\nann,bob\nbob,ann\n", "both match"),
+        (b"\xd0\xcf\x11\xe0", "old or password-protected"),
+    ],
+)
+def test_a_bad_sheet_is_a_problem_if_found_and_an_error_if_named(tmp_path, sheet, cause):
+    (problem,) = with_sheet(tmp_path, sheet).problems
+    assert cause in str(problem)
+    with pytest.raises(InputError, match=cause):
+        read_corpus(tmp_path, speakers=tmp_path / "people.csv")
