@@ -7,6 +7,7 @@ import sys
 import click
 
 from lenite.commands import (
+    aligning,
     checking,
     estimating,
     expanding,
@@ -15,6 +16,7 @@ from lenite.commands import (
     lexicon_exporting,
     lexicons,
     querying,
+    textgrid_exporting,
 )
 from lenite.commands.options import export
 from lenite.commands.output import printable
@@ -64,6 +66,8 @@ def main() -> None:
     logging.getLogger("lenite").addHandler(_MESSAGES)
 
 
+main.add_command(aligning.run)
+main.add_command(aligning.demo)
 main.add_command(checking.check)
 main.add_command(estimating.estimate)
 main.add_command(estimating.rates)
@@ -74,4 +78,5 @@ main.add_command(explaining.explain)
 main.add_command(querying.sql)
 main.add_command(querying.status)
 export.add_command(lexicon_exporting.lexicon)
+export.add_command(textgrid_exporting.textgrids)
 main.add_command(export)

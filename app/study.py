@@ -8,11 +8,13 @@ from lenite.methods.ingesting import Ingesting
 from lenite.methods.lexicon_exporting import LexiconExporting
 from lenite.methods.lexicons import Lexicons
 from lenite.methods.querying import Querying
+from lenite.methods.textgrid_exporting import TextGridExporting
 from lenite.methods.transducing import Transducing
 
 
 class Study(
     Ingesting,
+    TextGridExporting,
     Checking,
     LexiconExporting,
     Estimating,
