@@ -2,8 +2,8 @@
 
 from lenite.ingest.alphabets.alphabet import Alphabet, UnmappedError
 from lenite.ingest.alphabets.detection import detect_alphabet
-from lenite.ingest.alphabets.ipa import to_ipa
 from lenite.ingest.alphabets.table_files import BUILT_IN, load_alphabet, table_path
+from lenite.rules.ipa import to_ipa
 
 __all__ = [
     "BUILT_IN",

@@ -4,8 +4,8 @@ from functools import cache
 from pathlib import Path
 
 from lenite.ingest.alphabets.alphabet import MARKS, Alphabet, Phones
-from lenite.ingest.alphabets.ipa import IPA
 from lenite.ingest.text import read_text
+from lenite.rules.ipa import IPA
 from lenite.schema.errors import InputError
 
 BUILT_IN = ("arpabet", "timit", "buckeye", "ipa", "mfa", "xsampa")
