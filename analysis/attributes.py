@@ -8,6 +8,8 @@ import polars as pl
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection, query
 
+MOST_CODES = 8
+
 Scope = Literal["speaker", "utterance", "word", "before", "after"]
 
 
@@ -58,8 +60,8 @@ _SHEET = """
     FROM (SELECT DISTINCT speaker_id FROM utterance)
     LEFT JOIN (FROM speaker_attribute WHERE attribute = $attribute) USING (speaker_id)"""
 _RESULT_COLUMNS = {
-    *("rule", "probability", "low", "high", "sites", "speakers", "note", "difference", "p_value", "versus"),
-    *("rule_id", "group_id", "level", "code", "parameter"),
+    *("rule", "probability", "low", "high", "sites", "speakers", "note"),
+    *("rule_id", "code", "parameter", "variance", "effective_sites", "freedom"),
 }
 
 
@@ -86,8 +88,9 @@ def load_attribute(db: Connection, typed: str) -> Attribute:
 
 def _resolve(typed: str, names: list[str]) -> str:
     plain = {_plain(name): name for name in reversed(names)}
-    if typed in names or _plain(typed) in plain:
-        return typed if typed in names else plain[_plain(typed)]
+    for spelling in (_plain(typed), f"sheet_{_plain(typed)}"):
+        if spelling in plain:
+            return typed if typed in names else plain[spelling]
     near = difflib.get_close_matches(_plain(typed), plain, n=1)
     raise StudyError(
         f'The study has no attribute "{typed}".'
@@ -98,6 +101,21 @@ def _resolve(typed: str, names: list[str]) -> str:
 
 def _plain(name: str) -> str:
     return name.strip().casefold().replace(" ", "_").replace("-", "_")
+
+
+def holds_numbers(attribute: Attribute) -> bool:
+    """Speakers and words may be named with digits, but they are names."""
+    return is_numeric(attribute.values["value"]) and (
+        attribute.name not in _BUILT_IN or attribute.values["value"].dtype.is_numeric()
+    )
+
+
+def is_measure(attribute: Attribute) -> bool:
+    """Whether its numbers are amounts, such as ages, and not a few codes."""
+    values = attribute.values["value"]
+    return holds_numbers(attribute) and (
+        values.dtype.is_numeric() or as_numbers(values).drop_nulls().n_unique() > MOST_CODES
+    )
 
 
 def as_numbers(values: pl.Series) -> pl.Series:

@@ -5,27 +5,21 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from lenite.analysis.attributes import Attribute, as_numbers, is_numeric
+from lenite.analysis.attributes import Attribute, as_numbers, holds_numbers, is_measure
 from lenite.schema.errors import StudyError
-
-MOST_UNBINNED = 8
-"""A sheet's column with no more numbers than this holds codes, not measures."""
-
-_NAMES = {"speaker", "corpus", "recording", "word", "phone_before", "phone_after"}
 
 
 def labelled(attribute: Attribute, bins: str | None) -> pl.DataFrame:
     """Columns `key`, `label`, and `rank`, which numbers the labels in order, the unknown last."""
     values = attribute.values["value"]
-    numeric = attribute.name not in _NAMES and is_numeric(values)
+    numeric = holds_numbers(attribute)
     numbers = as_numbers(values) if numeric else pl.Series([None] * len(values), dtype=pl.Float64)
     frame = attribute.values.select("key", label=pl.col("value").cast(pl.String), order=numbers)
     if bins not in (None, "all") and not numeric:
         raise StudyError(
             f"{attribute.name} does not hold numbers, so it cannot be binned. Leave out :{bins}."
         )
-    measured = values.dtype.is_numeric() or numbers.drop_nulls().n_unique() > MOST_UNBINNED
-    if numbers.count() and bins != "all" and (bins is not None or measured):
+    if numbers.count() and bins != "all" and (bins is not None or is_measure(attribute)):
         cuts = (
             _typed_cuts(attribute.name, bins) if bins is not None else _default_cuts(attribute.name, numbers)
         )

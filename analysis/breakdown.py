@@ -10,17 +10,20 @@ from lenite.analysis.em import Fit, run_em
 from lenite.analysis.evidence import Cells, statement
 from lenite.analysis.grouping import SITE_SCOPES, Grouping
 from lenite.analysis.information import load_terms
+from lenite.analysis.notes import joined_notes
 from lenite.analysis.pooling import pooled_rates
-from lenite.analysis.uncertainty import LEAST_SITES, Uncertainty, interval, measure_uncertainty, wilson
+from lenite.analysis.uncertainty import LEAST_SITES, Uncertainty, interval, measure_uncertainty
+from lenite.analysis.wilson import wilson
 from lenite.schema.statements import Connection, query
 
 FEW_SPEAKERS, FEW_SITES = 8, 30
 LEAST_POOLED = 3
 DECIMALS = 6
+FOR_COMPARISONS = ("variance", "effective_sites", "freedom")
 
 _FIGURES = {
     **{"rule_id": pl.Int32, "code": pl.Int64, "parameter": pl.Int64},
-    **dict.fromkeys(("probability", "low", "high"), pl.Float64),
+    **dict.fromkeys(("probability", "low", "high", *FOR_COMPARISONS), pl.Float64),
     **{"sites": pl.Int64, "speakers": pl.Int64, "note": pl.String},
 }
 
@@ -28,7 +31,7 @@ _FIGURES = {
 @dataclass(frozen=True)
 class Breakdown:
     rows: pl.DataFrame
-    """The columns of `rates`, with `rule_id`, the group's `code`, and `parameter`, which indexes the rest."""
+    """The columns of `rates`, then `rule_id`, the group's `code`, `parameter`, which indexes the rest, and more."""
 
     fit: Fit
     doubt: Uncertainty | None
@@ -56,6 +59,7 @@ def _figures(
     sites = fit.counts.sites
     p = np.where(np.minimum(fit.p, 1 - fit.p) * sites < 1e-3, fit.p.round(), fit.p)
     low, high = interval(p, doubt)
+    variance = np.maximum(doubt.speaker_variance, doubt.site_variance)
     names = cells.parameters["rule_id"].replace_strict(rules["rule_id"], rules["rule"])
     frame = cells.parameters.with_columns(
         code=pl.col("group_id") + pl.col("level"),
@@ -66,7 +70,9 @@ def _figures(
         sites=sites,
         plain_sites=doubt.plain_sites,
         speakers=doubt.speakers,
-        effective_speakers=doubt.freedom + 1,
+        variance=variance,
+        effective_sites=doubt.centre * (1 - doubt.centre) / variance,
+        freedom=doubt.freedom,
         hidden=doubt.hidden,
         twin=names.gather(pl.Series(doubt.twin).replace(-1, None)),
         converged=fit.converged[cells.owner],
@@ -76,7 +82,7 @@ def _figures(
     else:
         alone = pl.col("speakers") < 2
         frame = frame.with_columns(pl.when(~alone).then(pl.col("low", "high")))
-        few = (pl.col("speakers") < FEW_SPEAKERS) | (pl.col("effective_speakers") < FEW_SPEAKERS / 2)
+        few = (pl.col("speakers") < FEW_SPEAKERS) | (pl.col("freedom") + 1 < FEW_SPEAKERS / 2)
         of_speakers = (
             pl.when(alone).then(pl.lit("one speaker: no interval")).when(few).then(pl.lit("few speakers"))
         )
@@ -133,9 +139,5 @@ def _table(figures: pl.DataFrame, cells: Cells, grouping: Grouping, rules: pl.Da
         .then(absent)
         .otherwise(joined_notes(unvalidated, pl.col("note")))
         .alias("note"),
-        *("rule_id", "code", "parameter"),
+        *("rule_id", "code", "parameter", *FOR_COMPARISONS),
     )
-
-
-def joined_notes(*notes: pl.Expr) -> pl.Expr:
-    return pl.concat_str(notes, separator="; ", ignore_nulls=True).replace("", None)

@@ -92,7 +92,8 @@ def run_em(db: Connection, cells: Cells, terms: Terms, start: Floats | None = No
         )
         p = np.where(better[owner], proposal, p)
         counts = Counts(
-            *(np.where(better[owner], new, old) for new, old in zip(tried[:2], counts[:2], strict=True)),
+            np.where(better[owner], tried.applied, counts.applied),
+            np.where(better[owner], tried.sites, counts.sites),
             np.where(better, tried.log_likelihood, counts.log_likelihood),
             counts.tokens,
         )

@@ -7,15 +7,19 @@ import polars as pl
 
 from lenite.analysis.arrays import offer_columns
 from lenite.analysis.attributes import sheet_attributes
-from lenite.analysis.breakdown import Breakdown, break_down
+from lenite.analysis.breakdown import FOR_COMPARISONS, Breakdown, break_down
 from lenite.analysis.em import Fit, e_step
 from lenite.analysis.evidence import Cells, arrange_cells, collect_evidence, statement
 from lenite.analysis.grouping import EVERYONE, build_grouping
 from lenite.analysis.rates import Settings
+from lenite.analysis.training import train
 from lenite.schema.migrations import now
 from lenite.schema.statements import Connection, query, registered, run_script, scalar
 
 MOST_STORED_GROUPS = 4
+
+_LEARNED_FORMS = """
+    SELECT word_id, source_id, phones, weight AS probability FROM em_learned JOIN base_form USING (base_form_id)"""
 
 
 @dataclass(frozen=True)
@@ -31,8 +35,10 @@ class Estimate:
 
 
 def make_estimate(db: Connection, settings: Settings) -> Estimate:
-    forms = None
-    collect_evidence(db, settings.rule_set_id, settings.evidence, forms=forms)
+    collect_evidence(db, settings.rule_set_id, settings.evidence)
+    if settings.base_forms == "learned":
+        forms = train(db, base_forms=True, per_word=False).forms
+        collect_evidence(db, settings.rule_set_id, settings.evidence, forms=forms)
     cells = arrange_cells(db)
     everyone = break_down(db, settings.rule_set_id, cells, EVERYONE)
     surface_counts = _surface_counts(db, cells, everyone.fit)
@@ -50,10 +56,7 @@ def make_estimate(db: Connection, settings: Settings) -> Estimate:
         pl.concat(probabilities),
         _iterations(cells, everyone),
         surface_counts,
-        query(
-            db,
-            "SELECT word_id, source_id, phones, weight AS probability FROM em_learned JOIN base_form USING (base_form_id)",
-        ),
+        query(db, _LEARNED_FORMS),
     )
 
 
@@ -91,7 +94,7 @@ def _likeliest_breakdown(db: Connection) -> str | None:
 
 def _stored_rows(breakdown: Breakdown, attribute: str | None) -> pl.DataFrame:
     return breakdown.rows.select(
-        *("rule_id", "probability", "low", "high", "sites", "speakers", "note"),
+        *("rule_id", "probability", "low", "high", "sites", "speakers", "note", *FOR_COMPARISONS),
         attribute=pl.lit(attribute, pl.String),
         value=breakdown.rows[attribute] if attribute else pl.lit(None, pl.String),
     )

@@ -1,6 +1,7 @@
 """Collapsing a study's tokens into the temporary tables that EM runs on."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -94,4 +95,4 @@ def _spans(db: Connection, candidates: int) -> list[tuple[int, int]]:
             db, "SELECT quantile_disc(token_id, ?) FROM em_rivalled WHERE token_id % 61 = 0", quantiles
         )
     edges = sorted({0, *(cuts or ()), 2**62})
-    return list(zip(edges, edges[1:], strict=False))
+    return list(pairwise(edges))

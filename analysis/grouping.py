@@ -33,6 +33,8 @@ class Grouping:
     codes: dict[Scope, pl.DataFrame]
     """For each scope in play, the `key` of whatever passes the conditions, and its part of the `code`."""
 
+    filtered: bool = False
+
     @property
     def names(self) -> list[str]:
         return [axis.name for axis in self.axes]
@@ -75,7 +77,7 @@ def build_grouping(db: Connection, by: str | Sequence[str] = (), where: Where = 
         stride *= max(len(labels), 1)
         if stride > MOST_COMBINATIONS:
             raise StudyError("These attributes cross into too many groups. Name fewer with --by.")
-    return Grouping(tuple(axes), codes)
+    return Grouping(tuple(axes), codes, bool(conditions))
 
 
 def _with_bins(db: Connection, typed: str) -> tuple[Attribute, str | None]:

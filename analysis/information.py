@@ -19,15 +19,15 @@ LEAST_SAMPLED_IN_GROUP = 5_000
 
 
 class Tokens(NamedTuple):
-    """Each row stands for `count` tokens that are alike, and has the likelihood of each cell."""
+    """Each row stands for `copies` tokens that are alike, and has the likelihood of each cell."""
 
     likelihood: csr_array
-    count: Floats
+    copies: Floats
     speaker: Integers
 
     def among(self, cells: Flags) -> "Tokens":
         rows = np.flatnonzero(cells[self.likelihood.indices[self.likelihood.indptr[:-1]]])
-        return Tokens(self.likelihood[rows], self.count[rows], self.speaker[rows])
+        return Tokens(self.likelihood[rows], self.copies[rows], self.speaker[rows])
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,8 @@ def all_tokens(db: Connection, cells: Cells, terms: Terms) -> Iterator[Tokens]:
     certain = fetch_columns(db, "SELECT speaker_id, cell, tokens::DOUBLE AS tokens FROM em_speaker_cell")
     count = len(certain["cell"])
     yield _tokens({**certain, "token_id": np.arange(count), "likelihood": np.ones(count)}, terms)
-    doubtful = "SELECT token_id, speaker_id, cell, likelihood FROM em_doubtful WHERE token_id >= $first AND token_id < $end"
+    doubtful = """
+        SELECT token_id, speaker_id, cell, likelihood FROM em_doubtful WHERE token_id >= $first AND token_id < $end"""
     for first, end in cells.spans:
         rows = fetch_columns(db, doubtful, first=first, end=end)
         yield _tokens({**rows, "tokens": np.ones(len(rows["cell"]))}, terms)
@@ -117,14 +118,14 @@ def moments(terms: Terms, tokens: Tokens, p: Floats, speakers: int = 1) -> Momen
     cell_given_token, _ = _normalised(scaled(tokens.likelihood, columns=cell_prior))
     term_score = terms.applied - scaled(terms.sites, columns=p)
     token_score = cell_given_token @ (term_given_cell @ term_score)
-    term_tokens = tokens.count @ cell_given_token @ term_given_cell
+    term_tokens = tokens.copies @ cell_given_token @ term_given_cell
     spoke = csr_array(
-        (tokens.count, (tokens.speaker, np.arange(len(tokens.count)))), shape=(speakers, len(tokens.count))
+        (tokens.copies, (tokens.speaker, np.arange(len(tokens.copies)))), shape=(speakers, len(tokens.copies))
     )
     return Moments(
         csr_array(
             term_score.T @ scaled(term_score, rows=term_tokens)
-            - token_score.T @ scaled(token_score, rows=tokens.count)
+            - token_score.T @ scaled(token_score, rows=tokens.copies)
         ),
         spoke @ token_score,
         spoke @ cell_given_token @ (term_given_cell @ terms.sites),

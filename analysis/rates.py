@@ -17,10 +17,12 @@ if TYPE_CHECKING:
 BaseForms = Literal["equal", "learned"]
 
 _STORED = """
-    SELECT name AS rule, value, probability, low, high, sites, speakers, note
-    FROM latest_estimate JOIN rule_probability USING (estimate_id) JOIN rule USING (rule_id)
+    SELECT name AS rule, value, probability, low, high, sites, speakers, note,
+           rule_id, variance, effective_sites, freedom,
+           row_number() OVER (PARTITION BY rule_id ORDER BY p.rowid) AS code
+    FROM latest_estimate JOIN rule_probability p USING (estimate_id) JOIN rule USING (rule_id)
     WHERE is_current AND attribute IS NOT DISTINCT FROM $attribute
-    ORDER BY position, rule_probability.rowid"""
+    ORDER BY position, code"""
 
 
 class Settings(NamedTuple):
@@ -50,9 +52,17 @@ def is_current(db: Connection) -> bool:
 def rates(db: Connection, by: str | Sequence[str] = (), where: Where = None) -> pl.DataFrame:
     """Always of the tokens as they are now, so far as their derivations are stored."""
     by = [by] if isinstance(by, str) else list(by)
-    if not where and len(by) < 2 and len(stored := query(db, _STORED, attribute=by[0] if by else None)):
-        return stored.rename({"value": by[0]}) if by else stored.drop("value")
-    return fit_groups(db, build_grouping(db, by, where)).rows.drop("rule_id", "code", "parameter")
+    rows = None if where or len(by) > 1 else stored_rows(db, *by)
+    if rows is None:
+        rows = fit_groups(db, build_grouping(db, by, where)).rows
+    return rows[:, : rows.get_column_index("note") + 1]
+
+
+def stored_rows(db: Connection, attribute: str | None = None) -> pl.DataFrame | None:
+    rows = query(db, _STORED, attribute=attribute)
+    if rows.is_empty():
+        return None
+    return rows.drop("value") if attribute is None else rows.rename({"value": attribute})
 
 
 def fit_groups(db: Connection, grouping: Grouping) -> "Breakdown":
@@ -61,8 +71,11 @@ def fit_groups(db: Connection, grouping: Grouping) -> "Breakdown":
     settings = study_settings(db)
     forms = query(db, "SELECT base_form_id, weight FROM base_form_weight WHERE weight <> 1")
     collect_evidence(db, settings.rule_set_id, settings.evidence, grouping, forms)
-    cells = arrange_cells(db)
-    if grouping.codes and not len(cells.groups) and scalar(db, "SELECT count(*) FROM em_word"):
-        raise StudyError("No counted token meets all the conditions. Loosen or drop a --where.")
+    require_tokens(db, grouping)
     start = dict(db.execute("FROM latest_probability").fetchall())
-    return break_down(db, settings.rule_set_id, cells, grouping, start)
+    return break_down(db, settings.rule_set_id, arrange_cells(db), grouping, start)
+
+
+def require_tokens(db: Connection, grouping: Grouping) -> None:
+    if grouping.filtered and not scalar(db, "SELECT EXISTS (FROM em_token)"):
+        raise StudyError("No counted token meets all the conditions. Loosen or drop a --where.")

@@ -10,9 +10,9 @@ from lenite.analysis.arrays import Flags, Floats, Integers, ratio
 from lenite.analysis.em import Fit
 from lenite.analysis.evidence import Cells
 from lenite.analysis.information import Terms, observed_blocks, scaled, speaker_moments
+from lenite.analysis.wilson import Z, wilson
 from lenite.schema.statements import Connection
 
-Z = 1.959964
 LEAST_SITES = 0.5
 """Fewer expected sites than this are none."""
 
@@ -101,9 +101,3 @@ def interval(p: Floats, doubt: Uncertainty) -> tuple[Floats, Floats]:
     """Wilson's interval, on as many independent sites as give the wider of the two margins of error."""
     by_speaker = doubt.speaker_variance * (stdtrit(doubt.freedom, 0.975) / Z) ** 2
     return wilson(p, doubt.centre * (1 - doubt.centre) / np.maximum(by_speaker, doubt.site_variance))
-
-
-def wilson(p: Floats, sites: Floats) -> tuple[Floats, Floats]:
-    middle = (p * sites + Z**2 / 2) / (sites + Z**2)
-    half = Z * np.sqrt(p * (1 - p) * sites + Z**2 / 4) / (sites + Z**2)
-    return np.clip(middle - half, 0, p), np.clip(middle + half, p, 1)

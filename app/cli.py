@@ -9,7 +9,9 @@ import click
 from lenite.commands import (
     aligning,
     checking,
+    comparing,
     estimating,
+    evaluating,
     expanding,
     explaining,
     ingesting,
@@ -17,6 +19,7 @@ from lenite.commands import (
     lexicons,
     querying,
     textgrid_exporting,
+    training,
 )
 from lenite.commands.options import export
 from lenite.commands.output import printable
@@ -71,10 +74,14 @@ main.add_command(aligning.demo)
 main.add_command(checking.check)
 main.add_command(estimating.estimate)
 main.add_command(estimating.rates)
+main.add_command(comparing.compare)
+main.add_command(comparing.compare_rules)
+main.add_command(evaluating.evaluate)
 main.add_command(expanding.expand)
 main.add_command(ingesting.ingest)
 main.add_command(lexicons.lexicon)
 main.add_command(explaining.explain)
+main.add_command(training.train)
 main.add_command(querying.sql)
 main.add_command(querying.status)
 export.add_command(lexicon_exporting.lexicon)

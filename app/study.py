@@ -1,7 +1,9 @@
 """The public class, put together from its topics."""
 
 from lenite.methods.checking import Checking
+from lenite.methods.comparing import Comparing
 from lenite.methods.estimating import Estimating
+from lenite.methods.evaluating import Evaluating
 from lenite.methods.expanding import Expanding
 from lenite.methods.explaining import Explaining
 from lenite.methods.ingesting import Ingesting
@@ -9,14 +11,18 @@ from lenite.methods.lexicon_exporting import LexiconExporting
 from lenite.methods.lexicons import Lexicons
 from lenite.methods.querying import Querying
 from lenite.methods.textgrid_exporting import TextGridExporting
+from lenite.methods.training import Training
 from lenite.methods.transducing import Transducing
 
 
 class Study(
+    Evaluating,
     Ingesting,
+    Training,
     TextGridExporting,
     Checking,
     LexiconExporting,
+    Comparing,
     Estimating,
     Expanding,
     Lexicons,

@@ -210,24 +210,25 @@ def _tokens(world, lexicon, effects, utterances, span, draws, random):
 
 _STORE_UTTERANCES = """
 INSERT INTO recording BY NAME
-SELECT utterance_id AS recording_id, $corpus AS corpus_id, 'u' || utterance_id AS name, 1.5 * $length / tempo AS duration,
-       $run AS alignment_run_id, TIMESTAMP '2000-01-01' AS stored_at
+SELECT utterance_id AS recording_id, $corpus AS corpus_id, 'u' || utterance_id AS name,
+       1.5 * $length / tempo AS duration, $run AS alignment_run_id, TIMESTAMP '2000-01-01' AS stored_at
 FROM utterances;
 INSERT INTO utterance BY NAME
-SELECT utterance_id, utterance_id AS recording_id, speaker_id, 0 AS start_time, 1.5 * $length / tempo AS end_time, '' AS text,
-       $length AS tokens, end_time AS speech_seconds, 4 * $length AS phones, 1.5 * $length AS syllables
+SELECT utterance_id, utterance_id AS recording_id, speaker_id, 0 AS start_time, 1.5 * $length / tempo AS end_time,
+       '' AS text, $length AS tokens, end_time AS speech_seconds, 4 * $length AS phones, 1.5 * $length AS syllables
 FROM utterances;
 """
 _STAND_INS = """
 INSERT INTO word_token BY NAME
-SELECT row_number() OVER () AS token_id, 1 AS utterance_id, 1 AS speaker_id, $run AS alignment_run_id, word_id, 0 AS start_time,
-       0 AS end_time, before, after, 0 AS surface_id, 0 AS phones, 0 AS syllables, true AS counted
+SELECT row_number() OVER () AS token_id, 1 AS utterance_id, 1 AS speaker_id, $run AS alignment_run_id, word_id,
+       0 AS start_time, 0 AS end_time, before, after, 0 AS surface_id, 0 AS phones, 0 AS syllables, true AS counted
 FROM draws;
 """
 _DERIVATIONS = "SELECT word_id, context_id, derivation_id, surface_id FROM derivation ORDER BY derivation_id"
 _STORE_TOKENS = f"""
 INSERT INTO word_token BY NAME
-SELECT token_id, utterance_id, speaker_id, $run AS alignment_run_id, word_id, before, after, surface_id, true AS counted,
+SELECT token_id, utterance_id, speaker_id, $run AS alignment_run_id,
+       word_id, before, after, surface_id, true AS counted,
        (token_id - 1) % {UTTERANCE_TOKENS} * 1.5 / tempo AS start_time, start_time + 1.5 / tempo AS end_time,
        4 AS phones, 1 + token_id % 2 AS syllables
 FROM new_tokens;

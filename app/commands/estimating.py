@@ -3,6 +3,7 @@
 import click
 
 from lenite.analysis.evidence import Evidence
+from lenite.analysis.rates import BaseForms
 from lenite.commands.options import format_option, rules_option, with_study
 from lenite.commands.output import show
 from lenite.study import Study
@@ -21,12 +22,19 @@ where_option = click.option(
     type=click.Choice(["hard", "soft"]),
     help="Count each token's best variant, or weigh its variants by the sound.  [default: the study's, at first soft]",
 )
+@click.option(
+    "--base-forms",
+    type=click.Choice(["equal", "learned"]),
+    help="Take a word's base forms as equally likely, or learn their shares.  [default: the study's, at first equal]",
+)
 @rules_option
 @format_option
 @with_study
-def estimate(study: Study, evidence: Evidence | None, rules: str | None, format: str) -> None:
+def estimate(
+    study: Study, evidence: Evidence | None, base_forms: BaseForms | None, rules: str | None, format: str
+) -> None:
     """Run EM again, and print each rule's probability."""
-    show(study.estimate(evidence=evidence, rules=rules), format)
+    show(study.estimate(evidence=evidence, base_forms=base_forms, rules=rules), format)
 
 
 @click.command()

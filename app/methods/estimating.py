@@ -7,7 +7,7 @@ import polars as pl
 
 from lenite.analysis.conditions import Where
 from lenite.analysis.evidence import Evidence
-from lenite.analysis.rates import is_current, rates, study_settings
+from lenite.analysis.rates import BaseForms, Settings, is_current, rates, study_settings
 from lenite.methods.base import PathLike
 from lenite.methods.preparing import Preparing
 from lenite.schema.errors import StudyError
@@ -16,20 +16,31 @@ log = logging.getLogger("lenite")
 
 
 class Estimating(Preparing):
-    def estimate(self, *, evidence: Evidence | None = None, rules: PathLike | None = None) -> pl.DataFrame:
+    def estimate(
+        self,
+        *,
+        evidence: Evidence | None = None,
+        base_forms: BaseForms | None = None,
+        rules: PathLike | None = None,
+    ) -> pl.DataFrame:
         """Run EM over all the tokens, store the result, and return the rates.
 
         With `evidence` "hard", a token is its best variant, as in the 1995 paper; with "soft", its variants
-        are weighed by the sound. An option left out keeps the study's last choice, at first "soft".
+        are weighed by the sound. A word's `base_forms` are "equal" in probability, or "learned". An option
+        left out keeps the study's last choice: at first, "soft" and "equal".
         """
         from lenite.analysis.estimates import make_estimate, store_estimate
 
         if evidence not in (None, "hard", "soft"):
             raise StudyError(f'"{evidence}" is no kind of evidence. Choose hard or soft.')
+        if base_forms not in (None, "equal", "learned"):
+            raise StudyError(f'Base forms cannot be "{base_forms}". Choose equal or learned.')
         self._prepare(rules)
         with self._reading() as db:
-            settings = study_settings(db)
-            estimate = make_estimate(db, settings._replace(evidence=evidence or settings.evidence))
+            last = study_settings(db)
+            estimate = make_estimate(
+                db, Settings(last.rule_set_id, evidence or last.evidence, base_forms or last.base_forms)
+            )
         if not estimate.converged:
             log.warning("EM did not converge. The view `em_history` shows how far it got.")
         with self._writing() as db:

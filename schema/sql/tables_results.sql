@@ -30,7 +30,10 @@ CREATE TABLE rule_probability (
     high DOUBLE,
     sites BIGINT NOT NULL,
     speakers BIGINT NOT NULL,
-    note VARCHAR
+    note VARCHAR,
+    variance DOUBLE,  -- Of the probability. This and the next two serve comparisons.
+    effective_sites DOUBLE,  -- How many independent sites would give that variance.
+    freedom DOUBLE  -- Its degrees of freedom.
 );
 
 -- A base form's share of its word, where a rule set's latest estimate learned it.
