@@ -14,7 +14,7 @@ ALLOPHONES = frozenset({"ax", "ix", "axr", "dx", "hv", "q", *SYLLABICS, *CLOSURE
 """The phones that a dictionary such as CMUdict, and so many an aligner, has no label for."""
 
 GREATEST_DISTANCE_FOR_EACH_PHONE = 0.5
-DISTANCE_ALWAYS_ALLOWED = 1.5
+DISTANCE_ALWAYS_ALLOWED = 1.9
 """Further than both of these from every form, a string is unexplained."""
 
 MATCHES = pl.Schema(

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from lenite.align.audio import probe_audio
 from lenite.ingest.corpora import Corpus
-from lenite.ingest.corpora.naming import some
 from lenite.ingest.pronouncing import GUESSED, pronounce
 from lenite.ingest.transcripts import is_mark
+from lenite.ingest.wording import some
 from lenite.rules import Form
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem, Recording, Seconds

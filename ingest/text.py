@@ -1,6 +1,8 @@
 """The one place where users' bytes become text."""
 
 import codecs
+import io
+import os
 import re
 import unicodedata
 from pathlib import Path
@@ -26,16 +28,17 @@ _SAVE_AS_UTF8 = "Save it as UTF-8 text."
 def read_bytes(path: Path | str, limit: int = MAX_BYTES) -> bytes:
     """A file's content, refused when it is larger than `limit` bytes."""
     try:
-        with Path(path).open("rb") as file:
-            data = file.read(2**16)  # asking for `limit` at once would allocate that much
-            if len(data) == 2**16 and Path(path).stat().st_size <= limit:
-                data += file.read(limit)
-            too_large = len(data) > limit or (len(data) == 2**16 and bool(file.read(1)))
+        with open(path, "rb", buffering=0) as file:  # noqa: PTH123 (a Path costs as much as reading a small file)
+            size = os.fstat(file.fileno()).st_size
+            # A pipe has no size, so only reading can tell.
+            data = (
+                b"" if size > limit else file.readall() if size else io.BufferedReader(file).read(limit + 1)
+            )
     except OSError as error:
         raise InputError(
             path, f"cannot be read ({error.strerror}). Check the path and its permissions."
         ) from None
-    if too_large:
+    if max(size, len(data)) > limit:
         raise InputError(
             path, f"is larger than the limit of {limit / 2**20:g} MB. Split it into smaller files."
         )

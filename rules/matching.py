@@ -13,15 +13,23 @@ from lenite.rules.phones import CLOSURE_OF, CLOSURES, ENGLISH, SILENCE, Form, Ph
 # In tenths, so that ties are exact.
 _UNIT = 10
 _CLOSURE_OR_RELEASE = 1
+_VOICING = 2  # below a flap, since a stop with the wrong voicing is still no flap
 _NEAR = 3
 _OTHER_VOWEL = 6
 _GAP = 10
 _OTHER_CONSONANT = 10
+_R_COLOURING = 14  # above a vowel lost and its r made syllabic, so that "er" for "ao r" has not dropped the r
 
-_NEAR_PAIRS = frozenset(
-    frozenset(pair.split())
-    for pair in ("ax ix", "er axr", "hh hv", "t dx", "d dx", "t q", "t d", "p b", "k g", "s z", "f v")
-)
+_PAIR_COSTS = {
+    frozenset(pair.split()): cost
+    for cost, pairs in (
+        (_VOICING, ("t d", "p b", "k g", "s z", "f v")),
+        (_NEAR, ("ax ix", "er axr", "hh hv", "t dx", "d dx", "t q")),
+    )
+    for pair in pairs
+}
+_RHOTIC = ("er", "axr")
+_MADE_SYLLABIC = {("r", "er"), ("r", "axr"), ("l", "el"), ("m", "em"), ("n", "en")}
 _COALESCED = ("ch", "jh", "sh", "zh")  # in "would you", transcribers give the jh to both words
 _UNSPELLED = ("q", SILENCE)  # transcribers add these where no phoneme is
 
@@ -98,10 +106,12 @@ def _insertion(heard: _Segment) -> int:
 def _substitution(expected: _Segment, heard: _Segment) -> int:
     if expected.phone == heard.phone:
         return _CLOSURE_OR_RELEASE * len(set(expected.written) ^ set(heard.written))
-    if frozenset((expected.phone, heard.phone)) in _NEAR_PAIRS:
+    if cost := _PAIR_COSTS.get(frozenset((expected.phone, heard.phone))):
+        return cost
+    if (expected.phone, heard.phone) in _MADE_SYLLABIC:
         return _NEAR
     if expected.syllabic and heard.syllabic:
-        return _OTHER_VOWEL
+        return _OTHER_VOWEL if (expected.phone in _RHOTIC) == (heard.phone in _RHOTIC) else _R_COLOURING
     # A bare n for a syllabic one ties with the loss of the vowel from "ax n".
     if expected.syllabic == heard.syllabic or expected.phone in ("e" + heard.phone, "ax" + heard.phone):
         return _OTHER_CONSONANT

@@ -13,7 +13,7 @@ from lenite.ingesting.frames import with_audio, with_speakers, with_underlying_n
 from lenite.ingesting.holding import Holding, holding
 from lenite.ingesting.options import AUTOMATIC, Options
 from lenite.ingesting.planning import Pending, Plan, has_gone, let_settle, plan
-from lenite.ingesting.reading import read_all
+from lenite.ingesting.reading import read_all, without_collector
 from lenite.ingesting.storing import Destination, remove_files, store_files, stored_files
 from lenite.ingesting.survey import Scope, Survey, survey
 from lenite.rules import RuleSet
@@ -63,6 +63,7 @@ class Pass:
             self._voices[file_id][Voice(name, label, listed)] = speaker
             self._audio[name] = audio
 
+    @without_collector()
     def run(self, lexicon_for: Callable[[Collection[str]], Lexicon], jobs: int, *, prune: bool) -> Outcome:
         found = survey(self._scope, self._options.audio, {old.path for old in self._stored})
         work = plan(found.bundles, self._stored, self._scope, self._settings)
@@ -73,9 +74,13 @@ class Pass:
         ]
         with holding() as held:
             let_settle(work.pending)
-            self._read(work.pending, held, jobs)
+            for read in read_all(
+                work.pending, self._options, self._rules, jobs, meanwhile=lambda: lexicon_for(())
+            ):
+                held.add(read)
             cast = self._cast(found, held, {old.file_id for old in gone if prune})
-            self._read(self._outdated(work, found, cast), held, jobs)
+            for read in read_all(self._outdated(work, found, cast), self._options, self._rules, jobs):
+                held.add(read)
             outcome = self._store(held, found, cast, lexicon_for)
         outcome.unchanged += sum(len({voice.recording for voice in self._voices[kept]}) for kept in work.kept)
         outcome.copies = work.copies + held.copies
@@ -91,10 +96,6 @@ class Pass:
         if dropped or work.touched:
             outcome.removed = self._tidy(dropped, work.touched)
         return outcome
-
-    def _read(self, pending: Sequence[Pending], held: Holding, jobs: int) -> None:
-        for read in read_all(pending, self._options, self._rules, jobs):
-            held.add(read)
 
     def _cast(self, found: Survey, held: Holding, pruned: Collection[int]) -> Cast:
         """A name can depend on the folder's other files, so those already stored take part."""

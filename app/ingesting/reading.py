@@ -2,21 +2,24 @@
 
 import gc
 from collections import deque
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import closing, contextmanager
+from itertools import pairwise
 from typing import NamedTuple
 
-from lenite.ingest.alignments.reading import AlignmentFile, load, read_alignment
+from lenite.ingest.alignments.reading import load, read_alignment
 from lenite.ingest.alignments.records import cut_short
+from lenite.ingest.alignments.speech import Part, Speech, Word, parts_as_batch
 from lenite.ingest.corpora.voices import Voice
 from lenite.ingesting.options import Options
 from lenite.ingesting.planning import Pending, digest_of, size_in, stamp_of
 from lenite.rules import RuleSet
 from lenite.rules.errors import LeniteError
 from lenite.running.pools import LocalPool, WorkerDiedError
-from lenite.schema.batches import Batch, as_batch
+from lenite.schema.batches import Batch
 from lenite.schema.errors import InputError
-from lenite.schema.records import PAUSE, AlignedRecording, Alignment, Problem, Token
+from lenite.schema.records import Problem
 
 BYTES_IN_A_TASK = 4 * 2**20
 FILES_IN_A_TASK = 500
@@ -53,34 +56,51 @@ class Read(NamedTuple):
     problems: list[Problem]
 
 
-def read_all(pending: Sequence[Pending], options: Options, rules: RuleSet, jobs: int) -> Iterator[Read]:
-    """In the order given, whichever worker finishes first."""
+def read_all(
+    pending: Sequence[Pending],
+    options: Options,
+    rules: RuleSet,
+    jobs: int,
+    meanwhile: Callable[[], object] = tuple,
+) -> Iterator[Read]:
+    """In the order given. This process is one of the `jobs`, once it has done `meanwhile`."""
     tasks = [Task(group, options, rules) for group in _groups(pending)]
-    if jobs == 1 or len(tasks) == 1 or sum(size_in(each.stamp) for each in pending) < LEAST_BYTES_FOR_WORKERS:
+    workers = min(jobs, len(tasks)) - 1
+    if workers < 1 or sum(size_in(each.stamp) for each in pending) < LEAST_BYTES_FOR_WORKERS:
         yield from map(read_task, tasks)
         return
-    with closing(LocalPool(min(jobs, len(tasks)))) as pool:
-        futures = deque(pool.submit(read_task, task) for task in tasks)
-        try:
-            while futures:
-                yield futures.popleft().result()
-        except WorkerDiedError:
-            raise LeniteError(
-                "A process died while reading alignments. Free some memory, or lower --jobs."
-            ) from None
+    with closing(LocalPool(workers)) as pool:
+        futures = [pool.submit(read_task, task) for task in tasks]
+        meanwhile()
+        read_here: dict[int, Read] = {}
+        unclaimed = iter(range(len(tasks)))
+        for number in range(len(tasks)):
+            while not futures[number].done() and (free := next(unclaimed, None)) is not None:
+                if futures[free].cancel():
+                    read_here[free] = read_task(tasks[free])
+            try:
+                yield read_here.pop(number) if number in read_here else futures[number].result()
+            except WorkerDiedError:
+                raise LeniteError(
+                    "A process died while reading. Free some memory, or lower --jobs."
+                ) from None
+            futures[number] = Future()  # lets go of the batch
 
 
-def read_task(task: Task) -> Read:
+@contextmanager
+def without_collector() -> Iterator[None]:
+    """Reading makes a great many tuples and no cycles, so the collector would scan them again and again in vain."""
     collecting = gc.isenabled()
-    gc.disable()  # we make a great many tuples and no cycles, so the collector's passes would find nothing
+    gc.disable()
     try:
-        return _read(task)
+        yield
     finally:
         if collecting:
             gc.enable()
 
 
-def _read(task: Task) -> Read:
+@without_collector()
+def read_task(task: Task) -> Read:
     alphabet = task.options.load_alphabet(task.rules)
     files: list[FileRead] = []
     recordings, owners, problems = [], [], []
@@ -94,11 +114,16 @@ def _read(task: Task) -> Read:
         except InputError as error:
             problems.append(error.problem)
             continue
-        recordings += [_with_units(part.recording, task.rules) for part in found.parts]
+        recordings += [_with_units(part, task.rules) for part in found.parts]
         owners += [len(files)] * len(found.parts)
         offered = None if found.offered is None else sorted(found.offered)
-        files.append(FileRead(pending, digest_of(contents), found.style, offered, _voices(found)))
-    return Read(files, as_batch(recordings, file_id=owners), problems)
+        voices = [
+            Voice(part.name, speech.speaker, part.listed) for part in found.parts for speech in part.speech
+        ]
+        files.append(
+            FileRead(pending, digest_of(contents), found.style, offered, list(dict.fromkeys(voices)))
+        )
+    return Read(files, parts_as_batch(recordings, owners), problems)
 
 
 def _groups(pending: Sequence[Pending]) -> Iterator[list[Pending]]:
@@ -113,36 +138,27 @@ def _groups(pending: Sequence[Pending]) -> Iterator[list[Pending]]:
         yield group
 
 
-def _voices(found: AlignmentFile) -> list[Voice]:
-    voices = (
-        Voice(part.recording.name, alignment.utterance.speaker, part.listed)
-        for part in found.parts
-        for alignment in part.recording.alignments
-    )
-    return list(dict.fromkeys(voices))
-
-
-def _with_units(recording: AlignedRecording, rules: RuleSet) -> AlignedRecording:
+def _with_units(part: Part, rules: RuleSet) -> Part:
     """Where a rule says "going to" may be "gonna", both spellings become one token of that unit."""
     if not rules.reductions:
-        return recording
-    return recording._replace(alignments=tuple(_joined(each, rules) for each in recording.alignments))
+        return part
+    return part._replace(speech=[each._replace(words=list(_units(each, rules))) for each in part.speech])
 
 
-def _joined(alignment: Alignment, rules: RuleSet) -> Alignment:
-    units: list[Token] = []
-    run: list[Token] = []
-    for token in alignment.tokens:
-        run.append(token)
-        if token.after == PAUSE or token is alignment.tokens[-1]:
-            waiting = deque(run)
-            for unit in rules.units(tuple(each.word for each in run)):
-                size = len(unit.split()) if unit.startswith(f"{waiting[0].word} ") else 1
-                parts = [waiting.popleft() for _ in range(size)]
-                phones = tuple(phone for part in parts for phone in part.phones)
-                first, last, counted = parts[0], parts[-1], all(part.counted for part in parts)
-                units.append(
-                    Token(unit, first.start, last.end, phones, first.before, last.after, (), counted)
-                )
-            run = []
-    return alignment._replace(tokens=tuple(units))
+def _units(speech: Speech, rules: RuleSet) -> Iterator[Word]:
+    words = [Word(*word) for word in speech.words]
+    pauses = [place for place, word in enumerate(words) if not word.joined]
+    for first, stop in pairwise([*pauses, len(words)]):
+        waiting = deque(words[first:stop])
+        for unit in rules.units(tuple(word.word for word in waiting)):
+            parts = [
+                waiting.popleft()
+                for _ in (unit.split() if unit.startswith(f"{waiting[0].word} ") else [unit])
+            ]
+            yield parts[0]._replace(
+                word=unit,
+                end=parts[-1].end,
+                heard=" ".join(part.heard for part in parts),
+                size=sum(part.size for part in parts),
+                counted=all(part.counted for part in parts),
+            )

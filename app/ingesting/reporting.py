@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 
 from lenite.ingest.alignments.records import INCOMPLETE
-from lenite.ingest.corpora.naming import some
+from lenite.ingest.wording import some
 from lenite.ingesting.passes import Outcome
 from lenite.ingesting.planning import age_of, stamp_of
 from lenite.schema.records import Problem

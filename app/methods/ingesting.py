@@ -47,6 +47,7 @@ class Ingesting(Aligning):
         """
         from lenite.ingesting import notes, reporting
         from lenite.ingesting.options import Options
+        from lenite.ingesting.reading import without_collector
         from lenite.ingesting.survey import scopes_of
 
         if jobs is not None and jobs < 1:
@@ -82,7 +83,8 @@ class Ingesting(Aligning):
                 reporting.tell_changes(str(scope.root), outcome)
                 reporting.tell_problems(new_problems)
             outcomes[str(scope.root)] = outcome
-        return self._conclude(outcomes)
+        with without_collector():
+            return self._conclude(outcomes)
 
     def _take_in(
         self, scope: "Scope", options: "Options", stored: StoredRules, prune: bool, jobs: int | None

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable
-from statistics import median
 from typing import NamedTuple
 
 from lenite.ingest.alignments.bundles import Bundle, recording_name
@@ -10,18 +9,20 @@ from lenite.ingest.alignments.ctm import read_ctm
 from lenite.ingest.alignments.elan import read_elan
 from lenite.ingest.alignments.label_files import read_buckeye, read_mlf, read_partitur, read_timit
 from lenite.ingest.alignments.records import Content, Labelled, Parts, TierNames
+from lenite.ingest.alignments.speech import Part
 from lenite.ingest.alignments.spelling import alphabet_of, marks_stress
 from lenite.ingest.alignments.tables import read_table
 from lenite.ingest.alignments.textgrid import read_textgrid
 from lenite.ingest.alignments.tiers import find_tracks, offered_rules
-from lenite.ingest.alignments.tokens import LONGEST_RECORDING, LONGEST_USUAL_PHONE, as_utterances, tokens_of
+from lenite.ingest.alignments.tokens import LONGEST_RECORDING, speech_of
 from lenite.ingest.alphabets import BUILT_IN, Alphabet, load_alphabet
-from lenite.ingest.corpora.naming import some
 from lenite.ingest.text import read_bytes
+from lenite.ingest.wording import some
 from lenite.rules import VOWELS
 from lenite.schema.errors import InputError
-from lenite.schema.records import AlignedRecording, Problem
+from lenite.schema.records import Problem
 
+LONGEST_USUAL_PHONE = 5.0
 MOST_UNMAPPED = 0.1
 """A file with a greater share of labels that are not phones is set aside, unless they are only one or two."""
 
@@ -34,13 +35,6 @@ _UNTIERED: dict[str, Callable[[Parts], list[Labelled]]] = {
 }
 _FAMILIES = {"arpabet": "ARPAbet", "timit": "ARPAbet", "buckeye": "ARPAbet", "ipa": "IPA", "mfa": "IPA"}
 _FAMILIES |= {"xsampa": "X-SAMPA"}
-
-
-class Part(NamedTuple):
-    """One of a file's recordings. Its utterances' speakers are as the file names them, or empty."""
-
-    listed: bool  # as in `Labelled`
-    recording: AlignedRecording
 
 
 class AlignmentFile(NamedTuple):
@@ -59,7 +53,7 @@ def read_alignment(
     tiers: TierNames = TierNames(),  # noqa: B008 (immutable)
     alphabet: Alphabet | None = None,
 ) -> AlignmentFile:
-    """Phones are ours, with no stress. Tokens' `before` and `after` are heard, not underlying, phones."""
+    """Without an `alphabet`, it is told from the labels."""
     found = _parse(bundle, contents or load(bundle), tiers)
     labels = [track.phones.labels for recording in found for track in recording.tracks]
     if alphabet is None:
@@ -84,10 +78,9 @@ def read_alignment(
             f"has labels that are not in the alphabet {alphabet.name} ({some(names)}), so their "
             "words are not counted. Correct them, or give a table of your own with --alphabet."
         )
-        first = parts[0].recording._replace(problems=(Problem(bundle.path, "label", reason),))
-        parts[0] = parts[0]._replace(recording=first)
-    if len({part.recording.name for part in parts}) < len(parts):
-        twice = Counter(part.recording.name for part in parts).most_common(1)[0][0]
+        parts[0] = parts[0]._replace(problems=(Problem(bundle.path, "label", reason),))
+    if len({part.name for part in parts}) < len(parts):
+        twice = Counter(part.name for part in parts).most_common(1)[0][0]
         raise InputError(bundle.path, f"has two alignments of {twice}. Remove one.")
     family = _FAMILIES.get(alphabet.name, alphabet.name)
     stress = family == "ARPAbet" and any(any(map(marks_stress, tier)) for tier in labels)
@@ -116,25 +109,19 @@ def _parse(bundle: Bundle, contents: Parts, chosen: TierNames) -> list[Labelled]
 
 def _part(bundle: Bundle, labelled: Labelled, alphabet: Alphabet, unmapped: Counter[str]) -> Part | None:
     spoken = [
-        (track.speaker, tokens)
+        speech
         for track in labelled.tracks
-        if (tokens := tokens_of(track, alphabet, bundle.path, unmapped))
+        if (speech := speech_of(track, alphabet, bundle.path, unmapped)).words
     ]
     if not spoken:
         return None
-    lengths = [(token.end - token.start) / len(token.phones) for token in spoken[0][1][:9] if token.counted]
-    if lengths and median(lengths) > LONGEST_USUAL_PHONE:
+    lengths = [(end - start) / size for _, start, end, _, size, counted, _ in spoken[0].words[:5] if counted]
+    if lengths and min(lengths) > LONGEST_USUAL_PHONE:
         raise InputError(bundle.path, "has phones that last many seconds. Write its times in seconds.")
-    ends = [max(tier.ends) for track in labelled.tracks for tier in track[1:] if tier.ends]
+    ends = [max(speech.words[-1][2], speech.phone_ends[-1]) for speech in spoken]
+    ends += [track.phones.ends[-1] for track in labelled.tracks if track.phones.ends]
     duration = max(*ends, labelled.duration if labelled.duration <= LONGEST_RECORDING else 0.0)
-    alignments = [
-        alignment
-        for speaker, tokens in spoken
-        for alignment in as_utterances(speaker, tokens, duration, alone=len(spoken) == 1)
-    ]
-    alignments.sort(key=lambda alignment: alignment.utterance.start)
-    recording = AlignedRecording(recording_name(bundle, labelled.name), None, duration, tuple(alignments))
-    return Part(labelled.listed, recording)
+    return Part(recording_name(bundle, labelled.name), duration, spoken, labelled.listed)
 
 
 def _not_phones(path: str, labels: list[str], alphabet: str) -> InputError:

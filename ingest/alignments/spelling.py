@@ -23,11 +23,12 @@ _LISTED_IN_ARPABET: set[str] = set()
 class Heard(NamedTuple):
     """A word's labels as our phones."""
 
-    phones: tuple[str, ...]
+    phones: str
+    size: int
+    usable: bool
     # Where each phone starts and ends, counted in labels. None if there is one phone for each label.
     places: tuple[tuple[float, float], ...] | None
-    unmapped: tuple[str, ...]
-    usable: bool
+    unmapped: tuple[str, ...] = ()
 
 
 @lru_cache(maxsize=2**17)
@@ -73,11 +74,12 @@ def heard_as(labels: tuple[str, ...], alphabet: Alphabet) -> Heard:
         whole = _stressless(alphabet.form([part for label in labels for part in label.split()]))
     except UnmappedError:
         unmapped = tuple(label for label, mapped in zip(labels, each, strict=True) if mapped is None)
-        return Heard(tuple(phones), tuple(places), unmapped, False)
+        return Heard(" ".join(phones), len(phones), False, tuple(places), unmapped)
     if whole != tuple(phones):
         places = _regrouped(phones, places, whole)
     one_each = places == [(place, place + 1) for place in range(len(labels))]
-    return Heard(whole, None if one_each else tuple(places), (), bool(whole) and UNKNOWN_SPEECH not in whole)
+    usable = bool(whole) and UNKNOWN_SPEECH not in whole
+    return Heard(" ".join(whole), len(whole), usable, None if one_each else tuple(places))
 
 
 def _stressless(phones: Iterable[str]) -> tuple[str, ...]:

@@ -44,8 +44,12 @@ def _as_praat_writes_it(text: str) -> tuple[list[Tier], Seconds] | None:
         if not found or len(found) != int(head[2]):
             return None
         starts, ends, labels = zip(*found, strict=True)
-        tiers.append(Tier(head[1], list(map(float, starts)), list(map(float, ends)), labels))
-        quotes += 4 + 2 * len(found)
+        end_times = list(map(float, ends))
+        start_times = (
+            [float(starts[0]), *end_times[:-1]] if starts[1:] == ends[:-1] else list(map(float, starts))
+        )
+        tiers.append(Tier(head[1], start_times, end_times, labels))
+        quotes += 4 + 2 * len(labels)
     return (tiers, float(header[1])) if text.count('"') == quotes else None
 
 

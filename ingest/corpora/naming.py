@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from lenite.ingest.corpora.folders import telling_folders
+from lenite.ingest.wording import some
 from lenite.schema.errors import InputError
 
 TIMIT_SPEAKER = re.compile(
@@ -14,12 +15,6 @@ TIMIT_SENTENCE = re.compile(r"s[aix]\d{1,4}", re.IGNORECASE)
 _LIBRISPEECH = re.compile(r"(\d+)[-_](\d+)[-_]\d{4,6}(?:_\d{6})?")
 _BUCKEYE = re.compile(r"(s[0-4]\d)0\d[ab]")
 _SESSION = re.compile(r"(ses|sess|session|day|visit|take|block|task|part|chapter)[-_ ]?\d+", re.IGNORECASE)
-
-
-def some(names: Sequence[str], shown: int = 8) -> str:
-    """A list that is short enough for a message."""
-    more = f" and {len(names) - shown:,} more" if len(names) > shown else ""
-    return ", ".join(names[:shown]) + more
 
 
 def speakers_by_path(

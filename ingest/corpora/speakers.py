@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from lenite.ingest.corpora.attributes import tidy_column
 from lenite.ingest.corpora.folders import AUDIO
-from lenite.ingest.corpora.naming import TIMIT_SENTENCE, TIMIT_SPEAKER, prefix_of, some
+from lenite.ingest.corpora.naming import TIMIT_SENTENCE, TIMIT_SPEAKER, prefix_of
 from lenite.ingest.corpora.sheets import KEY_COLUMN, SPEAKER_COLUMN, TIMIT_DIALECTS, Sheet, read_sheets
 from lenite.ingest.corpora.voices import Voice, name_voices
 from lenite.ingest.spreadsheets import Row, column_name
+from lenite.ingest.wording import some
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem
 

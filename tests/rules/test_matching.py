@@ -49,3 +49,13 @@ def test_the_edits_turn_each_closest_form_into_what_was_heard(heard, candidates)
 
 def test_a_palatal_shared_with_the_word_before_settles_the_loss_of_y():
     assert [match.surface for match in closest(("jh", "uw"), [("y", "uw"), ("uw",)])] == [("uw",)]
+
+
+def test_a_stop_with_the_wrong_voicing_is_not_a_flap():
+    assert set(nearest("s ih dcl d ix", "s ih1 t iy0")) == {"s ih tcl t ix"}
+
+
+def test_an_r_coloured_vowel_has_not_dropped_its_r():
+    kept, dropped = ("y", "ih", "r"), ("y", "ih")
+    for heard, expected in [("y ih axr", kept), ("y er", kept), ("y ih ax", dropped)]:
+        assert [match.surface for match in closest(tuple(heard.split()), [kept, dropped])] == [expected]
