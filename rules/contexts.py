@@ -23,12 +23,12 @@ class Neighbours:
         self.representatives = list(self._first.values())
 
     def _behaviour(self, label: str) -> int:
-        stretch, edge = self._splitter.neighbour(label, self._side), self._splitter.edge
-        return (
-            stretch.open_right & edge.open_left
-            if self._side == "before"
-            else stretch.open_left & edge.open_right
+        accepting = self._splitter.scanner.accepting
+        neighbour, edge = (
+            accepting[self._splitter.neighbour(label, self._side).text],
+            accepting[self._splitter.edge],
         )
+        return neighbour & (edge >> 1 if self._side == "before" else edge << 1)
 
     def representative(self, label: str) -> str:
         return self._first.get(self._behaviour(label), label)
@@ -44,6 +44,9 @@ class ContextFinder:
             {splitter.limits_admitting(w): w for w in ("", *splitter.listed_words)}.values()
         )
         self._found: dict[tuple[tuple[Form, ...], str | None, Context], Context] = {}
+
+    def all(self) -> list[Context]:
+        return [Context(b, a) for b in self._before.representatives for a in self._after.representatives]
 
     def for_any_word(self, before: str, after: str) -> Context:
         return Context(self._before.representative(before), self._after.representative(after))

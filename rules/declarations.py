@@ -30,6 +30,7 @@ class Declarations:
         self.mode = "cascade"
         self.depth = DEFAULT_QUEUE_DEPTH
         self._own_phones = False
+        self._combined: Line | None = None
 
     @property
     def names(self) -> Names:
@@ -55,7 +56,11 @@ class Declarations:
         match = _COMBINE.fullmatch(line.text)
         if not match:
             raise line.error('write "combine cascade", "combine parallel" or "combine queue depth 5".')
-        self.mode, self.depth = match["mode"] or "queue", int(match["depth"] or DEFAULT_QUEUE_DEPTH)
+        chosen = match["mode"] or "queue", int(match["depth"] or DEFAULT_QUEUE_DEPTH)
+        if self._combined and chosen != (self.mode, self.depth):
+            place = f"{self._combined.origin}:{self._combined.number}"
+            raise line.error(f"a set combines its rules in one way, which {place} has chosen. Remove one.")
+        (self.mode, self.depth), self._combined = chosen, line
         if not 1 <= self.depth <= MAX_QUEUE_DEPTH:
             raise line.error(f"the queue's depth must be from 1 to {MAX_QUEUE_DEPTH}.")
 

@@ -62,7 +62,12 @@ def underlying_forms(
         reach = {base: set(surfaces(word, base, rules, context)) for base in bases}
     except TooManyDerivationsError:
         return bases
-    return tuple(base for base in bases if not any(reach[base] < other for other in reach.values()))
+    phones = {
+        base: without_stress(base, rules.phone_set) for base in bases
+    }  # forms that differ in stress stay
+    return tuple(
+        base for base in bases if not any(reach[base] < reach[b] and phones[base] != phones[b] for b in bases)
+    )
 
 
 def branches(word: str, base: Form, rules: RuleSet) -> list[Branch]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from lenite.rules.lines import Cursor, Token, suggestion
-from lenite.rules.phones import EDGE, PAUSE, SILENCE, PhoneSet
+from lenite.rules.phones import EDGE, PAUSE, SILENCE, UNDECLARED, PhoneSet
 from lenite.rules.records import ANY_STRESS, Member, Slot
 
 MAX_NESTING = 10
@@ -136,7 +136,7 @@ def _bracket(parts: list[Token], cursor: Cursor, names: Names) -> Slot:
             if listing is removed and removed[-1].position:
                 raise cursor.error('has a syllable position after "^". Name the other position.', part)
     if parts and not kept:
-        kept = [Member(phone) for phone in names.spoken]
+        kept = [Member(phone) for phone in (*names.spoken, *([] if features else [UNDECLARED]))]
     for feature in features:
         sign, name = feature.text[0], feature.text[1:]
         if name not in names.phone_set.features:

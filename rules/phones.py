@@ -8,6 +8,7 @@ Form = tuple[str, ...]
 
 EDGE = "#"
 PAUSE = ""
+UNDECLARED = " "  # in a pattern, any phone that the set does not list
 SILENCE = "sil"
 STRESSES = "012"
 
@@ -19,6 +20,7 @@ def _phones(names: str) -> Form:
 VOWELS = _phones("aa ae ah ao aw ay eh er ey ih iy ow oy uh uw ax ix axr")
 SYLLABICS = _phones("el em en")
 CLOSURES = _phones("bcl dcl gcl pcl tcl kcl")
+CLOSURE_OF = {closure[0]: closure for closure in CLOSURES} | {"jh": "dcl", "ch": "tcl"}
 CONSONANTS = _phones("b ch d dh f g hh jh k l m n ng p r s sh t th v w y z zh dx hv q")
 PHONES = (*VOWELS, *SYLLABICS, *CONSONANTS, *CLOSURES, SILENCE)
 """The 54 phones of Tajchman, Jurafsky and Fosler (1995), and the glottal stop q."""
@@ -73,7 +75,7 @@ class PhoneSet(NamedTuple):
 
     def split_stress(self, label: str) -> tuple[str, str]:
         """The phone and its stress digit, which is empty when the stress is not known."""
-        if label not in self.phones and len(label) > 1 and label[-1] in STRESSES:
+        if label[:-1] in self.phones and label[-1] in STRESSES and label not in self.phones:
             return label[:-1], label[-1]
         return label, ""
 

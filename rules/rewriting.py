@@ -12,6 +12,8 @@ MAX_LENGTH = 500  # symbols in a form
 TOO_MANY = f"more than {MAX_DERIVATIONS:,} derivations"
 
 Choices = tuple[tuple[str, int, bool], ...]  # rule, place and whether it applied
+Outcome = tuple[tuple[tuple[str, bool], ...], str | None]  # the choices at a site, and its new target if any
+Edits = tuple[tuple[int, int, str], ...]  # start, end, and what goes between them
 
 
 class ExcessError(Exception):
@@ -22,7 +24,7 @@ class Site(NamedTuple):
     pattern: Pattern
     start: int
     end: int
-    outcomes: list[tuple[tuple[tuple[str, bool], ...], str | None]]  # choices, and the new target if any
+    outcomes: list[Outcome]
 
 
 class Draft(NamedTuple):
@@ -38,22 +40,26 @@ class Stage(NamedTuple):
     queued: bool
 
 
+def _respells(rule: Rule) -> bool:
+    """Such rules, like the one for closures, prepare a form. At the top of a set they always run first."""
+    return rule.obligatory and all(len(c.outputs) == 1 and not c.left and not c.right for c in rule.clauses)
+
+
 class Rewriter:
     def __init__(self, rules: tuple[Rule, ...], phone_set: PhoneSet, mode: str, depth: int) -> None:
         self.scanner = Scanner(
-            [spell_out(order, rule, c, phone_set) for order, rule in enumerate(rules) for c in rule.clauses]
+            [spell_out(order, rule, c, phone_set) for order, rule in enumerate(rules) for c in rule.clauses],
+            phone_set,
         )
         self._syllabic = frozenset(phone_set.having("syllabic"))
         self._depth = depth
-        self._outcomes: dict[tuple[int, str], list[tuple[tuple[tuple[str, bool], ...], str | None]]] = {}
+        self._outcomes: dict[tuple[int, str], list[Outcome]] = {}
         self.stages: list[Stage] = []
         together = False
         for order, bits in self.scanner.rule_bits.items():
             if together:
                 bits |= self.stages.pop().bits
-            rule = rules[order]
-            forks = not rule.obligatory or any(len(clause.outputs) > 1 for clause in rule.clauses)
-            together = together or (forks and mode != "cascade")
+            together = together or (mode != "cascade" and not _respells(rules[order]))
             self.stages.append(Stage(bits, together and mode == "queue"))
         self.stage_at = [stage for stage in self.stages for _ in range(stage.bits.bit_count())]
 
@@ -68,19 +74,21 @@ class Rewriter:
             end = start + len(pattern.clause.target)
             last_order, last_start, last_end = order, start, end
             model = text[start:end] or text[self.anchor(text, start, end)]
-            if (rank, model) not in self._outcomes:
-                self._outcomes[rank, model] = self._list_outcomes(pattern, model)
-            if outcomes := self._outcomes[rank, model]:
+            if outcomes := self.outcomes(rank, model):
                 sites.append(Site(pattern, start, end, outcomes))
         return sites
+
+    def outcomes(self, rank: int, model: str) -> list[Outcome]:
+        """What a pattern may make of its target. For an insertion, `model` is the symbol at its anchor."""
+        if (rank, model) not in self._outcomes:
+            self._outcomes[rank, model] = self._list_outcomes(self.scanner.patterns[rank], model)
+        return self._outcomes[rank, model]
 
     def anchor(self, text: str, start: int, end: int) -> int:
         """The symbol that a site is counted at: for an insertion, the phone before it if there is one."""
         return start if end > start or self.scanner.symbols[text[start - 1]].phone == EDGE else start - 1
 
-    def _list_outcomes(
-        self, pattern: Pattern, model: str
-    ) -> list[tuple[tuple[tuple[str, bool], ...], str | None]]:
+    def _list_outcomes(self, pattern: Pattern, model: str) -> list[Outcome]:
         rule, olds = pattern.rule, [self.scanner.symbols[character] for character in model]
         news = [self._write(output, olds, bool(pattern.clause.target)) for output in pattern.clause.outputs]
         pairs = list(zip(choice_tags(rule.name, len(news)), news, strict=True))
@@ -108,7 +116,7 @@ class Rewriter:
         """All that one stage makes of a draft. With `guard`, no site may take the word's last phone."""
         if stage.queued:
             return [done for done, _ in self.queue(draft, stage, guard)]
-        forks: list[tuple[Choices, tuple[tuple[int, int, str], ...]]] = [(draft.choices, ())]
+        forks: list[tuple[Choices, Edits]] = [(draft.choices, ())]
         for site in self.sites(draft.text, scan, stage.bits):
             start, end = site.start, site.end
             place = draft.places[self.anchor(draft.text, start, end)]
@@ -129,13 +137,13 @@ class Rewriter:
             forks = grown
             if len(forks) > MAX_DERIVATIONS:
                 raise ExcessError(site.pattern.rule.name, TOO_MANY)
-        return [self._edited(draft, edits, choices) for choices, edits in forks]
+        return [self.edited(draft, edits, choices) for choices, edits in forks]
 
-    def _silences(self, draft: Draft, edits: tuple[tuple[int, int, str], ...]) -> bool:
-        symbols = map(self.scanner.symbols.__getitem__, self._edited(draft, edits, ()).text)
+    def _silences(self, draft: Draft, edits: Edits) -> bool:
+        symbols = map(self.scanner.symbols.__getitem__, self.edited(draft, edits, ()).text)
         return all(symbol.outside or symbol.phone == EDGE for symbol in symbols)
 
-    def _edited(self, draft: Draft, edits: tuple[tuple[int, int, str], ...], choices: Choices) -> Draft:
+    def edited(self, draft: Draft, edits: Edits, choices: Choices) -> Draft:
         text, places, _ = draft
         for start, end, new in sorted(edits, reverse=True):
             if len(new) != end - start:
@@ -175,7 +183,7 @@ class Rewriter:
                     raise ExcessError(name, TOO_MANY)
                 place = draft.places[self.anchor(draft.text, start, end)]
                 for (tags, new), edit in zip(site.outcomes[::-1], edits[::-1], strict=True):
-                    after = self._edited(draft, edit, draft.choices + tuple((r, place, a) for r, a in tags))
+                    after = self.edited(draft, edit, draft.choices + tuple((r, place, a) for r, a in tags))
                     if len(after.text) > MAX_LENGTH:
                         raise ExcessError(name, f"a form of more than {MAX_LENGTH} phones")
                     born = tuple((depth, serial + index) for index in range(len(new or "")))

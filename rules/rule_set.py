@@ -65,6 +65,10 @@ class RuleSet:
             return context
         return self._contexts.for_word(bases, word, context)
 
+    def contexts(self, bases: tuple[Form, ...], word: str) -> list[Context]:
+        """Every context that gives the word other derivations, beginning with the one between pauses."""
+        return list(dict.fromkeys(self.context(bases, *edges, word=word) for edges in self._contexts.all()))
+
     @cached_property
     def _units_by_spelling(self) -> dict[tuple[str, ...], str]:
         units: dict[tuple[str, ...], str] = {}

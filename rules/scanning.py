@@ -7,7 +7,7 @@ step of the shift-and algorithm advances every pattern at once. Nothing backtrac
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from lenite.rules.phones import EDGE, PhoneSet
+from lenite.rules.phones import EDGE, PAUSE, UNDECLARED, PhoneSet
 from lenite.rules.records import UNKNOWN_STRESS, Clause, Member, Rule, Slot, WordLimit
 
 
@@ -30,7 +30,7 @@ class Pattern(NamedTuple):
 
 
 class Scan(NamedTuple):
-    """A match may run from one text into the next only if `open_right & open_left` has a bit."""
+    """A match that begins in one text may run into the next only if `open_right & open_left` has a bit."""
 
     matches: list[tuple[int, int]]  # an index into the text, and the last bits of patterns that end there
     matched: int
@@ -41,18 +41,19 @@ class Scan(NamedTuple):
 def spell_out(order: int, rule: Rule, clause: Clause, phone_set: PhoneSet) -> Pattern:
     left, right = clause.left, clause.right
     if not clause.target:  # an insertion must see both sides of its gap, or two could claim the gap
-        anything = tuple(map(Member, (*phone_set.phones, EDGE)))
+        anything = tuple(map(Member, (*phone_set.phones, EDGE, UNDECLARED)))
         left, right = left or (anything,), right or (anything,)
     return Pattern(order, rule, clause, left + clause.target + right, len(left))
 
 
 class Scanner:
-    def __init__(self, patterns: Sequence[Pattern]) -> None:
+    def __init__(self, patterns: Sequence[Pattern], phone_set: PhoneSet) -> None:
+        self._declared = frozenset((*phone_set.phones, EDGE, PAUSE))
         self.symbols: dict[str, Symbol] = {}
         self.accepting: dict[str, int] = {}
         self.rule_bits: dict[int, int] = {}
         self._characters: dict[Symbol, str] = {}
-        self._by_last_bit: dict[int, Pattern] = {}
+        self.patterns: dict[int, Pattern] = {}  # by rank, which is one more than the last bit
         self._members: dict[str, dict[Member, int]] = {}
         self._limited: dict[WordLimit, int] = {}
         self._firsts = self._lasts = self._beyond_edge = 0
@@ -67,7 +68,7 @@ class Scanner:
         end = lead + len(pattern.clause.target)
         self._firsts |= 1 << offset
         self._lasts |= 1 << offset + size - 1
-        self._by_last_bit[offset + size] = pattern
+        self.patterns[offset + size] = pattern
         self.rule_bits[pattern.order] = self.rule_bits.get(pattern.order, 0) | ((1 << size) - 1) << offset
         for index, slot in enumerate(pattern.slots):
             bit = 1 << offset + index
@@ -87,9 +88,16 @@ class Scanner:
             self._characters[symbol] = character
         return self._characters[symbol]
 
+    def any_neighbour(self) -> str:
+        """A symbol beyond the word's edge that passes for every phone, and for a pause."""
+        character = self.character(Symbol(UNDECLARED, outside=True))
+        self.accepting[character] = self._beyond_edge & ~self.accepting[self.character(Symbol(EDGE))]
+        return character
+
     def _slots_accepting(self, symbol: Symbol) -> int:
         accepting = 0
-        for member, bits in self._members.get(symbol.phone, {}).items():
+        phone = symbol.phone if symbol.phone in self._declared else UNDECLARED
+        for member, bits in self._members.get(phone, {}).items():
             if (symbol.stress or UNKNOWN_STRESS) in member.stresses and member.position in (
                 "",
                 symbol.position,
@@ -105,16 +113,15 @@ class Scanner:
         accepted = [self.accepting[character] for character in text]
         matches = []
         matched = begun_here = 0
-        begun_anywhere = ending_anywhere = self._all
+        ending_anywhere = self._all
         for index, bits in enumerate(accepted):
             begun_here = (begun_here << 1 | firsts) & bits
-            begun_anywhere = (begun_anywhere << 1 | firsts) & bits
             if ended := begun_here & lasts:
                 matches.append((index, ended))
                 matched |= ended
         for bits in reversed(accepted):
             ending_anywhere = (ending_anywhere >> 1 | lasts) & bits
-        return Scan(matches, matched, (ending_anywhere & ~firsts) >> 1, begun_anywhere & ~lasts)
+        return Scan(matches, matched, (ending_anywhere & ~firsts) >> 1, begun_here & ~lasts)
 
     def found(self, scan: Scan, among: int) -> Iterator[tuple[int, int, Pattern]]:
         """Where each target starts, the rank of its pattern, and the pattern."""
@@ -123,5 +130,5 @@ class Scanner:
             while ended:
                 rank = ended.bit_length()
                 ended ^= 1 << rank - 1
-                pattern = self._by_last_bit[rank]
+                pattern = self.patterns[rank]
                 yield index + 1 - len(pattern.slots) + pattern.lead, rank, pattern

@@ -32,9 +32,11 @@ class Stretch:
 
     __slots__ = ("can_vanish", "open_left", "open_right", "outcomes", "packed", "placed", "text")
 
-    def __init__(self, text: str, outcomes: Outcomes, open_left: int, open_right: int) -> None:
+    def __init__(
+        self, text: str, outcomes: Outcomes, open_left: int, open_right: int, can_vanish: bool
+    ) -> None:
         self.text, self.outcomes, self.open_left, self.open_right = text, outcomes, open_left, open_right
-        self.can_vanish = not all(surface for surface, _ in outcomes)
+        self.can_vanish = can_vanish
         self.placed: dict[int, list[tuple[Form, tuple[Tag, ...]]]] = {}
         self.packed: dict[int, tuple[list[str], list[bytes]]] = {}
 
@@ -51,19 +53,19 @@ class Splitter:
         self._syllabify = any(
             m.position for c in clauses for slot in c.left + c.target + c.right for m in slot
         )
-        self._edge = self.scanner.character(Symbol(EDGE))
-        self._plain: dict[str, str] = {EDGE: self._edge}
+        self.edge = self.scanner.character(Symbol(EDGE))
+        self._plain: dict[str, str] = {EDGE: self.edge}
         self._neighbours: dict[tuple[str, str], Stretch] = {}
         self._stretches: dict[str, Stretch] = {}
         self._scans: dict[str, Scan] = {}
-        self.edge = self._stretch(self._edge)
+        self.matched = 0  # the last bits of all the patterns that have matched so far
 
     def encode(self, word: str, base: Form) -> str:
         """The base form between word edges, one character for each symbol."""
         if self._syllabify or word in self.listed_words or (self.limits and " " in word):
-            return self._edge + "".join(self._encode_in_full(word, base)) + self._edge
+            return self.edge + "".join(self._encode_in_full(word, base)) + self.edge
         try:
-            return self._edge + "".join([self._plain[label] for label in base]) + self._edge
+            return self.edge + "".join([self._plain[label] for label in base]) + self.edge
         except KeyError:
             self._plain.update(zip(base, self._encode_in_full("", base), strict=True))
             return self.encode(word, base)
@@ -79,7 +81,7 @@ class Splitter:
             limits = self.limits_admitting(spelling)
             for (phone, stress), position in zip(pairs, positions, strict=True):
                 characters.append(self.scanner.character(Symbol(phone, stress, position, limits)))
-            characters.append(self._edge)
+            characters.append(self.edge)
         return characters[:-1]
 
     def limits_admitting(self, word: str) -> frozenset[WordLimit]:
@@ -134,10 +136,12 @@ class Splitter:
         rewriter, scans = self.rewriter, self._scans
         outcomes: list[tuple[Form, Choices]] = []
         open_left = open_right = 0
+        can_vanish = not self.surface(text)
         waiting = [(Draft(text, tuple(range(len(text))), ()), -1)]
         while waiting:
             draft, to_come = waiting.pop()  # `to_come` has the bits of the stages that have yet to run
             scan = scans.get(draft.text) or scans.setdefault(draft.text, self.scanner.scan(draft.text))
+            can_vanish = can_vanish or (len(draft.text) < len(text) and not self.surface(draft.text))
             if matched := scan.matched & to_come:
                 stage = rewriter.stage_at[(matched & -matched).bit_length() - 1]
                 later = -1 << stage.bits.bit_length()
@@ -145,15 +149,17 @@ class Splitter:
                 waiting += [(after, later) for after in reversed(drafts)]
                 self._check_size(len(waiting) + len(outcomes), drafts[-1], stage.bits)
                 to_come &= ~later
+                self.matched |= matched & to_come
                 for _, history in rewriter.queue(draft, stage, guard) if stage.queued else ():
                     for passing in map(self.scanner.scan, {step.text for step in history}):
+                        self.matched |= passing.matched & stage.bits
                         open_left |= passing.open_left & stage.bits
                         open_right |= passing.open_right & stage.bits
             else:
                 outcomes.append((self.surface(draft.text), tuple(sorted(draft.choices, key=lambda c: c[1]))))
             open_left |= scan.open_left & to_come
             open_right |= scan.open_right & to_come
-        return Stretch(text, tuple(outcomes), open_left, open_right)
+        return Stretch(text, tuple(outcomes), open_left, open_right, can_vanish)
 
     def _check_size(self, count: int, draft: Draft, bits: int) -> None:
         if count > MAX_DERIVATIONS or len(draft.text) > MAX_LENGTH:
