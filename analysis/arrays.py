@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lenite.schema.statements import Connection, run_script
+from lenite.schema.statements import Connection, registered, run_script
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -20,8 +20,11 @@ def fetch_columns(db: Connection, script: str, **parameters: object) -> Columns:
 
 
 def offer_columns(db: Connection, table: str, **columns: NDArray[Any]) -> None:
-    """Make the arrays a table of this connection, until the name is used again."""
-    db.register(table, {name: np.ascontiguousarray(column) for name, column in columns.items()})
+    """Make the arrays a temporary table, whose statistics let DuckDB plan its joins well."""
+    with registered(
+        db, offered_columns={name: np.ascontiguousarray(column) for name, column in columns.items()}
+    ):
+        db.execute(f"CREATE OR REPLACE TEMP TABLE {table} AS FROM offered_columns")
 
 
 def ratio(above: Floats, below: Floats, otherwise: Floats | float) -> Floats:

@@ -5,20 +5,27 @@ information, as in Newton's method. A step that would lower its group's likeliho
 down to the plain EM step, which cannot.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from lenite.analysis.arrays import Columns, Flags, Floats, fetch_columns, offer_columns, ratio
+from lenite.analysis.arrays import Flags, Floats, fetch_columns, offer_columns, ratio
 from lenite.analysis.evidence import Cells, statement
-from lenite.analysis.information import Terms, Tokens, moments, observed_blocks, sampled_tokens
-from lenite.schema.statements import Connection
+from lenite.analysis.information import Moments, Terms, Tokens, moments, observed_blocks, sampled_tokens
+from lenite.schema.statements import Connection, run_script
 
 MOST_PASSES = 200
+ROUGH_STEPS = 4
+TOLERANCE = 1e-9
+"""A group has converged when it has less log likelihood than this left to gain for each token."""
+
 FIRST_DAMPING, LEAST_DAMPING = 0.03, 1e-6
 """A step is at most 1 / damping times as long as plain EM's."""
+
+_LIKELIHOODS = """
+    SELECT group_id, sum(log_likelihood) AS log_likelihood, sum(tokens) AS tokens
+    FROM em_sum WHERE group_id IS NOT NULL GROUP BY ALL"""
 
 
 class Counts(NamedTuple):
@@ -40,46 +47,49 @@ class Fit:
     """The probabilities and the total log likelihood after each pass that moved."""
 
 
-def e_step(db: Connection, cells: Cells, ending: str, p: Floats | None, active: Flags) -> Iterator[Columns]:
-    """Run posterior.sql with the named ending on each span. With no `p`, derivations get equal shares."""
+def set_priors(db: Connection, cells: Cells, p: Floats | None, active: Flags) -> None:
+    """With no `p`, a surface form's derivations get equal shares, as in the paper's first pass."""
+    count = len(cells.owner)
     offer_columns(
-        db,
-        "em_rate",
-        parameter_id=np.arange(len(cells.owner)),
-        p=np.zeros(len(cells.owner)) if p is None else p,
+        db, "em_rate", parameter_id=np.arange(count, dtype=np.int32), p=np.zeros(count) if p is None else p
     )
     offer_columns(db, "em_active", group_id=cells.groups[active])
-    script = statement("posterior") + statement(ending)
-    for first, end in cells.spans:
-        yield fetch_columns(db, script, equal_shares=p is None, first=first, end=end)
+    run_script(db, statement("priors"), equal_shares=p is None)
 
 
 def expected_counts(db: Connection, cells: Cells, p: Floats | None, active: Flags) -> Counts:
+    """One pass over the active groups' tokens. The other groups' counts are left at 0."""
+    set_priors(db, cells, p, active)
+    for first, end in cells.spans:
+        run_script(db, statement("e_step"), first=first, end=end)
     counts = Counts(*np.zeros((2, len(cells.owner))), *np.zeros((2, len(cells.groups))))
-    for rows in e_step(db, cells, "em_step", p, active):
-        is_count = rows["is_count"]
-        parameters, groups = rows["id"][is_count], np.searchsorted(cells.groups, rows["id"][~is_count])
-        counts.applied[parameters] += rows["value"][is_count]
-        counts.sites[parameters] += rows["sites"][is_count]
-        counts.log_likelihood[groups] += rows["value"][~is_count]
-        counts.tokens[groups] += rows["sites"][~is_count]
+    rows = fetch_columns(db, statement("m_step"))
+    counts.applied[rows["parameter_id"]], counts.sites[rows["parameter_id"]] = rows["applied"], rows["sites"]
+    rows = fetch_columns(db, _LIKELIHOODS)
+    groups = np.searchsorted(cells.groups, rows["group_id"])
+    counts.log_likelihood[groups], counts.tokens[groups] = rows["log_likelihood"], rows["tokens"]
     return counts
 
 
 def run_em(db: Connection, cells: Cells, terms: Terms, start: Floats | None = None) -> Fit:
     owner, active = cells.owner, np.ones(len(cells.groups), dtype=bool)
-    if start is None:
+    if not len(owner):
+        counts = expected_counts(db, cells, np.zeros(0), active)
+        return Fit(np.zeros(0), counts, active, [(np.zeros(0), float(counts.log_likelihood.sum()))])
+    tokens = sampled_tokens(db, cells, terms)
+    if start is None and len(cells.spans) > 1:
+        start = _rough_rates(cells, terms, tokens)
+    elif start is None:
         first = expected_counts(db, cells, None, active)
         start = np.clip(ratio(first.applied, first.sites, 0.5), 0, 1)
     p, counts = start, expected_counts(db, cells, start, active)
     history = [(p, float(counts.log_likelihood.sum()))]
-    if not len(owner):
-        return Fit(p, counts, active, history)
-    tokens = sampled_tokens(db, cells, terms)
     damping = np.full(len(active), FIRST_DAMPING)
     for _ in range(MOST_PASSES):
-        proposal, gain = _propose(cells, terms, tokens, p, counts, damping, active)
-        active &= gain > 1e-9 + 2e-11 * np.abs(counts.log_likelihood)
+        proposal, gain = _propose(
+            cells, moments(terms, tokens, p), p, counts.applied, counts.sites, damping, active
+        )
+        active &= gain > TOLERANCE * (1 + counts.tokens)
         if not active.any():
             break
         if not active.all():
@@ -102,16 +112,27 @@ def run_em(db: Connection, cells: Cells, terms: Terms, start: Floats | None = No
     return Fit(p, counts, ~active, history)
 
 
+def _rough_rates(cells: Cells, terms: Terms, sample: Tokens) -> Floats:
+    """A start from the sample alone, which spares a large study its first few passes."""
+    p, groups = np.full(len(cells.owner), 0.5), len(cells.groups)
+    for _ in range(ROUGH_STEPS):
+        found = moments(terms, sample, p)
+        sites = found.sites.sum(axis=0)
+        applied = found.scores.sum(axis=0) + sites * p
+        p = _propose(cells, found, p, applied, sites, np.full(groups, 0.2), np.ones(groups, dtype=bool))[0]
+        p = p.clip(0.001, 0.999)
+    return p
+
+
 def _propose(
-    cells: Cells, terms: Terms, tokens: Tokens, p: Floats, counts: Counts, damping: Floats, active: Flags
+    cells: Cells, found: Moments, p: Floats, applied: Floats, sites: Floats, damping: Floats, active: Flags
 ) -> tuple[Floats, Floats]:
     """The next probabilities, and the log likelihood that each group has yet to gain."""
-    plain = np.clip(ratio(counts.applied, counts.sites, p), 0, 1)
-    variance = p * (1 - p)
-    error = np.sqrt(ratio(variance, counts.sites, 0.0))
+    plain = np.clip(ratio(applied, sites, p), 0, 1)
+    error = np.sqrt(ratio(p * (1 - p), sites, 0.0))
     pull = ratio(plain - p, error, 0.0)
     step, gain = np.zeros(len(p)), np.zeros(len(active))
-    for members, blocks in observed_blocks(moments(terms, tokens, p), p, cells.owner, active[cells.owner]):
+    for members, blocks in observed_blocks(found, p, cells.owner, active[cells.owner]):
         groups = cells.owner[members[:, 0]]
         shares, axes = np.linalg.eigh(blocks)
         along = np.einsum("gij,gi->gj", axes, pull[members])

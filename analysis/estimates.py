@@ -8,7 +8,7 @@ import polars as pl
 from lenite.analysis.arrays import offer_columns
 from lenite.analysis.attributes import sheet_attributes
 from lenite.analysis.breakdown import FOR_COMPARISONS, Breakdown, break_down
-from lenite.analysis.em import Fit, e_step
+from lenite.analysis.em import Fit, set_priors
 from lenite.analysis.evidence import Cells, arrange_cells, collect_evidence, statement
 from lenite.analysis.grouping import EVERYONE, build_grouping
 from lenite.analysis.rates import Settings
@@ -111,9 +111,12 @@ def _iterations(cells: Cells, everyone: Breakdown) -> pl.DataFrame:
 
 
 def _surface_counts(db: Connection, cells: Cells, fit: Fit) -> pl.DataFrame:
-    spans = list(e_step(db, cells, "variant_counts", fit.p, np.ones(len(cells.groups), dtype=bool)))
-    offer_columns(
-        db, "em_variant_count", **{name: np.concatenate([s[name] for s in spans]) for name in spans[0]}
+    db.execute(
+        "CREATE OR REPLACE TEMP TABLE em_variant_count AS "
+        "SELECT variant_id, count(*)::DOUBLE AS tokens FROM em_certain_token GROUP BY ALL"
     )
+    set_priors(db, cells, fit.p, np.ones(len(cells.groups), dtype=bool))
+    for first, end in cells.spans:
+        run_script(db, statement("variant_counts"), first=first, end=end)
     offer_columns(db, "em_rule_rate", rule_id=cells.parameters["rule_id"].to_numpy(), p=fit.p)
     return query(db, statement("surface_counts"))

@@ -12,7 +12,7 @@ from lenite.analysis.grouping import EVERYONE, Grouping, site_level_sql, token_g
 from lenite.schema.statements import Connection, query, run_script, scalar, sql_text
 
 Evidence = Literal["hard", "soft"]
-CANDIDATES_AT_ONCE = 1_000_000
+CANDIDATES_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Cells:
     """For each parameter, its group's place in `groups`."""
 
     spans: list[tuple[int, int]]
-    """Ranges of token numbers, each with few enough candidates to work on at once. The first starts at 0."""
+    """Ranges of token numbers, each with few enough candidates to work on at once."""
 
 
 def statement(name: str, **parts: object) -> str:
@@ -87,6 +87,8 @@ def arrange_cells(db: Connection, speakers: Grouping | None = None) -> Cells:
 
 
 def _spans(db: Connection, candidates: int) -> list[tuple[int, int]]:
+    if not candidates:
+        return []
     count = 1 + candidates // CANDIDATES_AT_ONCE
     cuts = []
     if count > 1:

@@ -4,7 +4,10 @@ All of it is on the logit scale, where a term's score for a rule is applied - si
 """
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +19,7 @@ from lenite.schema.statements import Connection, scalar
 
 SAMPLED_CANDIDATES = 400_000
 LEAST_SAMPLED_IN_GROUP = 5_000
+SPANS_AT_ONCE = 2
 
 
 class Tokens(NamedTuple):
@@ -134,11 +138,12 @@ def moments(terms: Terms, tokens: Tokens, p: Floats, speakers: int = 1) -> Momen
 
 def speaker_moments(db: Connection, cells: Cells, terms: Terms, p: Floats) -> Moments:
     speakers = scalar(db, "SELECT max(speaker_id) + 1 FROM speaker")
-    parts = (moments(terms, tokens, p, speakers) for tokens in all_tokens(db, cells, terms))
-    total = next(parts)
-    for part in parts:
-        total = Moments(*(a + b for a, b in zip(total, part, strict=True)))
-    return total
+    parts = []
+    with ThreadPoolExecutor(SPANS_AT_ONCE) as pool:
+        for tokens in all_tokens(db, cells, terms):
+            parts.append(pool.submit(moments, terms, tokens, p, speakers))
+            wait(parts[:-SPANS_AT_ONCE])
+    return Moments(*(reduce(add, sums) for sums in zip(*(part.result() for part in parts), strict=True)))
 
 
 def observed_blocks(

@@ -22,7 +22,7 @@ from lenite.schema.statements import query, registered, run_script
 
 UTTERANCE_TOKENS = 20
 TOKENS_AT_ONCE = 200_000
-BEAM = 8.0
+BEAM = 7.0
 """A candidate this far below the best is dropped, as an aligner would drop it."""
 
 LEXICON = {
