@@ -17,6 +17,7 @@ from lenite.commands import (
     ingesting,
     lexicon_exporting,
     lexicons,
+    merging,
     querying,
     textgrid_exporting,
     training,
@@ -82,6 +83,7 @@ main.add_command(ingesting.ingest)
 main.add_command(lexicons.lexicon)
 main.add_command(explaining.explain)
 main.add_command(training.train)
+main.add_command(merging.merge)
 main.add_command(querying.sql)
 main.add_command(querying.status)
 export.add_command(lexicon_exporting.lexicon)

@@ -9,6 +9,7 @@ from lenite.methods.explaining import Explaining
 from lenite.methods.ingesting import Ingesting
 from lenite.methods.lexicon_exporting import LexiconExporting
 from lenite.methods.lexicons import Lexicons
+from lenite.methods.merging import Merging
 from lenite.methods.querying import Querying
 from lenite.methods.textgrid_exporting import TextGridExporting
 from lenite.methods.training import Training
@@ -20,6 +21,7 @@ class Study(
     Ingesting,
     Training,
     TextGridExporting,
+    Merging,
     Checking,
     LexiconExporting,
     Comparing,

@@ -1,0 +1,1 @@
+"""Comparing a study with phoneticians' transcriptions, which are called the gold."""
