@@ -10,6 +10,7 @@ from lenite.commands import (
     aligning,
     checking,
     comparing,
+    discovering,
     estimating,
     evaluating,
     expanding,
@@ -77,6 +78,7 @@ main.add_command(estimating.estimate)
 main.add_command(estimating.rates)
 main.add_command(comparing.compare)
 main.add_command(comparing.compare_rules)
+main.add_command(discovering.discover)
 main.add_command(evaluating.evaluate)
 main.add_command(expanding.expand)
 main.add_command(ingesting.ingest)

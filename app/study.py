@@ -2,6 +2,7 @@
 
 from lenite.methods.checking import Checking
 from lenite.methods.comparing import Comparing
+from lenite.methods.discovering import Discovering
 from lenite.methods.estimating import Estimating
 from lenite.methods.evaluating import Evaluating
 from lenite.methods.expanding import Expanding
@@ -25,6 +26,7 @@ class Study(
     Checking,
     LexiconExporting,
     Comparing,
+    Discovering,
     Estimating,
     Expanding,
     Lexicons,

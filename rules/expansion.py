@@ -15,6 +15,10 @@ from lenite.rules.stretches import MARGIN, Stretch
 _derivation = partial(tuple.__new__, Derivation)  # skips the Python call that a NamedTuple makes
 
 
+class SurfaceForm(tuple[str, ...]):
+    """An entry of a dictionary of surface forms, to which `surfaces` applies no rule."""
+
+
 class Branch(NamedTuple):
     """What the phone rules start from, once it is settled whether the words are reduced to one."""
 
@@ -38,6 +42,8 @@ def expand(word: str, base: Form, rules: RuleSet, context: Context = BETWEEN_PAU
 
 def surfaces(word: str, base: Form, rules: RuleSet, context: Context = BETWEEN_PAUSES) -> list[Form]:
     """The distinct surface forms of `expand`, in its order, for less work."""
+    if isinstance(base, SurfaceForm):
+        return [without_stress(base, rules.phone_set)]
     found: list[Form] = []
     for branch in branches(word, base, rules):
         forms: list[Form] = [()]

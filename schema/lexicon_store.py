@@ -7,6 +7,7 @@ from typing import Literal
 import polars as pl
 
 from lenite.rules import Form
+from lenite.rules.expansion import SurfaceForm
 from lenite.schema.numbering import add_words, mark_changed
 from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
 
@@ -62,7 +63,10 @@ def base_forms(db: Connection, words: Iterable[str] | None = None) -> dict[str, 
     wanted = pl.DataFrame({"word": list(words or ())}, schema={"word": pl.String})
     with registered(db, wanted=wanted):
         rows = run_script(db, sql_text("lenite.schema", "base_forms"), all=words is None).fetchall()
-    return {word: _distinct_forms(forms) for word, forms in rows}
+    return {
+        word: _distinct_forms(forms or []) + tuple(map(SurfaceForm, _distinct_forms(verbatim or [])))
+        for word, forms, verbatim in rows
+    }
 
 
 def _distinct_forms(spelled: list[str]) -> tuple[Form, ...]:
@@ -95,4 +99,5 @@ def _store(db: Connection, name: str, forms: pl.DataFrame, kind: str, digest: st
             fallback=fallback,
             derived_phones=_DERIVED_PHONES,
         )
-    mark_changed(db)
+    if not fallback or scalar(db, "SELECT count(*) FROM changed_word"):
+        mark_changed(db)

@@ -18,8 +18,8 @@ def rules_in_use(db: Connection) -> StoredRules | None:
     return StoredRules(rows[0][0], restore_rules(*rows[0][1:])) if rows else None
 
 
-def use_rules(db: Connection, rules: RuleSet) -> StoredRules:
-    """Make these the rules in use. Earlier sets stay, with their derivations and results."""
+def add_rule_set(db: Connection, rules: RuleSet) -> int:
+    """The set's number, which is new unless the study has had this very set."""
     rule_set_id = scalar(
         db, "SELECT rule_set_id FROM rule_set WHERE name = ? AND text = ?", rules.name, rules.text
     )
@@ -40,6 +40,12 @@ def use_rules(db: Connection, rules: RuleSet) -> StoredRules:
         db.execute("INSERT INTO rule_set VALUES (?, ?, ?)", [rule_set_id, rules.name, rules.text])
         if described:
             run_script(db, sql_text("lenite.schema", "add_rules"), rule_set_id=rule_set_id, rules=described)
+    return int(rule_set_id)
+
+
+def use_rules(db: Connection, rules: RuleSet) -> StoredRules:
+    """Make these the rules in use. Earlier sets stay, with their derivations and results."""
+    rule_set_id = add_rule_set(db, rules)
     db.execute(
         "UPDATE study SET rule_set_id = $1, revision = revision + 1, tokens_expanded = 0 "
         "WHERE rule_set_id IS DISTINCT FROM $1",

@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from lenite import Study
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
@@ -15,3 +17,11 @@ def data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("set LENITE_DATA to the folder of real data")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def demo_study(tmp_path_factory):
+    """The demo corpus, aligned and estimated. Copy it before changing it."""
+    study = Study(tmp_path_factory.mktemp("demo") / "lenite.duckdb")
+    study.demo()
+    return study

@@ -12,7 +12,7 @@ import polars as pl
 from lenite.methods.base import PathLike
 from lenite.methods.estimating import Estimating
 from lenite.methods.lexicons import Lexicons
-from lenite.report import Report
+from lenite.report import Report, tell_problems
 from lenite.rules.errors import LeniteError
 from lenite.running.collecting import collect
 from lenite.running.dispatch import dispatch
@@ -27,8 +27,6 @@ from lenite.schema.rule_store import StoredRules
 from lenite.schema.speaker_store import store_attributes
 from lenite.schema.speech_store import alignment_run_id, corpus_id, remove_recordings, store_batch
 from lenite.schema.statements import Connection, registered, run_script, scalar, sql_text
-
-PROBLEMS_SHOWN = 10
 
 log = logging.getLogger("lenite")
 
@@ -63,7 +61,7 @@ class Aligning(Estimating, Lexicons):
         for warning in found.warnings:
             log.warning(warning)
         if not found.recordings:
-            _show(found.problems)
+            tell_problems(found.problems)
             raise InputError(
                 folder,
                 "No audio with a transcript was found here. Put beside each WAV, FLAC, MP3 or Opus file "
@@ -78,12 +76,11 @@ class Aligning(Estimating, Lexicons):
 
         with self._writing() as db:
             this_corpus = corpus_id(db, folder)
+            remove_recordings(db, done.gone_unaligned + (done.gone if prune else []))
             problems = [*found.problems, *done.problems]
             replace_problems(db, f"corpus {folder}", problems)
             unaligned = run_script(db, sql_text("lenite", "recording_problems"), corpus_id=this_corpus)
             problems += [Problem(*row) for row in unaligned.fetchall()]
-            if prune:
-                remove_recordings(db, done.gone)
             aligned = _count_aligned(db, this_corpus)
         if done.gone and not prune:
             log.warning(
@@ -91,7 +88,7 @@ class Aligning(Estimating, Lexicons):
                 *(len(done.gone), folder),
             )
         if done.pending or log.isEnabledFor(logging.INFO):
-            _show(problems)
+            tell_problems(problems)
         if not aligned:
             raise InputError(folder, "Nothing here could be aligned. Mend the files above, and run it again.")
         self._list_unknown_words()
@@ -188,13 +185,3 @@ def _move(db: Connection, moved: Sequence[Whereabouts], to_corpus: int) -> None:
 def _count_aligned(db: Connection, this_corpus: int) -> int:
     query = "SELECT count(*) FROM utterance JOIN recording USING (recording_id) WHERE corpus_id = ?"
     return int(scalar(db, query, this_corpus))
-
-
-def _show(problems: Sequence[Problem]) -> None:
-    for problem in problems[:PROBLEMS_SHOWN]:
-        log.warning("Set aside %s", problem)
-    if len(problems) > PROBLEMS_SHOWN:
-        log.warning(
-            '%d more were set aside. See them with: lenite sql "FROM problems"',
-            len(problems) - PROBLEMS_SHOWN,
-        )

@@ -117,12 +117,11 @@ class Preparing(StudyFile):
             tokens = scalar(db, "SELECT sum(tokens) FROM utterance")
         if unknown:
             log.info(
-                "%d words (%.1f%% of the tokens) are in no dictionary, and are not counted: %s%s "
+                "Words in no dictionary, and not counted: %d (%.1f%% of the tokens), such as %s. "
                 "The view `problems` lists them.",
                 len(unknown),
                 100 * sum(row[2] for row in unknown) / tokens,
                 ", ".join(row[1] for row in unknown[:WORDS_SHOWN]),
-                "…" if len(unknown) > WORDS_SHOWN else ".",
             )
 
 

@@ -25,6 +25,7 @@ class Stored(NamedTuple):
     stamp: str | None
     digest: str | None
     fingerprint: str | None
+    aligned: bool = True
 
 
 class Whereabouts(NamedTuple):
@@ -42,6 +43,7 @@ class Plan:
     unchanged: int = 0
     moved: list[Whereabouts] = field(default_factory=list)
     gone: list[int] = field(default_factory=list)
+    gone_unaligned: list[int] = field(default_factory=list)  # nothing is lost by forgetting these
     problems: list[Problem] = field(default_factory=list)
 
 
@@ -93,9 +95,9 @@ def plan(found: Sequence[Pending], stored: Sequence[Stored], corpus_id: int) -> 
         if (known.corpus_id, known.name, known.audio, known.stamp or "") != (corpus_id, name, audio, stamp):
             result.moved.append(Whereabouts(known.recording_id, name, audio, stamp))
 
-    result.gone = [
-        o.recording_id for o in by_name.values() if o.recording_id not in claimed and not o.ingested
-    ]
+    for old in by_name.values():
+        if old.recording_id not in claimed and not old.ingested:
+            (result.gone if old.aligned else result.gone_unaligned).append(old.recording_id)
     return result
 
 

@@ -16,6 +16,8 @@ from lenite.rules.errors import LeniteError
 Argument = TypeVar("Argument")
 Result = TypeVar("Result")
 
+SECONDS_TO_CONNECT = 15
+
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS")
 
 
@@ -116,7 +118,7 @@ class DaskPool:
         except ImportError as error:
             raise LeniteError("--scheduler needs Dask. Install lenite with its extra `cluster`.") from error
         try:
-            self._client = distributed.Client(address, timeout=15, set_as_default=False)
+            self._client = distributed.Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError) as error:
             raise LeniteError(
                 f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "

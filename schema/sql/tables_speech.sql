@@ -124,7 +124,7 @@ CREATE TABLE unobservable (
 
 -- What a listener heard. It names a word at a time in a recording, so it outlives the token.
 CREATE TABLE correction (
-    correction_id INTEGER NOT NULL,  -- A token's highest one counts.
+    correction_id INTEGER NOT NULL,
     recording_id INTEGER NOT NULL,
     speaker_id INTEGER NOT NULL,
     word_id INTEGER NOT NULL,
@@ -132,5 +132,5 @@ CREATE TABLE correction (
     surface_id INTEGER NOT NULL,  -- The listener's variant.
     proposed_id INTEGER NOT NULL,  -- The variant that the study held most probable before.
     sample VARCHAR NOT NULL,  -- How the token came to be heard: random, uncertain or chosen.
-    made_at TIMESTAMP NOT NULL  -- In UTC.
+    made_at TIMESTAMP NOT NULL  -- In UTC. A token's latest correction counts.
 );

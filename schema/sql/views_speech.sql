@@ -13,7 +13,7 @@ JOIN utterance u USING (recording_id, speaker_id)
 JOIN word_token t
   ON t.utterance_id = u.utterance_id AND t.word_id = c.word_id
  AND c.moment >= t.start_time AND c.moment < t.end_time
-QUALIFY row_number() OVER (PARTITION BY token_id ORDER BY correction_id DESC) = 1;
+QUALIFY row_number() OVER (PARTITION BY token_id ORDER BY made_at DESC, correction_id DESC) = 1;
 
 -- One row for each spoken word.
 CREATE VIEW tokens AS

@@ -1,6 +1,7 @@
 import pytest
 from builders import build_study, recording, said
 
+from lenite.rules import builtin_rules, surfaces
 from lenite.schema.batches import as_batch, joined
 from lenite.schema.lexicon_store import add_fallback_forms, base_forms, replace_source
 from lenite.schema.speaker_store import store_attributes
@@ -98,6 +99,8 @@ def test_every_table_and_view_has_a_comment(study):
 def test_a_surface_sources_forms_bypass_the_rules(study):
     with study._writing() as db:
         replace_source(db, "HEARD", {"butter": (("bcl", "b", "ah1", "q", "er0"),)}, "surface")
+        offered = surfaces("butter", base_forms(db, ["butter"])["butter"][1], builtin_rules("tajchman1995"))
+    assert offered == [("bcl", "b", "ah", "q", "er")]
     assert study.expand().select("source", "derivations").rows() == [("CMU", 5), ("HEARD", 1)]
     assert study.sql("SELECT count(*) FROM surface_form WHERE phones = 'bcl b ah q er'").item() == 1
 

@@ -1,0 +1,1 @@
+"""Joining studies that were made apart."""

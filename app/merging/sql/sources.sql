@@ -1,0 +1,1 @@
+SELECT name, kind, fallback, digest FROM source ORDER BY source_id;

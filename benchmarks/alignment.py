@@ -1,0 +1,156 @@
+"""`lenite run` against pocketsphinx on one corpus and the same cores, as whole processes; then the quick commands.
+
+pip install pocketsphinx psutil
+python benchmarks/alignment.py $LENITE_DATA/librispeech
+"""
+
+import argparse
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from functools import cache
+from multiprocessing import Pool
+from pathlib import Path
+from typing import Any, NamedTuple
+
+QUICK_COMMANDS = (
+    ("status",),
+    ("rates",),
+    ("rates", "--by", "sex"),
+    ("rates", "--by", "speaker"),
+    ("rates", "--by", "tempo"),
+    ("compare", "--by", "sex"),
+    ("explain", "butter"),
+    ("sql", "SELECT rule, avg(probability) FROM sites WHERE word = 'water' GROUP BY rule"),
+    ("estimate",),
+)
+
+
+class Cost(NamedTuple):
+    wall: float
+    cpu: float
+    largest_process_mb: float
+
+
+def measure(*command: object) -> Cost:
+    import psutil
+
+    def children_cpu() -> float:
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    started, cpu, largest = time.perf_counter(), children_cpu(), 0
+    process = subprocess.Popen([sys.executable, *map(str, command)], stdout=subprocess.DEVNULL)
+    watched = psutil.Process(process.pid)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            largest = max(
+                largest, *(p.memory_info().rss for p in [watched, *watched.children(recursive=True)])
+            )
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(0.25)
+    if process.returncode not in (0, 3):
+        raise SystemExit(f"{command} failed")
+    return Cost(time.perf_counter() - started, children_cpu() - cpu, largest / 2**20)
+
+
+def wall_time(*command: object) -> float:
+    started = time.perf_counter()
+    subprocess.run([sys.executable, *map(str, command)], stdout=subprocess.DEVNULL, check=True)
+    return time.perf_counter() - started
+
+
+@cache
+def _decoder() -> Any:
+    from pocketsphinx import Decoder
+
+    return Decoder(samprate=16000, bestpath=False, lm=None, loglevel="FATAL")
+
+
+def _phones_by_pocketsphinx(job: tuple[Path, tuple[str, ...]]) -> int:
+    """Its two passes: words, then phones. It cannot pass over an unknown word, so those are left out."""
+    import soundfile
+    import soxr
+
+    decoder, (audio, words) = _decoder(), job
+    samples, rate = soundfile.read(audio, dtype="int16", always_2d=True)
+    data = (samples[:, 0] if rate == 16000 else soxr.resample(samples[:, 0], rate, 16000)).tobytes()
+
+    def decode() -> None:
+        decoder.start_utt()
+        decoder.process_raw(data, full_utt=True)
+        decoder.end_utt()
+
+    try:
+        decoder.set_align_text(" ".join(word for word in words if decoder.lookup_word(word)))
+        decode()
+        decoder.set_alignment()
+        decode()
+    except RuntimeError:
+        return 0
+    return sum(1 for word in decoder.get_alignment() for _ in word)
+
+
+def run_pocketsphinx(corpus: Path, jobs: int) -> None:
+    from lenite.ingest.corpora import read_corpus
+
+    work = [(r.audio, r.utterances[0].words) for r in read_corpus(corpus).recordings if r.audio]
+    with Pool(jobs) as pool:
+        phones = pool.map(_phones_by_pocketsphinx, work, chunksize=8)
+    print(f"pocketsphinx aligned {sum(map(bool, phones))} of {len(work)} files.", file=sys.stderr)
+
+
+def main() -> None:
+    from lenite import Study
+    from lenite.running.pools import usable_cores
+
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--jobs", type=int, default=usable_cores())
+    parser.add_argument("--keep", type=Path, help="where to leave the study")
+    parser.add_argument("--peer-only", action="store_true", help="only run pocketsphinx")
+    options = parser.parse_args()
+    if options.peer_only:
+        run_pocketsphinx(options.corpus, options.jobs)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        study = Path(folder, "study.duckdb")
+        wall_time(
+            "-m", "lenite", "demo", "--quiet", "--db", Path(folder, "demo.duckdb")
+        )  # compiles the search
+        run = ("-m", "lenite", "run", options.corpus, "--jobs", options.jobs, "--db", study, "--quiet")
+        costs = {
+            "pocketsphinx": measure(__file__, options.corpus, "--jobs", options.jobs, "--peer-only"),
+            "`lenite run`": measure(*run),
+            "`lenite run` again": measure(*run),
+        }
+        status = Study(study).status().row(0, named=True)
+        print(
+            f"{status['hours']:.1f} hours, {status['recordings']} recordings aligned, {options.jobs} cores\n"
+        )
+        print(
+            "| Program | Wall, s | CPU, s | Largest process, MB | Speed against pocketsphinx |\n|---|--:|--:|--:|--:|"
+        )
+        for name, (wall, cpu, memory) in costs.items():
+            print(
+                f"| {name} | {wall:.1f} | {cpu:.1f} | {memory:.0f} | {costs['pocketsphinx'].wall / wall:.1f}× |"
+            )
+
+        def median_time(*command: object) -> float:
+            return statistics.median(wall_time(*command) for _ in range(3))
+
+        floor = median_time("-c", "import duckdb, polars")
+        print(f"\n| Command | Wall, s | Against importing DuckDB and Polars ({floor:.2f} s) |\n|---|--:|--:|")
+        for command in QUICK_COMMANDS:
+            wall = median_time("-m", "lenite", *command, "--db", study)
+            shown = "sql` (one word's sites)" if command[0] == "sql" else " ".join(command) + "`"
+            print(f"| `{shown} | {wall:.2f} | {wall / floor:.1f}× |")
+        if options.keep:
+            options.keep.write_bytes(study.read_bytes())
+
+
+if __name__ == "__main__":
+    main()
