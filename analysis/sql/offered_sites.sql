@@ -17,7 +17,6 @@ WITH spoken AS (
     JOIN tag USING (derivation_id)
     GROUP BY rule_id, word_id, context_id, old_context_id, place
 )
-SELECT name, coalesce(sum(tokens * offered::INTEGER) / sum(tokens), 0) AS share
-FROM rule LEFT JOIN site USING (rule_id)
-WHERE rule_set_id = $rule_set_id AND NOT obligatory
+SELECT name, sum(tokens * offered::INTEGER) / sum(tokens) AS share
+FROM site JOIN rule USING (rule_id)
 GROUP BY name;

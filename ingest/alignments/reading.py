@@ -7,13 +7,14 @@ from typing import NamedTuple
 from lenite.ingest.alignments.bundles import Bundle, recording_name
 from lenite.ingest.alignments.ctm import read_ctm
 from lenite.ingest.alignments.elan import read_elan
+from lenite.ingest.alignments.exported import with_our_marks
 from lenite.ingest.alignments.label_files import read_buckeye, read_mlf, read_partitur, read_timit
 from lenite.ingest.alignments.records import Content, Labelled, Parts, TierNames
 from lenite.ingest.alignments.speech import Part
 from lenite.ingest.alignments.spelling import alphabet_of, marks_stress
 from lenite.ingest.alignments.tables import read_table
 from lenite.ingest.alignments.textgrid import read_textgrid
-from lenite.ingest.alignments.tiers import find_tracks, offered_rules
+from lenite.ingest.alignments.tiers import find_tracks
 from lenite.ingest.alignments.tokens import LONGEST_RECORDING, speech_of
 from lenite.ingest.alphabets import BUILT_IN, Alphabet, load_alphabet
 from lenite.ingest.text import read_bytes
@@ -102,9 +103,7 @@ def _parse(bundle: Bundle, contents: Parts, chosen: TierNames) -> list[Labelled]
     if bundle.format in ("table", "Parquet"):
         return read_table(contents, chosen)
     tiers, duration = (read_elan if bundle.format == "ELAN" else read_textgrid)(contents["main"])
-    return [
-        Labelled(find_tracks(tiers, chosen, bundle.path), duration=duration, offered=offered_rules(tiers))
-    ]
+    return [with_our_marks(Labelled(find_tracks(tiers, chosen, bundle.path), duration=duration), tiers)]
 
 
 def _part(bundle: Bundle, labelled: Labelled, alphabet: Alphabet, unmapped: Counter[str]) -> Part | None:

@@ -54,6 +54,7 @@ class Track(NamedTuple):
     speaker: str
     words: Tier
     phones: Tier
+    uncounted: frozenset[Seconds] = frozenset()  # the starts of words that lenite's export marks so
 
 
 class Labelled(NamedTuple):

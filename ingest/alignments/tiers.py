@@ -49,15 +49,6 @@ def find_tracks(tiers: Sequence[Tier], chosen: TierNames, path: str) -> list[Tra
     return [Track(tier.participant or owner, tier, phones[owner]) for owner, tier in words.items()]
 
 
-def offered_rules(tiers: Sequence[Tier]) -> frozenset[str] | None:
-    """The rules named in the tags, such as "+FL1 -TD", that lenite writes on a tier of their own."""
-    tagged = [tier for tier in tiers if tier.name == "rules" or tier.name.endswith(" - rules")]
-    tags = {tag for tier in tagged for label in tier.labels for tag in label.split()}
-    if not tagged or not all(tag.startswith(("+", "-")) for tag in tags):
-        return None
-    return frozenset(tag[1:] for tag in tags)
-
-
 def _by_owner(tiers: Sequence[Tier], role: str, chosen: str | None, path: str) -> dict[str, Tier]:
     named = [(owner_of(tier.name, role, chosen), tier) for tier in tiers]
     if chosen and all(owner is None for owner, _ in named):  # the folder may hold files of both kinds

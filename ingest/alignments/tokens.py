@@ -59,6 +59,10 @@ def speech_of(track: Track, alphabet: Alphabet, path: str, unmapped: Counter[str
     if 2 * bare > len(spoken):
         reason = "has no phones under most of its words. Check that the two tiers belong together."
         raise InputError(path, reason, kind="tiers")
+    if track.uncounted:
+        spoken[:] = [
+            Word(*word)._replace(counted=False) if word[1] in track.uncounted else word for word in spoken
+        ]
     return speech
 
 

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+import soundfile
+from click.testing import CliRunner
+from ingest_setup import FLAPPED, grid, new_study
+from textgrids import write_files
+
+from lenite.cli import main
+from lenite.schema.errors import InputError
+
+
+@pytest.fixture
+def study(tmp_path):
+    return new_study(tmp_path / "study.duckdb")
+
+
+@pytest.fixture
+def corpus(tmp_path):
+    folder = write_files(
+        tmp_path / "corpus",
+        {
+            "ann.txt": "It is [laugh] zorblax butter's",
+            "bob.txt": "it is " * 20,
+            "cat.tsv": "start\tend\ttext\n0\t1\tit\n5\t6\tis\n",
+            "broken.wav": "not sound",
+            "broken.txt": "it",
+            "speakers.csv": "speaker,sex\nann,F\nbob,M\nbroken,F\n",
+        },
+    )
+    for name, rate in [("ann", 16000), ("bob", 8000), ("cat", 16000), ("mute", 16000)]:
+        soundfile.write(folder / f"{name}.wav", np.zeros(rate), rate)
+    return folder
+
+
+def test_it_tells_what_a_run_would_meet(study, corpus):
+    findings = study.check(corpus)
+    aside = findings.filter(status="set aside")["path"]
+    assert sorted(aside) == [str(corpus / f"{name}.wav") for name in ("broken", "cat", "mute")]
+    warnings = dict(findings.filter(status="warning").select("kind", "detail").rows())
+    assert warnings.keys() == {"transcript", "telephone audio", "unknown word", "corpus"}
+    assert (warnings["unknown word"], warnings["corpus"]) == ("zorblax", "speakers.csv: no row for cat.")
+    assert findings.filter(kind="attribute")["detail"].item() == "sex: female (2), male (1)"
+
+
+def test_a_further_dictionary_counts(study, corpus, tmp_path):
+    write_files(tmp_path, {"more.dict": "zorblax Z AO1 R B L AE2 K S\n"})
+    assert "unknown word" not in study.check(corpus, lexicons=[tmp_path / "more.dict"])["kind"]
+
+
+def test_a_folder_of_alignments_is_checked_for_ingest(study, tmp_path):
+    findings = study.check(write_files(tmp_path / "in", {"ann.TextGrid": grid(FLAPPED), "bad.TextGrid": "?"}))
+    assert findings.filter(kind="recordings").select("count", "detail").row(0) == (1, "for `lenite ingest`")
+    assert findings.filter(status="set aside")["path"].item() == str(tmp_path / "in/bad.TextGrid")
+    with pytest.raises(InputError, match="has no audio"):
+        study.check(write_files(tmp_path / "nothing", {"a.pdf": ""}))
+
+
+def test_the_command_makes_no_study_and_exits_3(corpus, tmp_path):
+    result = CliRunner().invoke(main, ["check", str(corpus), "--db", str(tmp_path / "none.duckdb")])
+    assert result.exit_code == 3
+    assert "mute.wav: has no transcript" in result.output and "zorblax (1)" in result.output
+    assert not (tmp_path / "none.duckdb").exists()
