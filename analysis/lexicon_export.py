@@ -12,20 +12,29 @@ _SMALLEST = 1e-6  # written with six decimals, anything less would be a 0, which
 
 
 def weigh(
-    expansion: Expansion, base_weights: pl.DataFrame, rule_probabilities: Sequence[float]
+    expansion: Expansion,
+    base_weights: pl.DataFrame,
+    rule_probabilities: Sequence[float],
+    word_rates: pl.DataFrame,
 ) -> pl.DataFrame:
     """P(surface form | word): the sum, over its derivations, of base form's share × each tag's probability.
 
-    `base_weights` has base_form_id and weight; `rule_probabilities` is in the order of the rule set.
+    `base_weights` has base_form_id and weight; `rule_probabilities` is in the order of the rule set;
+    `word_rates` has word_id, position and probability, where a word has a rate of its own.
     """
+    jobs = expansion.jobs.with_columns(pl.col("job").cast(pl.Int32))
+    tags = expansion.tags
     applies = pl.lit(pl.Series(rule_probabilities, dtype=pl.Float64)).gather(pl.col("position"))
+    if not word_rates.is_empty():
+        word_ids = jobs["word_id"].gather(expansion.derivations["job"]).gather(tags["number"])
+        tags = tags.with_columns(word_ids).join(word_rates, on=["word_id", "position"], how="left")
+        applies = pl.coalesce("probability", applies)
     tags = (
-        expansion.tags.with_columns(choice=pl.when("applied").then(applies).otherwise(1 - applies))
+        tags.with_columns(choice=pl.when("applied").then(applies).otherwise(1 - applies))
         .group_by(pl.col("number").cast(pl.UInt32))
         .agg(pl.col("choice").log().sum().exp())
     )
     # Half a word would have the wrong probabilities, so one base form past the cap loses the whole word.
-    jobs = expansion.jobs.with_columns(pl.col("job").cast(pl.Int32))
     capped = jobs.join(expansion.too_many, on="job", how="semi")
     return (
         expansion.derivations.join(jobs.join(capped, on="word_id", how="anti"), on="job")

@@ -35,6 +35,14 @@ from lenite.study import Study
 @click.option(
     "--words", type=PATH, metavar="FILE", help="Only the words of this text or list.  [default: all]"
 )
+@click.option(
+    "--base-forms",
+    type=click.Choice(["learned"]),
+    help="Learn the shares of each word's base forms from the speech.",
+)
+@click.option(
+    "--per-word", is_flag=True, help="Give each word its own rates, smoothed towards the shared ones."
+)
 @with_study
 def lexicon(
     study: Study,
@@ -44,6 +52,8 @@ def lexicon(
     min_probability: float,
     normalize: Literal["sum", "max"],
     words: Path | None,
+    base_forms: Literal["learned"] | None,
+    per_word: bool,
 ) -> None:
     """Write the surface forms of every word with their probabilities, for Kaldi, MFA or HTK."""
     from lenite.ingest.transcripts import words_of
@@ -55,4 +65,6 @@ def lexicon(
         min_probability=min_probability,
         normalize=normalize,
         words=words_of(read_text(words)) if words else None,
+        base_forms=base_forms,
+        per_word=per_word,
     )

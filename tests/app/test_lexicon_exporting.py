@@ -96,3 +96,31 @@ def test_an_unknown_group_and_the_study_itself_are_refused(study, tmp_path):
         study.export_lexicon(tmp_path, where={"sex": "x"})
     with pytest.raises(LeniteError, match="the study itself"):
         study.export_lexicon(study.path)
+
+
+def exported_share(study, tmp_path, word, phone, **options):
+    path = study.export_lexicon(tmp_path / "trained.txt", words=[word], min_probability=0, **options)
+    return sum(float(line.split()[1]) for line in path.read_text().splitlines() if phone in line.split()[2:])
+
+
+def test_per_word_rates_lie_between_the_words_own_and_the_shared_one(tmp_path):
+    spoken = [said("atom", "ae dx ah m")] * 30 + [said("item", "ay t ah m")] * 30
+    lexicon = {"atom": ["ae1 t ah0 m"], "item": ["ay1 t ah0 m"], "totem": ["t ow1 t ah0 m"]}
+    study = build_study(
+        tmp_path, [recording("a", "ann", spoken)], lexicon=lexicon, rules="FL: t -> dx / V _ V"
+    )
+    assert exported_share(study, tmp_path, "atom", "dx") == pytest.approx(0.5, abs=1e-3)
+    assert exported_share(study, tmp_path, "atom", "dx", per_word=True) == pytest.approx(35 / 40, abs=1e-3)
+    assert exported_share(study, tmp_path, "totem", "dx", per_word=True) == pytest.approx(0.5, abs=1e-3)
+
+
+def test_learned_base_forms_follow_the_group(tmp_path):
+    recordings = [
+        recording("a", "ann", [said("either", "iy dh axr")] * 30),
+        recording("b", "bob", [said("either", "ay dh axr")] * 30),
+    ]
+    study = build_study(tmp_path, recordings, lexicon={"either": ["iy1 dh er0", "ay1 dh er0"]})
+    assert exported_share(study, tmp_path, "either", "ay", where="speaker=bob") == pytest.approx(
+        0.5, abs=1e-3
+    )
+    assert exported_share(study, tmp_path, "either", "ay", where="speaker=bob", base_forms="learned") > 0.9

@@ -48,7 +48,10 @@ def test_a_correction_comes_along_once_even_on_a_shared_recording(tmp_path):
             [now()],
         )
     ours.merge([theirs.path, theirs.path])
-    corrected = "SELECT recording, phones FROM token_correction JOIN tokens USING (token_id) JOIN surface_form USING (surface_id)"
+    corrected = (
+        "SELECT recording, phones FROM token_correction "
+        "JOIN tokens USING (token_id) JOIN surface_form USING (surface_id)"
+    )
     assert ours.sql(corrected).rows() == [("b", "bcl b ah tcl t er")]
     assert ours.sql("SELECT count(*) FROM correction").item() == 1
 
