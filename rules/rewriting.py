@@ -1,6 +1,5 @@
 """Applies rules to a string of symbols, forking at each site: in a cascade, in parallel, or from a queue."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from lenite.rules.phones import EDGE, PhoneSet
@@ -152,7 +151,7 @@ class Rewriter:
             text = text[:start] + new + text[end:]
         return Draft(text, places, choices)
 
-    def queue(self, first: Draft, stage: Stage, guard: bool) -> Iterator[tuple[Draft, tuple[Draft, ...]]]:
+    def queue(self, first: Draft, stage: Stage, guard: bool) -> list[tuple[Draft, tuple[Draft, ...]]]:
         """Figure 1 of the 1995 paper: each finished draft, with the drafts that led to it.
 
         Every symbol remembers how long a chain of rules made it, and which step did. A site is closed
@@ -161,6 +160,7 @@ class Rewriter:
         ages = tuple((0, index) for index in range(len(first.text)))
         waiting: list[tuple[Draft, tuple[tuple[int, int], ...], frozenset[object], tuple[Draft, ...]]]
         waiting = [(first, ages, frozenset(), ())]
+        finished = []
         serial, count = len(ages), 1
         while waiting:
             draft, ages, closed, history = waiting.pop()
@@ -182,7 +182,7 @@ class Rewriter:
                 if count > MAX_DERIVATIONS:
                     raise ExcessError(name, TOO_MANY)
                 place = draft.places[self.anchor(draft.text, start, end)]
-                for (tags, new), edit in zip(site.outcomes[::-1], edits[::-1], strict=True):
+                for (tags, new), edit in zip(site.outcomes, edits, strict=True):
                     after = self.edited(draft, edit, draft.choices + tuple((r, place, a) for r, a in tags))
                     if len(after.text) > MAX_LENGTH:
                         raise ExcessError(name, f"a form of more than {MAX_LENGTH} phones")
@@ -192,4 +192,5 @@ class Rewriter:
                     waiting.append((after, new_ages, closed | {key}, (*history, after)))
                 break
             else:
-                yield draft, history
+                finished.append((draft, history))
+        return finished[::-1]  # the changed drafts went first, so that a form that only grows is caught early

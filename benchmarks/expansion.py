@@ -1,0 +1,131 @@
+"""All of CMUdict expanded and stored by `lenite expand --all`, against Pynini listing the same forms untagged.
+
+pip install pynini
+python benchmarks/expansion.py [--words N]
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from lenite.ingest.dictionaries.cmu import cmudict, cmudict_path
+from lenite.rules.phones import CLOSURE_OF, FEATURES, PHONES, STRESSES, VOWELS
+
+
+class Cost(NamedTuple):
+    wall: float
+    cpu: float
+    megabytes: float
+
+
+def measure(*arguments: object) -> Cost:
+    started = time.perf_counter()
+    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"{arguments} failed")
+    return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def list_with_pynini(dictionary: Path, out: Path) -> None:
+    """The paper's ten rules, composed into one optimised transducer. Each phone is one byte, for speed."""
+    import pynini
+
+    labels = [*PHONES, *(vowel + stress for vowel in VOWELS for stress in STRESSES)]
+    usable = (chr(code) for code in range(1, 128) if chr(code) not in "[]\\")
+    code = dict(zip(labels, usable, strict=False))
+    sigma = pynini.union(*code.values()).closure().optimize()
+
+    def one_of(phones: str) -> pynini.Fst:
+        return pynini.union(*(code[x] for x in labels if {x, x.rstrip(STRESSES)} & set(phones.split())))
+
+    def optional(target: pynini.Fst, output: str, left: object = "", right: object = "") -> pynini.Fst:
+        return pynini.cdrewrite(pynini.cross(target, code[output]), left, right, sigma, "sim", "opt")
+
+    def always(pairs: list[tuple[str, str]]) -> pynini.Fst:
+        return pynini.cdrewrite(pynini.union(*(pynini.cross(*pair) for pair in pairs)), "", "", sigma, "sim")
+
+    schwa, reduced, stop = one_of("ax ix"), one_of("ax ix axr"), one_of("tcl dcl") + one_of("t d")
+    vowel, voiced = one_of(" ".join(VOWELS)), one_of(" ".join(FEATURES["voice"]))
+    cascade = always([(code[phone], code[closure] + code[phone]) for phone, closure in CLOSURE_OF.items()])
+    for rule in (
+        optional(one_of("aa0 ae0 ah0 ao0 eh0 er0 ey0 ow0 uh0"), "ax"),
+        optional(one_of("iy0 ih0 uw0"), "ix"),
+        optional(one_of("er0"), "axr"),
+        *(
+            optional(schwa + one_of(c), new)
+            for c, new in {"n": "en", "m": "em", "l": "el", "r": "axr"}.items()
+        ),
+        optional(stop, "dx", vowel, reduced),
+        optional(stop, "dx", vowel + one_of("r"), reduced),
+        optional(one_of("hh"), "hv", voiced, voiced),
+        always([(code[label], code[label[:-1]]) for label in labels if label[-1] in STRESSES]),
+    ):
+        cascade = (cascade @ rule).optimize()
+    cascade.arcsort("ilabel")
+    spelling = {ord(character): f" {label}" for label, character in code.items()}
+    with out.open("w", encoding="utf-8") as lines:
+        for entry in dictionary.read_text(encoding="utf-8").splitlines():
+            word, *base = entry.split()
+            forms = set(("".join(map(code.__getitem__, base)) @ cascade).paths().ostrings())
+            lines.writelines(f"{word}{form.translate(spelling)}\n" for form in forms)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--words", type=int, help="use about this many words, which lenite must first read in"
+    )
+    parser.add_argument("--pynini", nargs=2, type=Path, help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.pynini:
+        list_with_pynini(*options.pynini)
+        return
+
+    from lenite import Study
+
+    entries = cmudict().entries
+    words = list(entries)[:: max(1, len(entries) // options.words) if options.words else 1]
+    with tempfile.TemporaryDirectory() as folder:
+        dictionary, listed, study = (
+            Path(folder, "words.dict"),
+            Path(folder, "forms"),
+            Path(folder, "s.duckdb"),
+        )
+        dictionary.write_text(
+            "".join(f"{w} {' '.join(b)}\n" for w in words for b in entries[w]), encoding="utf-8"
+        )
+        if options.words:
+            Study(study).lexicon_add(dictionary, source="CMU")
+        ours = measure("-m", "lenite", "expand", "--all", "--rules", "tajchman1995", "--db", study)
+        theirs = measure(__file__, "--pynini", dictionary, listed)
+        stored = (
+            Study(study)
+            .sql(
+                "SELECT word || ' ' || phones FROM derivation JOIN word USING (word_id) JOIN surface_form USING (surface_id)"
+            )
+            .to_series()
+        )
+        forms = set(listed.read_text(encoding="utf-8").splitlines())
+    if set(stored) != forms:
+        raise SystemExit(f"The two differ, as in {sorted(set(stored) ^ forms)[:5]}")
+    print(
+        f"{len(words):,} words of {cmudict_path().name}; both give the same {len(forms):,} surface forms.\n"
+    )
+    print("| Program | Wall (s) | CPU (s) | Memory (MB) | Wall against Pynini |\n|---|---|---|---|---|")
+    for name, cost in {
+        f"lenite, storing {len(stored):,} tagged derivations": ours,
+        "Pynini, listing": theirs,
+    }.items():
+        print(
+            f"| {name} | {cost.wall:.1f} | {cost.cpu:.1f} | {cost.megabytes:.0f} | {cost.wall / theirs.wall:.2f} |"
+        )
+
+
+if __name__ == "__main__":
+    main()
