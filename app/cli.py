@@ -8,6 +8,7 @@ import click
 
 from lenite.commands import (
     aligning,
+    browsing,
     checking,
     comparing,
     discovering,
@@ -73,6 +74,7 @@ def main() -> None:
 
 main.add_command(aligning.run)
 main.add_command(aligning.demo)
+main.add_command(browsing.dashboard)
 main.add_command(checking.check)
 main.add_command(estimating.estimate)
 main.add_command(estimating.rates)

@@ -1,5 +1,6 @@
 """The public class, put together from its topics."""
 
+from lenite.methods.browsing import Browsing
 from lenite.methods.checking import Checking
 from lenite.methods.comparing import Comparing
 from lenite.methods.discovering import Discovering
@@ -25,6 +26,7 @@ class Study(
     Merging,
     Checking,
     LexiconExporting,
+    Browsing,
     Comparing,
     Discovering,
     Estimating,

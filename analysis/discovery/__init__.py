@@ -1,0 +1,1 @@
+"""Rules that nobody wrote, and the contexts that favour those that somebody did."""
