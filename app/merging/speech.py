@@ -67,14 +67,19 @@ def parts(new: pl.DataFrame) -> Iterator[pl.DataFrame]:
         yield from numbered.with_columns(pl.col("part").max().over("path")).partition_by("part")
 
 
+def read_batch(db: Connection, recording_ids: list[int], file_offset: int = 0) -> Batch:
+    """Stored recordings as they were before they were stored. Leaves them in the table `part_recording`."""
+    run_script(db, sql_text("lenite.merging", "choose"), recording_ids=recording_ids)
+    frames = split_statements(sql_text("lenite.merging", "batch"))
+    return Batch(*(query(db, frame, file_offset=file_offset) for frame in frames))
+
+
 def copy_part(theirs: Connection, ours: Connection, part: pl.DataFrame, runs: dict[int, int]) -> None:
     corpus = corpus_id(ours, Path(part["corpus_path"][0]))
     file_offset = scalar(ours, "SELECT coalesce(max(file_id), 0) + 1 FROM ingested_file") - (
         part["file_id"].min() or 0
     )
-    run_script(theirs, sql_text("lenite.merging", "choose"), recording_ids=part["recording_id"].to_list())
-    frames = split_statements(sql_text("lenite.merging", "batch"))
-    batch = Batch(*(query(theirs, frame, file_offset=file_offset) for frame in frames))
+    batch = read_batch(theirs, part["recording_id"].to_list(), file_offset)
     store_batch(ours, batch, corpus, runs[part["alignment_run_id"][0]])
 
     renumbered = pl.col("file_id") + file_offset
