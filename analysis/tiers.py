@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from lenite.analysis.posteriors import candidate_posteriors
+from lenite.analysis.posteriors import Ids, candidate_posteriors
 from lenite.schema.records import Interval, Seconds
 from lenite.schema.statements import Connection, registered, run_script, sql_text
 
@@ -29,9 +29,11 @@ class _Word(NamedTuple):
     boundaries: list[int] | None
 
 
-def recording_tiers(db: Connection, recording_ids: Collection[int]) -> dict[int, Tiers]:
+def recording_tiers(
+    db: Connection, recording_ids: Collection[int], *, tokens: Ids = None
+) -> dict[int, Tiers]:
     """The tiers are `words`, `phones` and `rules`. With several speakers, each has "NAME - words" and so on."""
-    posteriors = candidate_posteriors(db, recordings=recording_ids)
+    posteriors = candidate_posteriors(db, recordings=recording_ids, tokens=tokens)
     # An ingested string can match several forms, so its probability is the sum over them.
     best = (
         posteriors.group_by("token_id", "heard_id", maintain_order=True)

@@ -1,0 +1,1 @@
+"""The Streamlit app. Its pages show what `lenite.analysis` computes."""

@@ -1,0 +1,100 @@
+"""What a study holds, in outline."""
+
+from typing import NamedTuple
+
+import polars as pl
+
+from lenite.analysis.attributes import is_measure, load_attribute, sheet_attributes
+from lenite.analysis.browsing.scripts import rows
+from lenite.schema.statements import Connection, query
+
+MOST_ROWS = 2000
+MOST_VALUES = 500
+
+PAPER_RATES = {"RV1": 0.60, "RV2": 0.57, "RV3": 0.74, "SL1": 0.35, "SL2": 0.35}
+PAPER_RATES |= {"SL3": 0.72, "SL4": 0.77, "FL1": 0.87, "FL2": 0.92, "VH1": 0.92}
+"""Tajchman, Jurafsky and Fosler (1995), Table 6: read Wall Street Journal speech."""
+
+
+class State(NamedTuple):
+    """Enough to tell whether an answer from a moment ago still holds."""
+
+    speech: tuple[object, ...]
+    """Changes with the tokens, the lexicon, the rules and the estimate, but not with a correction."""
+
+    revision: int
+    tokens: int
+    estimated: bool
+    is_current: bool
+
+
+def state(db: Connection) -> State:
+    *speech, revision, tokens, estimated, is_current = rows(db, "state").row(0)
+    return State(tuple(speech), revision, tokens, estimated, is_current)
+
+
+def totals(db: Connection) -> dict[str, object]:
+    return rows(db, "totals").row(0, named=True)
+
+
+def rule_table(db: Connection) -> pl.DataFrame:
+    """Each optional rule with its notation, the latest estimate, and any value `published` in 1995.
+
+    `as_published` is false where the rule has the paper's name but another definition.
+    """
+    from lenite.rules import builtin_rules
+    from lenite.schema.rule_store import rules_in_use
+
+    in_use = rules_in_use(db)
+    paper = {rule.name: rule for rule in builtin_rules("tajchman1995").rules if rule.name in PAPER_RATES}
+    ours = [rule for rule in in_use.rules.rules if rule.name in paper] if in_use else []
+    same = [rule.name for rule in ours if rule.clauses == paper[rule.name].clauses]
+    akin = {r.name: PAPER_RATES[r.name] for r in ours if r.outputs == paper[r.name].outputs}
+    return rows(db, "rule_table").with_columns(
+        published=pl.col("rule").replace_strict(akin, default=None, return_dtype=pl.Float64),
+        as_published=pl.col("rule").is_in(same),
+    )
+
+
+def attribute_values(db: Connection) -> dict[str, list[str]]:
+    """What speakers can be grouped by, with the values of those that are few and not measures."""
+    offered = {}
+    for name in (*sheet_attributes(db), "corpus", "speaker"):
+        attribute = load_attribute(db, name)
+        values = attribute.values["value"].drop_nulls().unique().sort()
+        offered[name] = [] if is_measure(attribute) or len(values) > MOST_VALUES else values.to_list()
+    return offered
+
+
+def speakers(db: Connection) -> pl.DataFrame:
+    return query(db, "FROM speakers")
+
+
+def problems(db: Connection) -> pl.DataFrame:
+    return query(db, "FROM problems ORDER BY found_at DESC, path, line LIMIT $most", most=MOST_ROWS)
+
+
+def problem_kinds(db: Connection) -> pl.DataFrame:
+    return query(db, "SELECT kind, count(*) AS problems FROM problems GROUP BY ALL ORDER BY 2 DESC, 1")
+
+
+def recent_files(db: Connection) -> pl.DataFrame:
+    return rows(db, "recent_files", most=MOST_ROWS)
+
+
+def alignment_sources(db: Connection) -> pl.DataFrame:
+    return query(db, "SELECT * EXCLUDE (source_id) FROM alignment_sources")
+
+
+def em_history(db: Connection) -> pl.DataFrame:
+    return query(db, "FROM em_history")
+
+
+def rate_history(db: Connection) -> pl.DataFrame:
+    """The last 200 estimates under the rules in use, numbered from the first ever."""
+    return rows(db, "rate_history", most=200)
+
+
+def view_reference(db: Connection) -> pl.DataFrame:
+    """The columns of the documented views, which are those whose columns have comments."""
+    return rows(db, "view_reference")

@@ -1,0 +1,92 @@
+"""The sites behind a rate, and the order in which to listen to them."""
+
+from typing import NamedTuple
+
+import polars as pl
+
+from lenite.analysis.browsing.scripts import rows
+from lenite.analysis.conditions import Where
+from lenite.analysis.grouping import build_grouping
+from lenite.analysis.posteriors import token_sites
+from lenite.schema.correction_store import Sample
+from lenite.schema.statements import Connection, query
+
+TOKENS_AT_ONCE = 50_000
+LEAST_WEIGHT = 0.1
+"""A site less likely than this to have been there at all is not worth a listener's time."""
+
+_KEYS = {
+    "speaker": "speaker_id",
+    "utterance": "utterance_id",
+    "word": "word_id",
+    "before": "phone_before",
+    "after": "phone_after",
+}
+
+
+class Selection(NamedTuple):
+    """One row of `lenite rates --by ... --where ...`. `groups` has its label for each of `by`."""
+
+    rule: str
+    where: tuple[str, ...] = ()
+    by: tuple[str, ...] = ()
+    groups: tuple[str | None, ...] = ()
+
+
+def selected_sites(db: Connection, selection: Selection) -> pl.DataFrame:
+    """The rows of `sites` that the rate was counted from."""
+    grouping = build_grouping(db, selection.by, selection.where)
+    tokens = rows(db, "rule_tokens", rule=selection.rule)
+    wanted = list(zip(grouping.axes, selection.groups, strict=False))
+    kept = {}
+    for scope, codes in grouping.codes.items():
+        for axis, label in wanted:
+            if axis.scope == scope:
+                labels = axis.labels.gather(codes["code"] // axis.stride % len(axis.labels))
+                codes = codes.filter(labels.is_null() if label is None else labels == label)
+        kept[_KEYS[scope]] = codes["key"]
+
+    def narrowed(frame: pl.DataFrame) -> pl.DataFrame:
+        known = (pl.col(key).is_in(values.implode()) for key, values in kept.items() if key in frame.columns)
+        return frame.filter(pl.lit(True), *known)
+
+    ids = narrowed(tokens)["token_id"]
+    batches = (ids[first : first + TOKENS_AT_ONCE] for first in range(0, max(len(ids), 1), TOKENS_AT_ONCE))
+    return pl.concat(
+        narrowed(token_sites(db, tokens=batch).filter(pl.col("rule") == selection.rule)) for batch in batches
+    )
+
+
+def judgements(db: Connection) -> pl.DataFrame:
+    """Each token that a listener has judged: its `sample`, and whether it was `corrected` or confirmed."""
+    return query(db, "SELECT token_id, sample, surface_id <> proposed_id AS corrected FROM token_correction")
+
+
+def listening_order(sites: pl.DataFrame, order: Sample) -> pl.Series:
+    """Token numbers. The random order is the same each time, and a narrower selection keeps it."""
+    if order != "random":
+        sites = sites.filter(pl.col("weight") >= LEAST_WEIGHT)
+    doubt = pl.col("weight") * pl.col("probability") * (1 - pl.col("probability"))
+    keys = {
+        "random": [pl.col("token_id").hash(1995)],
+        "uncertain": [-doubt.round(9), pl.col("token_id")],
+        "chosen": [pl.col("token_id")],
+    }
+    return sites.sort(keys[order])["token_id"].unique(maintain_order=True)
+
+
+def still_to_hear(queue: pl.Series, judged: pl.DataFrame, order: Sample) -> pl.Series:
+    """A random sample that skipped the tokens judged for being unclear would flatter the model."""
+    done = judged.filter(sample="random") if order == "random" else judged
+    return queue.filter(~queue.is_in(done["token_id"].implode()))
+
+
+def rule_words(db: Connection, rule: str, where: Where = None) -> list[str]:
+    """The spoken words in which the rule may have a site, the most frequent first."""
+    tokens = rows(db, "rule_tokens", rule=rule)
+    for scope, codes in build_grouping(db, (), where).codes.items():
+        if _KEYS[scope] in tokens.columns:
+            tokens = tokens.join(codes, left_on=_KEYS[scope], right_on="key", how="semi")
+    counts = tokens.group_by("word_id").len()
+    words = query(db, "SELECT word_id, word FROM word SEMI JOIN word_token USING (word_id)")
+    return counts.join(words, on="word_id").sort("len", "word", descending=[True, False])["word"].to_list()

@@ -1,0 +1,71 @@
+"""The controls that several pages share."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import polars as pl
+import streamlit as st
+
+from lenite.analysis.browsing import contents
+from lenite.dashboard import address, phones
+from lenite.dashboard.study import ask
+from lenite.dashboard.text import NOTATION
+from lenite.schema.errors import StudyError
+
+
+def rules() -> pl.DataFrame:
+    table = ask(contents.rule_table)
+    if table.is_empty():
+        raise StudyError(
+            "The rule set has no optional rule, so there is nothing to measure. Try one in the rule lab."
+        )
+    return table
+
+
+def rule_label(rule: str, title: str) -> str:
+    return f"{rule} · {title}" if title else rule
+
+
+def choose_rule(*, clears: Sequence[str] = ()) -> dict[str, Any]:
+    """Its row of the rule table. The choice follows the reader from page to page."""
+    table = rules()
+    titles = dict(table.select("rule", "title").rows())
+    commonest = table.sort("sites", descending=True, nulls_last=True, maintain_order=True)["rule"][0]
+    default = st.session_state.get("rule") or (
+        "FL1" if table.filter(rule="FL1")["sites"].sum() else commonest
+    )
+    rule = address.select(
+        "Rule",
+        "rule",
+        list(titles),
+        shown=lambda name: rule_label(name, titles[name]),
+        default=default,
+        clears=clears,
+    )
+    st.session_state["rule"] = rule
+    address.put(rule=rule)
+    return table.row(by_predicate=pl.col("rule") == rule, named=True)
+
+
+def show_notation(rule: dict[str, Any]) -> None:
+    written = escape(phones.notation(rule["notation"], ";  "))
+    st.html(f'<p class="lenite-notation" title="{NOTATION}">{written}</p>')
+
+
+def choose_conditions(*, clears: Sequence[str] = ()) -> tuple[str, ...]:
+    offered = [
+        f'{name} = "{value}"' if value[0] in "'\"" else f"{name} = {value}"
+        for name, values in ask(contents.attribute_values).items()
+        for value in values
+    ]
+    return address.several(
+        "Only",
+        "where",
+        offered,
+        clears=clears,
+        accept_new_options=True,
+        placeholder="All speech",
+        help="Pick a value, or type a condition such as `age >= 30`, `tempo < 5`, `word != the` or "
+        "`phone_after = pause`. Several values of one attribute are alternatives.",
+    )

@@ -1,0 +1,184 @@
+"""Rates for groups of speakers, whether they differ, and how they go with tempo."""
+
+from typing import Any, NamedTuple
+
+import polars as pl
+import streamlit as st
+
+from lenite.analysis.browsing import contents
+from lenite.analysis.browsing.wording import describe_rule
+from lenite.analysis.comparison import compare_groups
+from lenite.analysis.controls import compare_controlled
+from lenite.analysis.findings import summarise
+from lenite.analysis.rates import rates
+from lenite.dashboard import address, choices
+from lenite.dashboard.charts import rates as charts
+from lenite.dashboard.charts.figure import show_chart
+from lenite.dashboard.study import ask, state
+from lenite.dashboard.tables import selection_of, show_rates, show_table
+from lenite.dashboard.text import explained, say
+
+MOST_GROUPS_DRAWN, MOST_GROUPS_CROSSED = 30, 7
+_VIEWS = {"rule": "This rule", "all": "All rules", "tests": "Comparisons"}
+_MEANINGS = {
+    "difference": "The group's probability less that of the group under “versus”.",
+    "log_odds": "The group's effect in a logistic model with speaker and word as random effects.",
+    "weight": "The same as a factor weight: 0.5 is no effect.",
+    "uncontrolled": "The log odds before tempo is held equal.",
+    "explained": "The share of the gap that tempo can account for.",
+}
+
+
+class Question(NamedTuple):
+    by: tuple[str, ...]
+    where: tuple[str, ...]
+
+    def rates(self, *more: str) -> pl.DataFrame:
+        return ask(rates, (*self.by, *more), self.where)
+
+    def names(self) -> list[str]:
+        """The attributes as the results call them, without any cuts."""
+        return self.rates().columns[1 : 1 + len(self.by)]
+
+    def listen(self, frame: pl.DataFrame, row: int | None, *more: str) -> None:
+        if row is not None and 0 <= row < len(frame):
+            selection = selection_of(frame.row(row, named=True), frame.columns, (*self.by, *more), self.where)
+            address.go("listen", **address.of_selection(selection))
+
+
+def show() -> None:
+    grouping, filtering, choosing = st.columns([3, 4, 3])
+    with grouping:
+        by = address.several(
+            "Group by",
+            "by",
+            [name for name in ask(contents.attribute_values) if name != "speaker"],
+            clears=["versus"],
+            accept_new_options=True,
+            placeholder="Choose attributes",
+            help="Columns of the speaker sheet. Numbers are cut into thirds; type `age:30,50` for other cuts.",
+        )
+    with filtering:
+        question = Question(by, choices.choose_conditions(clears=["versus"]))
+    with choosing:
+        rule = choices.choose_rule()
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        view = address.switch("View", "view", _VIEWS)
+        choices.show_notation(rule)
+        controlled = len(by) == 1 and address.flag(
+            "Hold tempo equal",
+            "control",
+            help="Fits a mixed-effects model for every rule, which takes a while.",
+        )
+    if {"speaker", "tempo"} & set(question.names()):
+        say("This page already shows speakers and tempo. Group by something else.", "notice")
+        return
+    comparison = _show_finding(question, rule["rule"] if view == "rule" else None, controlled)
+    if view == "rule":
+        _show_rule(question, rule)
+    elif view == "all":
+        _show_all_rules(question)
+    elif comparison is not None:
+        show_table(comparison, "comparisons", meanings=_MEANINGS)
+
+
+def _show_finding(question: Question, rule: str | None, controlled: bool) -> pl.DataFrame | None:
+    if len(question.by) != 1:
+        say(
+            "Groups are tested on one attribute at a time. To test within a group, put that group under “Only”."
+            if question.by
+            else "Choose an attribute under “Group by” to compare speakers. Attributes come from a speaker sheet.",
+            "aside",
+        )
+        return None
+    labels = question.rates().to_series(1).drop_nulls().unique(maintain_order=True).to_list()
+    versus = (
+        address.select("Compare each group with", "versus", labels, width=320) if len(labels) > 3 else None
+    )
+    if controlled and not state().is_current:
+        say(
+            "Holding tempo equal needs an estimate that is up to date. This comparison is the plain one.",
+            "notice",
+        )
+        controlled = False
+    with explained():
+        if controlled:
+            comparison = ask(
+                compare_controlled, question.by[0], ["tempo"], where=question.where, versus=versus
+            )
+        else:
+            comparison = ask(compare_groups, question.by[0], where=question.where, versus=versus)
+        control = ["tempo"] if controlled else []
+        say(describe_rule(comparison, rule, control) if rule else summarise(comparison, control), "finding")
+        return comparison
+    return None
+
+
+def _show_rule(question: Question, rule: dict[str, Any]) -> None:
+    name, names = rule["rule"], question.names()
+    groups = question.rates().filter(rule=name)
+    if not groups["probability"].count():
+        say(f"{name} has no rate in this speech: {next(iter(groups['note']), 'no sites')}.", "notice")
+        return
+    speakers = question.rates("speaker").filter(pl.col("rule") == name, pl.col("probability").is_not_null())
+    drawn = charts.labelled(groups, names).head(MOST_GROUPS_DRAWN)
+    dots = charts.labelled(speakers, names, speaker=pl.col("speaker")).join(drawn, on="group", how="semi")
+    title, rate_title = ", ".join(names), f"Probability of {name}"
+    left, right = st.columns(2, gap="large")
+    with left:
+        with st.container(key="level"):
+            st.subheader(
+                "Groups and their speakers",
+                anchor=False,
+                help="The line is the group's 95% interval, and each dot is a speaker. Speakers with few sites are "
+                "drawn towards their group (partial pooling). Click a dot to listen.",
+            )
+        chart = charts.speaker_chart(drawn, dots, title or "Group", rate_title)
+        if (row := show_chart(chart, f"{name} by group", "Each group's rate, with its speakers")) is not None:
+            question.listen(speakers, row - len(drawn), "speaker")
+        if len(groups) > len(drawn):
+            say(f"The first {len(drawn)} of {len(groups)} groups are drawn.", "aside")
+    with right:
+        _show_tempo(question, name, speakers, dots, charts.groups_in(drawn))
+    show_rates(groups, f"{name} by group", question.by, question.where)
+
+
+def _show_tempo(
+    question: Question, rule: str, speakers: pl.DataFrame, dots: pl.DataFrame, order: list[str]
+) -> None:
+    with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
+        st.subheader("Against tempo", anchor=False, width="content")
+        unit = address.switch("Tempo of", "tempo", {"speakers": "Speakers", "utterances": "Utterances"})
+    title, rate_title = ", ".join(question.names()) or None, f"Probability of {rule}"
+    if unit == "speakers":
+        placed = dots.join(ask(contents.speakers).select("speaker", "tempo"), on="speaker")
+        chart = charts.speaker_tempo_chart(placed, order, title, rate_title)
+        question.listen(
+            speakers, show_chart(chart, f"{rule} by speaker tempo", "Rate against tempo"), "speaker"
+        )
+        return
+    bands = question.rates("tempo").filter(pl.col("rule") == rule, pl.col("tempo").is_not_null())
+    lowest = pl.col("tempo").str.extract(r"^([\d.]+)").cast(pl.Float64).fill_null(0)
+    placed = charts.labelled(bands, question.names(), band=pl.col("tempo"), rank=lowest)
+    chart = charts.utterance_tempo_chart(
+        placed.filter(pl.col("group").is_in(order)), order, title, rate_title
+    )
+    question.listen(bands, show_chart(chart, f"{rule} by utterance tempo", "Rate against tempo"), "tempo")
+
+
+def _show_all_rules(question: Question) -> None:
+    table = question.rates()
+    titles = {rule: f"{rule} {title}" for rule, title in choices.rules().select("rule", "title").rows()}
+    drawn = charts.labelled(table, question.names(), name=pl.col("rule").replace(titles)).drop_nulls(
+        "probability"
+    )
+    if drawn["group"].n_unique() > MOST_GROUPS_CROSSED:
+        say(f"The chart has room for {MOST_GROUPS_CROSSED} groups. Keep fewer under “Only”.", "aside")
+    elif len(drawn):
+        chart = charts.crossed_chart(drawn, ", ".join(question.names()))
+        question.listen(table, show_chart(chart, "rules by group", "Every rule's rate in every group"))
+    show_rates(table, "rules by group", question.by, question.where)
+
+
+if __name__ == "__main__":
+    show()

@@ -1,0 +1,135 @@
+"""A word's base forms, derivations and pronunciation graph, and how often each form was heard."""
+
+from itertools import islice
+
+import polars as pl
+import streamlit as st
+
+from lenite.analysis.browsing.lattice import build_lattice
+from lenite.analysis.browsing.words import WordView, matching_words, surface_probabilities, word_view
+from lenite.dashboard import address, phones
+from lenite.dashboard.charts.figure import show_chart
+from lenite.dashboard.charts.forms import graph_chart, heard_chart
+from lenite.dashboard.study import ask
+from lenite.dashboard.tables import show_table
+from lenite.dashboard.text import counted, say
+from lenite.rules import Context
+
+MOST_PATHS, MOST_BARS = 16, 10
+
+
+def show() -> None:
+    searching, choosing, placing = st.columns(3)
+    typed = st.query_params.get("search", st.query_params.get("word", ""))
+    searching.text_input(
+        "Search",
+        placeholder="A word, or its first letters",
+        icon=":material/search:",
+        **address.bound("search", typed, clears=["word", "context"]),
+    )
+    matches = dict(ask(matching_words, typed).rows())
+    if not matches:
+        say(
+            f"No word in the study's dictionaries begins with “{typed}”. Add words with `lenite lexicon add`.",
+            "notice",
+        )
+        return
+    with choosing:
+        address.put(search=typed)
+        word = address.select(
+            "Word",
+            "word",
+            list(matches),
+            shown=lambda w: f"{w} ({matches[w]:,})",
+            clears=["context"],
+            help="With the number of times that it was spoken.",
+        )
+    view = ask(word_view, word)
+    with placing:
+        context = _choose_context(view)
+    derivations = view.derivations.filter(before=context.before, after=context.after).drop("before", "after")
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        _show_graph(word, derivations)
+    with right:
+        _show_heard(word, view)
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        st.subheader(
+            "Derivations", anchor=False, help="Each way from a base form through the rules, in this context."
+        )
+        meaning = {"probability": "Of this derivation, by the rules' rates. Those of one context sum to 1."}
+        show_table(
+            derivations.select("surface", "tags", "probability", "tokens", "base", "source"),
+            "derivations",
+            meanings=meaning,
+            decimals=3,
+        )
+    with right:
+        st.subheader(
+            "Base forms",
+            anchor=False,
+            help="What each dictionary has. One that the rules derive from another has no derivations of its own.",
+        )
+        show_table(view.base_forms, "base forms")
+
+
+def _choose_context(view: WordView) -> Context:
+    contexts = {f"{context.before}_{context.after}": (context, tokens) for context, tokens in view.contexts}
+
+    def shown(key: str) -> str:
+        context, tokens = contexts[key]
+        sides = [
+            f"{side} {phones.spelled(phone)}"
+            for side, phone in zip(("after", "before"), context, strict=True)
+            if phone
+        ]
+        return f"{', '.join(sides) or 'no neighbour matters'} ({counted(tokens, 'token')})"
+
+    meaning = (
+        "Some rules see the next word. A phone stands for all that the rules treat alike. "
+        "Where none matters, the word is as it is between pauses."
+    )
+    return contexts[address.select("Context", "context", list(contexts), shown=shown, help=meaning)][0]
+
+
+def _show_graph(word: str, derivations: pl.DataFrame) -> None:
+    st.subheader(
+        "Pronunciation graph",
+        anchor=False,
+        help="Each path is a surface form. Thicker lines are more probable.",
+    )
+    if not (forms := surface_probabilities(derivations)):
+        say("The study has no derivations of this word. `lenite estimate` makes them.", "notice")
+        return
+    chart = graph_chart(build_lattice(dict(islice(forms.items(), MOST_PATHS))), phones.spelled)
+    show_chart(
+        chart, "pronunciation graph", "The word's surface forms as paths through its phones", width=700
+    )
+    if len(forms) > MOST_PATHS:
+        say(f"The {MOST_PATHS} most probable of the {len(forms):,} forms of “{word}”.", "aside")
+
+
+def _show_heard(word: str, view: WordView) -> None:
+    heard = view.heard
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        st.subheader(
+            "Heard",
+            anchor=False,
+            width="content",
+            help="In all contexts. An unclear token is shared among its forms.",
+        )
+        if view.rule:
+            address.link(
+                "Listen", "listen", "headphones", rule=view.rule, where=f"word = {word}", order="chosen"
+            )
+    if heard.is_empty():
+        say("The latest estimate counted no token of this word.", "aside")
+        return
+    drawn = heard.head(MOST_BARS)
+    drawn = drawn.with_columns(form=pl.Series(map(phones.spelled, drawn["surface"])))
+    show_chart(heard_chart(drawn), "forms heard", "How many tokens had each surface form", width=360)
+
+
+if __name__ == "__main__":
+    show()

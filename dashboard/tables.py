@@ -1,0 +1,97 @@
+"""Tables, each with its terms explained and a CSV file."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import polars as pl
+import streamlit as st
+
+from lenite.analysis.browsing.sites import Selection
+from lenite.analysis.spreadsheets import as_text_cells
+from lenite.dashboard import address, phones
+from lenite.dashboard.text import TERMS
+
+MOST_SHOWN = 2000
+_ROW, _ROWS_IN_VIEW = 32, 12
+_PHONE_COLUMNS = ("base", "surface", "phone_before", "phone_after")
+_HEADINGS = {"low": "95% from", "high": "to", "p_value": "p", "base": "base form", "surface": "surface form"}
+_HELP = TERMS | {"low": TERMS["interval"], "high": TERMS["interval"]}
+_FORMATS = {"p_value": "%.2g", "difference": "%+.2f", "tokens": "%.1f", "sites": "%.1f"}
+
+
+def show_table(
+    frame: pl.DataFrame,
+    name: str,
+    *,
+    listen: Callable[[dict[str, Any]], address.Parameters] | None = None,
+    meanings: Mapping[str, str] | None = None,
+    decimals: int = 2,
+    button: tuple[str, str] | None = None,
+) -> dict[str, Any] | None:
+    """`listen` gives each row a button, and says where on the Listen page it leads.
+
+    Any other `button` is a heading and an icon, and the row in which it was pressed is returned.
+    """
+    button = ("listen", "headphones") if listen else button
+    shown = frame.head(MOST_SHOWN)
+    shown = phones.spelled_columns(shown, *(column for column in _PHONE_COLUMNS if column in shown.columns))
+    meanings = {**_HELP, **(meanings or {})}
+    columns = {
+        column: _column(column, kind, meanings.get(column), decimals) for column, kind in shown.schema.items()
+    }
+    if button:
+        shown = shown.select(pl.lit(f":material/{button[1]}:").alias(" "), pl.all())
+        columns[" "] = st.column_config.ButtonColumn(
+            "listen", key=f"listen {name}", type="tertiary", width=56
+        )
+    st.dataframe(shown, column_config=columns, **sized(shown), key=f"table {name}")
+    with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
+        if len(frame) > MOST_SHOWN:
+            st.caption(f"The first {MOST_SHOWN:,} of {len(frame):,} rows. The file has them all.")
+        offer_csv(frame, name)
+    click = st.session_state.get(f"pressed {name}") if button else None
+    row = frame.row(click["row"], named=True) if click and click["row"] < len(frame) else None
+    if listen and row:
+        address.go("listen", **listen(row))
+    return row
+
+
+def show_rates(rates: pl.DataFrame, name: str, by: Sequence[str], where: Sequence[str] = ()) -> None:
+    """Rows of `rates(db, by, where)`, each of which leads to its tokens."""
+    show_table(
+        rates, name, listen=lambda row: address.of_selection(selection_of(row, rates.columns, by, where))
+    )
+
+
+def selection_of(
+    row: Mapping[str, Any], columns: Sequence[str], by: Sequence[str], where: Sequence[str]
+) -> Selection:
+    groups = tuple(row[column] for column in columns[1 : 1 + len(by)])
+    return Selection(row["rule"], tuple(where), tuple(by), groups)
+
+
+def sized(frame: pl.DataFrame) -> dict[str, Any]:
+    height = _ROW * min(max(len(frame), 1), _ROWS_IN_VIEW) + 36
+    return {"hide_index": True, "placeholder": "", "row_height": _ROW, "height": height}
+
+
+def offer_csv(frame: pl.DataFrame, name: str) -> None:
+    st.download_button(
+        "CSV",
+        lambda: as_text_cells(frame).write_csv(include_bom=True),
+        f"{name}.csv",
+        "text/csv",
+        key=f"csv {name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def _column(name: str, kind: pl.DataType, meaning: str | None, decimals: int) -> Any:
+    heading = _HEADINGS.get(name, name)
+    if kind.is_float():
+        return st.column_config.NumberColumn(
+            heading, help=meaning, format=_FORMATS.get(name, f"%.{decimals}f")
+        )
+    return st.column_config.Column(heading, help=meaning)

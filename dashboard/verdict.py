@@ -1,0 +1,115 @@
+"""A token's rival variants, and the buttons that confirm or correct it."""
+
+from html import escape
+from typing import Any
+
+import polars as pl
+import streamlit as st
+
+from lenite.analysis.browsing.token_view import TokenView
+from lenite.dashboard import address, phones, study
+from lenite.dashboard.text import explained, say
+from lenite.schema.correction_store import Sample, store_correction, withdraw_corrections
+
+MOST_LISTED = 5
+
+
+def show_variants(view: TokenView, rule: str, sample: Sample, following: int | None, *, blind: bool) -> None:
+    """A verdict is stored at once, and the page moves on to the token `following`."""
+    spoken, variants = view.spoken, view.variants
+    st.subheader(
+        "What do you hear?",
+        anchor=False,
+        help="Each variant's probability, given the sound and the rules' rates. "
+        "Your verdict replaces it in the next estimate.",
+    )
+    if variants.is_empty():
+        say("This token is not counted, or has no derivations yet, so it has no variants.", "notice")
+        return
+    proposed = spoken.proposed or variants["surface"][0]
+    hidden, editable = blind and not spoken.heard, study.served().estimate is not None
+    listed = _worth_listing(variants, rule, proposed)
+    heard = None
+    for variant in (listed.sort("surface") if hidden else listed).iter_rows(named=True):
+        surface = variant["surface"]
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            whose = (
+                "your verdict"
+                if surface == spoken.heard
+                else "the model's"
+                if surface == spoken.proposed
+                else None
+            )
+            st.html(
+                _described(
+                    variant,
+                    rule,
+                    whose or ("" if hidden or spoken.heard else f"{variant['probability']:.2f}"),
+                    bar=not hidden,
+                )
+            )
+            confirming = surface == proposed and not hidden
+            if editable and st.button(
+                "Confirm" if confirming else "This one",
+                key=f"heard {spoken.token_id} {surface}",
+                type="primary" if confirming and not spoken.heard else "secondary",
+                disabled=surface == spoken.heard,
+                width=88,
+            ):
+                heard = surface
+    if not editable:
+        say("The dashboard is read-only, so tokens cannot be corrected.", "aside")
+        return
+    if len(others := variants.join(listed, on="surface", how="anti").sort("surface")):
+        heard = heard or _choose_other(dict(others.select("surface", "tags").rows()), spoken.token_id)
+    withdrawn = spoken.heard and st.button("Withdraw the verdict", icon=":material/undo:", type="tertiary")
+    if heard or withdrawn:
+        with explained():
+            with study.changing() as db:
+                if heard:
+                    store_correction(db, spoken.token_id, heard=heard, proposed=proposed, sample=sample)
+                else:
+                    withdraw_corrections(db, spoken.token_id)
+            if heard and following and not spoken.heard:
+                address.put(token=str(following))
+                st.session_state["play"] = True
+            st.rerun()
+
+
+def _worth_listing(variants: pl.DataFrame, rule: str, proposed: str) -> pl.DataFrame:
+    """The most probable, always with one that applies the rule and one that does not."""
+    tags = pl.col("tags").str.split(" ")
+    firsts = [
+        tags.list.contains(tag) & (tags.list.contains(tag).cum_sum() == 1) for tag in (f"+{rule}", f"-{rule}")
+    ]
+    needed = pl.any_horizontal(*firsts, pl.col("surface") == proposed, pl.int_range(pl.len()) == 0)
+    return variants.filter(needed | ((~needed).cum_sum() <= MOST_LISTED - needed.sum()))
+
+
+def _described(variant: dict[str, Any], rule: str, figure: str, *, bar: bool) -> str:
+    tags = " ".join(
+        f"<b>{escape(tag)}</b>" if tag[1:] == rule else escape(tag) for tag in variant["tags"].split()
+    )
+    share = f'<span class="bar" style="--share: {variant["probability"]:.1%}"></span>' if bar else ""
+    return (
+        f'<div class="lenite-variant"><span class="phones">{escape(phones.spelled(variant["surface"]))}</span>'
+        f'<span>{figure}</span><span class="lenite-faint">{tags}</span>{share}</div>'
+    )
+
+
+def _choose_other(tags: dict[str, str], token_id: int) -> str | None:
+    with st.container(horizontal=True, wrap=False):
+        other = st.selectbox(
+            "Another variant",
+            tags,
+            index=None,
+            format_func=lambda surface: f"{phones.spelled(surface)}  ({tags[surface]})",
+            placeholder=f"{len(tags):,} more",
+            label_visibility="collapsed",
+            key=f"other {token_id}",
+        )
+        return (
+            other
+            if st.button("This one", key=f"heard other {token_id}", disabled=other is None, width=88)
+            else None
+        )

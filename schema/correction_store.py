@@ -1,0 +1,36 @@
+"""Storing what a listener heard."""
+
+from typing import Literal
+
+import polars as pl
+
+from lenite.schema.errors import StudyError
+from lenite.schema.migrations import now
+from lenite.schema.numbering import add_surfaces, mark_changed
+from lenite.schema.statements import Connection, run_script, scalar, sql_text
+
+Sample = Literal["random", "uncertain", "chosen"]
+
+
+def store_correction(db: Connection, token_id: int, *, heard: str, proposed: str, sample: Sample) -> None:
+    """A second judgement of a token keeps the first one's `proposed`, and its place in the random sample."""
+    _require_token(db, token_id)
+    add_surfaces(db, pl.Series([heard, proposed]))
+    script = sql_text("lenite.schema", "store_correction")
+    run_script(db, script, token_id=token_id, heard=heard, proposed=proposed, sample=sample, now=now())
+    mark_changed(db)
+
+
+def withdraw_corrections(db: Connection, token_id: int) -> None:
+    """Leave the token to the acoustic model again."""
+    _require_token(db, token_id)
+    run_script(db, sql_text("lenite.schema", "withdraw_corrections"), token_id=token_id)
+    mark_changed(db)
+
+
+def _require_token(db: Connection, token_id: int) -> None:
+    if not scalar(db, "SELECT count(*) FROM word_token WHERE token_id = ?", token_id):
+        raise StudyError(
+            "That token's recording was aligned again or removed a moment ago, so nothing was stored. "
+            "Choose the token anew."
+        )
