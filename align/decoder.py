@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from lenite.align import graph, weighing
 from lenite.align.model_file import Settings
+from lenite.align.phone_table import phone_table, with_optional_closures
 from lenite.align.tokens import Unit, as_tokens
 from lenite.align.variants import Variants, unknown_phone
 from lenite.align.viterbi import best_path
 from lenite.rules import Context, Form, LeniteError, RuleSet, TooManyDerivationsError, surfaces
-from lenite.rules.phones import CLOSURES, SILENCE
+from lenite.rules.phones import SILENCE
 from lenite.schema.records import PAUSE, UNKNOWN_SPEECH, Seconds, Token
 
 Lexicon = Mapping[str, tuple[Form, ...]]
@@ -24,8 +25,6 @@ _SLACK = 12  # frames by which the second pass may move a word's edge
 _LONGEST_WORD = 300  # frames; a word that lasts longer is not what was said
 _LEAST_POSTERIOR = 1e-5
 _UNKNOWN_SHARE = 0.25  # of the best phone's posterior
-_SKIPS = {**dict.fromkeys(CLOSURES, 0.05), **dict.fromkeys("bdgptk", 0.02)}
-_RARE_SKIP = 1e-4  # so that a word fits however little time it has
 _CACHED_VARIANTS = 1_000_000
 
 
@@ -42,11 +41,11 @@ class Decoded(NamedTuple):
 class Decoder:
     """Keeps each word's graph and variants for the next time that it is said."""
 
-    def __init__(self, settings: Settings, rules: RuleSet) -> None:
-        self.settings, self.rules = settings, rules
+    def __init__(self, settings: Settings, rules: RuleSet, beam: float = CANDIDATE_BEAM, most: int = MOST_CANDIDATES) -> None:
+        self.settings, self.rules, self._beam, self._most = settings, rules, beam, most
         self.columns = {phone: column for column, phone in enumerate(settings.phones)}
         self._allophones = graph.allophone_matrix(settings.phones)
-        self._phones = _phone_table(settings)
+        self._phones = phone_table(settings)
         self._log_priors = settings.prior_weight * np.array(settings.log_priors, np.float32)
         self._pause = Variants("", [(SILENCE,)], self.columns)
         self._unknown = Variants("", [(UNKNOWN_SPEECH,)], {UNKNOWN_SPEECH: len(self.columns)})
@@ -66,20 +65,36 @@ class Decoder:
         if not words:
             raise UnalignableError("the transcript has no words. Write out what was said.")
         bases = [lexicon.get(word, ()) for word in words]
-        states = graph.utterance_graph(list(map(self._graph, words, bases)), self.columns)
-        lenient = self._lenient(scores)
-        path = states[_search(lenient, states, len(words))]
+        lenient = self.lenient(scores)
+        path = self.search(lenient, words, bases)
         fit = float((lenient[np.arange(len(path)), path[:, graph.PHONE]] - lenient.max(axis=1)).mean())
+        return self.hear(scores, *graph.stretches(path), words, bases, start, end)._replace(fit=fit)
 
-        label = np.where(path[:, graph.BASE] == graph.NO_BASE, -1, path[:, graph.WORD])
-        edges = np.concatenate([[0], np.flatnonzero(np.diff(label)) + 1, [len(path)]])
-        spoken = path[edges[:-1]][:, [graph.WORD, graph.BASE]]
+    def search(
+        self, lenient: NDArray[np.float32], words: Sequence[str], bases: Sequence[tuple[Form, ...]]
+    ) -> graph.Graph:
+        """The first pass: each frame's state, if exactly these words were said."""
+        states = graph.utterance_graph(list(map(self.word_graph, words, bases)), self.columns)
+        return states[_search(lenient, states, len(words))]
+
+    def hear(
+        self,
+        scores: NDArray[np.float32],
+        spoken: NDArray[np.int32],
+        edges: NDArray[np.int64],
+        words: Sequence[str],
+        bases: list[tuple[Form, ...]],
+        start: Seconds,
+        end: Seconds,
+    ) -> Decoded:
+        """The second pass, over `graph.stretches`. It leaves the fit at 0."""
+        spoken = spoken.copy()
         spoken[(np.diff(edges) > _LONGEST_WORD) & (spoken[:, 1] >= 0), 1] = graph.UNKNOWN_BASE
         units, too_many = self._units(spoken.tolist(), words, bases)
         weighed = self._weigh(scores, units, edges)
-        return Decoded(as_tokens(units, weighed, self.settings.sharpness, start, end), fit, too_many)
+        return Decoded(as_tokens(units, weighed, self.settings.sharpness, start, end), 0.0, too_many)
 
-    def _lenient(self, scores: NDArray[np.float32]) -> NDArray[np.float32]:
+    def lenient(self, scores: NDArray[np.float32]) -> NDArray[np.float32]:
         """The first pass's scores, with unknown speech in the last column."""
         posteriors = np.exp(scores[:, :-1])
         lenient = np.empty_like(scores)
@@ -88,7 +103,7 @@ class Decoder:
         lenient += _LEAST_POSTERIOR
         return np.log(lenient, out=lenient)
 
-    def _graph(self, word: str, bases: tuple[Form, ...]) -> graph.Graph:
+    def word_graph(self, word: str, bases: tuple[Form, ...]) -> graph.Graph:
         if (found := self._graphs.get(bases)) is None:
             try:
                 found = self._graphs[bases] = graph.word_graph(bases, self.columns)
@@ -109,6 +124,9 @@ class Decoder:
         for place, (word, base) in enumerate(spoken):
             if base == graph.NO_BASE:
                 units.append(Unit(None, self._pause))
+                continue
+            if base == graph.GAP:
+                units.append(Unit(None, self._unknown))
                 continue
             unit = Unit(words[word], self._unknown, forms[place][-1], forms[place + 2][0], counted=False)
             if base >= 0:
@@ -151,11 +169,11 @@ class Decoder:
             np.exp(like, out=like),
             onsets,
             self._phones,
-            np.frombuffer(b"".join([unit.variants.packed for unit in units]), np.uint8),
+            with_optional_closures(b"".join([unit.variants.packed for unit in units]), self.columns),
             np.array([len(unit.variants.names) for unit in units]),
             np.stack([edges[:-1] - _SLACK, edges[1:] + _SLACK], axis=1).clip(0, len(scores)),
-            CANDIDATE_BEAM / settings.sharpness,
-            MOST_CANDIDATES,
+            self._beam / settings.sharpness,
+            self._most,
         )
         if not np.isfinite(weighed.junctions).all():
             raise UnalignableError("the sound is too unlike the words. Check the transcript.")
@@ -164,22 +182,9 @@ class Decoder:
 
 def _search(scores: NDArray[np.float32], states: graph.Graph, words: int) -> NDArray[np.int32]:
     for beam, widest in _BEAMS:
-        if len(path := best_path(scores, states, beam, widest)):
+        if len(path := best_path(scores, states, beam, widest, False)):
             return path
     raise UnalignableError(
         f"{words} words could not be fitted to {len(scores) / 100:.1f} s of sound. "
         "Check that the transcript belongs to it, and that the sound is not cut short."
     )
-
-
-def _phone_table(settings: Settings) -> weighing.Row:
-    """With unknown speech in the last row."""
-    table = np.ones((len(settings.phones) + 1, 4))
-    table[:, weighing.SKIP] = _RARE_SKIP
-    for row, phone, frames in zip(table, settings.phones, settings.durations, strict=False):
-        if phone != SILENCE:
-            row[weighing.STATES] = np.clip(round(frames / 2), 1, 3)
-            row[weighing.STAY] = max(1 - row[weighing.STATES] / frames, 0.1)
-            row[weighing.WEIGHT] = np.exp(settings.bonuses.get(phone, 0) / settings.sharpness)
-            row[weighing.SKIP] = _SKIPS.get(phone, _RARE_SKIP) * row[weighing.WEIGHT]
-    return table

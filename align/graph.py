@@ -18,6 +18,7 @@ PHONE, NEAR, FAR, COST, WORD, BASE = range(6)
 JUNCTION = -1
 NO_BASE = -1  # in a pause
 UNKNOWN_BASE = -2
+GAP = -3  # in sound that the transcript does not account for
 
 SHORTEST_PAUSE = 5  # frames
 _SHORTEST_UNKNOWN = 3
@@ -75,16 +76,23 @@ def word_graph(bases: Sequence[Form], columns: Mapping[str, int]) -> Graph:
 def utterance_graph(words: Sequence[Graph], columns: Mapping[str, int]) -> Graph:
     """The words in order. The pauses at the two ends may be as short as they like, and are free."""
     silence = columns[SILENCE]
-    start = [(JUNCTION, 0, 0, 0, 0, NO_BASE), *_pause(silence, 1, 0)]
+    start = [(JUNCTION, 0, 0, 0, 0, NO_BASE), *pause(silence, 1, 0)]
     parts = [np.array(start, np.int32), *words[:-1], words[-1][: -SHORTEST_PAUSE - 1]]
-    graph = np.concatenate([*parts, np.array(_pause(silence, 1, 0), np.int32)])
+    graph = np.concatenate([*parts, np.array(pause(silence, 1, 0), np.int32)])
     graph[:, WORD] = np.repeat(np.arange(-1, len(words) + 1), [*map(len, parts), 2])
     return graph
 
 
+def stretches(path: Graph) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+    """The word and base of each word, pause or gap on a path, and the frames at which they meet."""
+    label = np.where((path[:, BASE] == NO_BASE) | (path[:, BASE] == GAP), path[:, BASE], path[:, WORD])
+    edges = np.concatenate([[0], np.flatnonzero(np.diff(label)) + 1, [len(path)]])
+    return path[edges[:-1]][:, [WORD, BASE]], edges
+
+
 def _with_pause(states: list[tuple[int, ...]], columns: Mapping[str, int]) -> Graph:
-    return np.array(states + _pause(columns[SILENCE], SHORTEST_PAUSE, _PAUSE_COST), np.int32)
+    return np.array(states + pause(columns[SILENCE], SHORTEST_PAUSE, _PAUSE_COST), np.int32)
 
 
-def _pause(silence: int, frames: int, cost: int) -> list[tuple[int, ...]]:
+def pause(silence: int, frames: int, cost: int) -> list[tuple[int, ...]]:
     return [*[(silence, 1, 0, 0, 0, NO_BASE)] * frames, (JUNCTION, 1, frames + 1, cost, 0, NO_BASE)]

@@ -29,11 +29,11 @@ class Settings:
     phones: tuple[str, ...]
     log_priors: tuple[float, ...]
     durations: tuple[float, ...]  # means, in frames
-    scale: float = 0.3  # neighbouring frames repeat each other's evidence
+    scale: float = 0.2  # neighbouring frames repeat each other's evidence
     prior_weight: float = 0.7
     onset_weight: float = 0.6
     sharpness: float = 1.0  # calibration: multiplies a variant's log likelihood
-    bonuses: dict[str, float] = field(default_factory=dict)  # calibration: added for each such phone
+    bonuses: dict[str, float] = field(default_factory=dict)  # calibration: for each "t", or each final "t#"
 
 
 def resolve_model(name_or_path: str | Path) -> ModelFile:

@@ -61,7 +61,7 @@ class ConvNetwork(nn.Module):
             Convolution(width, width, 3, gain=0.7) for _ in range(architecture.blocks)
         )
         heard = len(architecture.wav2vec2_layers) * wav2vec2.WIDTH
-        self.pretrained = Convolution(heard, width, span=1) if heard else None
+        self.pretrained = Convolution(heard, width, span=1, gain=0.1) if heard else None
         self.coarse = Convolution(width, 2 * fine, span=1)
         self.fine = Convolution(features.BANDS, fine, span=5)
         self.output = Convolution(fine, outputs, span=1, gain=0.1)

@@ -10,10 +10,13 @@ _STAYED, _FROM_NEAR, _FROM_FAR = range(3)
 
 
 @njit(cache=True, nogil=True)
-def best_path(scores: NDArray[np.float32], graph: Graph, beam: float, widest: int) -> NDArray[np.int32]:
+def best_path(
+    scores: NDArray[np.float32], graph: Graph, beam: float, widest: int, open_ended: bool
+) -> NDArray[np.int32]:
     """Each frame's state, from the first state to the last. Empty if no such path is within the beam.
 
     `scores` is frames by phones. The states kept at a frame span at most about `widest`.
+    An open-ended path stops at whichever state is best.
     """
     frames, size = len(scores), len(graph)
     reach = np.arange(size)  # the furthest state that each state, or an earlier one, leads to
@@ -62,11 +65,12 @@ def best_path(scores: NDArray[np.float32], graph: Graph, beam: float, widest: in
             current[high] = -np.inf
             high -= 1
         previous, current = current, previous
-    if previous[-1] == -np.inf:
+    state = int(previous.argmax()) if open_ended else size - 1
+    if previous[state] == -np.inf:
         return np.empty(0, np.int32)
 
     path = np.empty(frames, np.int32)
-    state, time = size - 1, frames
+    time = frames
     while time:
         move = moves[row[time] + state]
         if graph[state, PHONE] != JUNCTION:

@@ -3,9 +3,11 @@
 A variant's likelihood is summed over all its timings and all the variants of the other words, so word
 edges move with it. Boundaries are posterior means, and so fall between frames.
 
-A row holds a weight for each boundary between the frames of a word's window.
+A row holds a weight for each boundary between the frames of a word's window. The compiled functions use
+plain loops, because each numpy function in them would add a second or two to the first run.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +18,12 @@ from lenite.align.variants import END
 
 Row = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Packed = NDArray[np.uint8]
 
 # The columns of a table of phones. A phone is a chain of one to three states that each STAY or move on,
-# which makes its duration negative binomial. It takes no time at all with weight SKIP.
-STATES, STAY, SKIP, WEIGHT = range(4)
+# which makes its duration negative binomial. It takes no time at all with weight SKIP. FINAL is a
+# further weight at the end of a word, and COLUMN is the network's output that scores the phone.
+STATES, STAY, SKIP, WEIGHT, FINAL, COLUMN = range(6)
 _HURRIED = 0.01  # the weight of leaving a chain before its end
 
 
@@ -33,10 +37,14 @@ class Weighed(NamedTuple):
     boundaries: Row  # for each variant, one more than it has phones
 
 
-@njit(cache=True, fastmath=True, inline="always")
-def _cross(source: Row, target: Row, like: Row, onsets: Row, phone: Row, backward: bool) -> None:
-    """Carry a row over one phone."""
-    frames, stay, skip = len(like), phone[STAY], phone[SKIP]
+@njit(cache=True, fastmath=True)
+def _cross(
+    source: Row, target: Row, likes: Row, all_onsets: Row, low: int, phone: Row, direction: float
+) -> None:
+    """Carry a row over one phone, forward (1) or backward (-1)."""
+    backward = direction < 0
+    frames, stay, skip = len(source) - 1, phone[STAY], phone[SKIP]
+    like, onsets = likes[int(phone[COLUMN]), low:], all_onsets[low:]
     move = 1.0 if stay == 1 else 1 - stay
     leave = move * phone[WEIGHT]
     from_first = leave * (1.0 if phone[STATES] == 1 else _HURRIED)
@@ -61,45 +69,29 @@ def _cross(source: Row, target: Row, like: Row, onsets: Row, phone: Row, backwar
 
 @njit(cache=True, fastmath=True)
 def _forward(
-    entry: Row, packed: NDArray[np.uint8], starts: Integers, like: Row, onsets: Row, low: int, phones: Row
-) -> Row:
-    """Each variant's last row. Phones that a variant shares with the one before are not crossed again."""
-    high = low + len(entry) - 1
-    rows = np.empty((np.diff(starts).max(), len(entry)))
-    exits = np.empty((len(starts) - 1, len(entry)))
-    rows[0] = entry
+    rows: Row, packed: Packed, starts: Integers, like: Row, onsets: Row, low: int, phones: Row, exits: Row
+) -> None:
+    """From `rows[0]` to each variant's exit. Phones shared with the variant before are not crossed again."""
     for variant in range(len(exits)):
         start, length, shared = starts[variant], starts[variant + 1] - starts[variant] - 1, 0
         while variant and shared < length and packed[start + shared] == packed[starts[variant - 1] + shared]:
             shared += 1
         for place in range(shared, length):
-            phone = packed[start + place]
-            _cross(
-                rows[place], rows[place + 1], like[phone, low:high], onsets[low:high], phones[phone], False
-            )
-        for index in range(len(entry)):
-            exits[variant, index] = rows[length, index]
-    return exits
+            _cross(rows[place], rows[place + 1], like, onsets, low, phones[packed[start + place]], 1.0)
+        final = phones[packed[start + length - 1], FINAL]
+        for index in range(rows.shape[1]):
+            exits[variant, index] = rows[length, index] * final
 
 
 @njit(cache=True, fastmath=True)
-def _time(
-    entry: Row, leaving: Row, form: NDArray[np.uint8], like: Row, onsets: Row, low: int, phones: Row, out: Row
-) -> Row:
-    """Write one variant's boundaries to `out`, and return its first backward row."""
-    high = low + len(entry) - 1
-    ahead, behind = np.empty((len(form) + 1, len(entry))), np.empty((len(form) + 1, len(entry)))
-    for index in range(len(entry)):
-        ahead[0, index], behind[-1, index] = entry[index], leaving[index]
+def _time(ahead: Row, behind: Row, form: Packed, like: Row, onsets: Row, low: int, phones: Row, out: Row) -> None:
+    """Write a variant's boundaries to `out`, given its first forward row and its last backward one."""
     for place in range(len(form)):
-        phone = form[place]
-        _cross(ahead[place], ahead[place + 1], like[phone, low:high], onsets[low:high], phones[phone], False)
+        _cross(ahead[place], ahead[place + 1], like, onsets, low, phones[form[place]], 1.0)
     for place in range(len(form) - 1, -1, -1):
-        phone = form[place]
-        _cross(behind[place + 1], behind[place], like[phone, low:high], onsets[low:high], phones[phone], True)
+        _cross(behind[place + 1], behind[place], like, onsets, low, phones[form[place]], -1.0)
     for place in range(len(form) + 1):
         out[place] = low + _mean(ahead[place], behind[place])
-    return behind[0]
 
 
 @njit(cache=True, fastmath=True, error_model="numpy")
@@ -112,29 +104,92 @@ def _mean(ahead: Row, behind: Row) -> float:
 
 
 @njit(cache=True, error_model="numpy")
-def _moved(row: Row, low: int, window: Integers) -> Row:
-    """The part of a row that lies in another window, scaled to sum to 1."""
-    moved = np.zeros(window[1] - window[0] + 1)
-    for boundary in range(max(low, window[0]), min(low + len(row), window[1] + 1)):
-        moved[boundary - window[0]] = row[boundary - low]
-    return moved / moved.sum()
+def _carry(row: Row, shift: int, target: Row) -> None:
+    """Copy the part of a row that lies in a window `shift` frames later, scaled to sum to 1."""
+    total = 0.0
+    for index in range(len(target)):
+        target[index] = row[index + shift] if 0 <= index + shift < len(row) else 0.0
+        total += target[index]
+    for index in range(len(target)):
+        target[index] /= total
 
 
 @njit(cache=True, fastmath=True)
-def _totals(exits: Row, leaving: Row) -> Row:
-    totals = np.zeros(len(exits))
-    for variant in range(len(exits)):
-        for index in range(len(leaving)):
-            totals[variant] += exits[variant, index] * leaving[index]
-    return totals
+def _add(target: Row, row: Row) -> None:
+    for index in range(len(target)):
+        target[index] += row[index]
+
+
+@njit(cache=True)
+def _largest(values: Row) -> int:
+    place = 0
+    for index in range(len(values)):
+        if values[index] > values[place]:
+            place = index
+    return place
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def weigh(
+def _sweep(
     like: Row,
     onsets: Row,
     phones: Row,
-    packed: NDArray[np.uint8],
+    packed: Packed,
+    starts: Integers,
+    units: Integers,
+    beam: float,
+    most: int,
+    out: Weighed,
+) -> tuple[int, int]:
+    """Fill `out`, and return how many variants and boundaries it holds."""
+    entries, exits = [], []
+    row, low = np.zeros(1), 0
+    row[0] = 1
+    for unit in range(len(units)):
+        first, size, longest, start, width = units[unit]
+        rows = np.zeros((longest, width))
+        _carry(row, start - low, rows[0])
+        entries.append(rows)
+        exits.append(np.zeros((size, width)))
+        _forward(rows, packed, starts[first:], like, onsets, start, phones, exits[unit])
+        row, low = np.zeros(width), start
+        for variant in range(size):
+            _add(row, exits[unit][variant])
+
+    row, low, kept, used = np.zeros(1), len(onsets), 0, 0
+    row[0] = 1
+    for unit in range(len(units) - 1, -1, -1):
+        first, size, longest, start, width = units[unit]
+        leaving, behind, totals = np.zeros(width), np.zeros((longest, width)), np.zeros(size)
+        _carry(row, start - low, leaving)
+        row, low = np.zeros(width), start
+        for variant in range(size):
+            for index in range(width):
+                totals[variant] += exits[unit][variant, index] * leaving[index]
+        best = totals[_largest(totals)]
+        while out.counts[unit] < min(most, size):
+            variant = _largest(totals)
+            score, totals[variant] = math.log(totals[variant] / best), -1
+            if not score >= -beam:
+                break
+            form = packed[starts[first + variant] : starts[first + variant + 1] - 1]
+            for index in range(width):
+                behind[len(form), index] = leaving[index] * phones[form[-1], FINAL]
+            _time(entries[unit], behind, form, like, onsets, low, phones, out.boundaries[used:])
+            _add(row, behind[0])
+            out.variants[kept], out.scores[kept] = variant, score
+            out.counts[unit] += 1
+            kept += 1
+            used += len(form) + 1
+        out.junctions[unit] = low + _mean(entries[unit][0], row)
+    return kept, used
+
+
+def weigh(
+    like: NDArray[np.float32],
+    onsets: Row,
+    phones: Row,
+    packed: Packed,
     sizes: Integers,
     windows: Integers,
     beam: float,
@@ -145,36 +200,11 @@ def weigh(
     At most `most` variants of a unit are kept, within `beam` nats of its best. If the arithmetic
     overflows, some junction is not finite.
     """
-    units = len(sizes)
-    starts = np.concatenate((np.zeros(1, np.int64), np.flatnonzero(packed == END) + 1))
-    first = np.concatenate((np.zeros(1, np.int64), np.cumsum(sizes)))
-    entries, exits = [], []
-    row, low, room = np.ones(1), 0, 0
-    for unit in range(units):
-        own = starts[first[unit] : first[unit + 1] + 1]
-        entries.append(_moved(row, low, windows[unit]))
-        low = windows[unit, 0]
-        exits.append(_forward(entries[unit], packed, own, like, onsets, low, phones))
-        row = exits[unit].sum(axis=0)
-        room += min(most, sizes[unit]) * np.diff(own).max()
-
-    counts, junctions = np.zeros(units, np.int64), np.full(units + 1, float(len(onsets)))
-    variants, scores, boundaries = np.empty(units * most, np.int64), np.empty(units * most), np.empty(room)
-    row, low, kept, used = np.ones(1), len(onsets), 0, 0
-    for unit in range(units - 1, -1, -1):
-        leaving = _moved(row, low, windows[unit])
-        row, low = np.zeros(len(leaving)), windows[unit, 0]
-        totals = _totals(exits[unit], leaving)
-        best = totals.max()
-        for variant in np.argsort(-totals, kind="mergesort")[:most]:
-            score = np.log(totals[variant] / best)
-            if score < -beam:
-                break
-            form = packed[starts[first[unit] + variant] : starts[first[unit] + variant + 1] - 1]
-            row += _time(entries[unit], leaving, form, like, onsets, low, phones, boundaries[used:])
-            variants[kept], scores[kept] = variant, score
-            counts[unit] += 1
-            kept += 1
-            used += len(form) + 1
-        junctions[unit] = low + _mean(entries[unit], row)
-    return Weighed(counts, junctions, variants[:kept], scores[:kept], boundaries[:used])
+    starts = np.concatenate([[0], np.flatnonzero(packed == END) + 1])
+    first, room = np.cumsum(sizes) - sizes, np.minimum(sizes, most)
+    longest = np.maximum.reduceat(np.diff(starts), first)
+    units = np.stack([first, sizes, longest, windows[:, 0], windows[:, 1] - windows[:, 0] + 1], axis=1)
+    counts, junctions = np.zeros(len(sizes), np.int64), np.full(len(sizes) + 1, float(len(onsets)))
+    out = Weighed(counts, junctions, np.empty(room.sum(), np.int64), np.empty(room.sum()), np.empty(room @ longest))
+    kept, used = _sweep(like, onsets, phones, packed, starts, units, beam, most, out)
+    return Weighed(counts, junctions, out.variants[:kept], out.scores[:kept], out.boundaries[:used])

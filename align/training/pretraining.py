@@ -6,21 +6,40 @@ from pathlib import Path
 import torch
 from torch import Tensor
 
-from lenite.align.networks import ConvNetwork, Network
+from lenite.align.features import average_spectrum
+from lenite.align.networks import Architecture, ConvNetwork, Network
+from lenite.align.training.clips import Clip
 from lenite.align.training.fitting import Example, Schedule, Source, fit
 
 
-def principal_axes(heard: Tensor, count: int) -> Tensor:
+def pretrain(
+    architecture: Architecture, clips: Sequence[Clip], steps: int, checkpoint: Path
+) -> dict[str, Tensor]:
+    """The weights of the trunk."""
+    heard = [(clip.power, clip.heard) for clip in clips if clip.heard is not None]
+    sample = torch.cat([layers[::40] for _, layers in heard]).float()
+    mean = sample.mean(0)
+    axes = _principal_axes(sample - mean, architecture.width)
+    examples = [
+        Example(power, average_spectrum(power), power[:, :0], ((layers - mean) @ axes).half())
+        for power, layers in heard
+    ]
+    torch.manual_seed(0)
+    network = ConvNetwork(architecture, 1)
+    fit(network, [Source(examples, 48)], Schedule(steps), checkpoint, _loss)
+    return {
+        name: weight
+        for name, weight in network.state_dict().items()
+        if name.startswith(("stem", "blocks", "coarse"))
+    }
+
+
+def _principal_axes(sample: Tensor, count: int) -> Tensor:
     """A projection that is half whitened, so that the first few axes do not take all the effort."""
     torch.manual_seed(0)
-    _, sizes, axes = torch.pca_lowrank(heard.float(), q=count, niter=3)
+    _, sizes, axes = torch.pca_lowrank(sample, q=count, niter=3)
     axes = axes / sizes.sqrt()
-    return axes / (heard.float() @ axes).var(0).mean().sqrt()
-
-
-def pretrain(network: ConvNetwork, examples: Sequence[Example], steps: int, checkpoint: Path) -> None:
-    """Each example's `heard` is the target here, already projected to the trunk's width."""
-    fit(network, [Source(examples, 48)], Schedule(steps), checkpoint, _loss)
+    return axes / (sample @ axes).var(0).mean().sqrt()
 
 
 def _loss(network: Network, spectra: Tensor, heard: Tensor | None, targets: Tensor) -> Tensor:

@@ -20,14 +20,17 @@ _TYPICAL_DURATION = 7
 def label_targets(labels: Sequence[Interval], frames: int, phones: Sequence[str]) -> Tensor:
     """Gaps are silence. Frames with a label that is no phone are left out."""
     columns = [phones.index(label) if label in phones else len(phones) for _, _, label in labels]
-    starts, ends = ([_FRAMES * interval[side] for interval in labels] for side in (0, 1))
+    starts, ends = [_FRAMES * label.start for label in labels], [_FRAMES * label.end for label in labels]
     return _spread(starts, ends, columns, np.ones(len(labels)), frames, phones)
 
 
 def token_targets(tokens: Iterable[Token], frames: int, phones: Sequence[str]) -> Tensor:
     """Each candidate counts by its share of the token's likelihood. Tokens not counted are left out."""
     column_of = {phone: column for column, phone in enumerate(phones)}
-    starts, ends, columns, weights, origins = [], [], [], [], []
+    starts: list[int] = []
+    ends: list[int] = []
+    columns: list[int] = []
+    weights, origins = [], []
     for token in tokens:
         likely = [candidate for candidate in token.candidates if candidate.score > -4 and token.counted]
         shares = np.exp([candidate.score for candidate in likely])
@@ -77,7 +80,8 @@ def estimate_settings(targets: Iterable[Tensor], phones: Sequence[str]) -> Setti
         shares = target[:, :-1].float()
         frames += shares.sum(0)
         entries += shares.diff(dim=0).clamp(min=0).sum(0)
-    log_priors, durations = (frames / frames.sum()).log(), frames / entries
-    return Settings(
-        tuple(phones), *(tuple(round(x, 3) for x in xs.tolist()) for xs in (log_priors, durations))
-    )
+    return Settings(tuple(phones), _rounded((frames / frames.sum()).log()), _rounded(frames / entries))
+
+
+def _rounded(values: Tensor) -> tuple[float, ...]:
+    return tuple(round(value, 3) for value in values.tolist())

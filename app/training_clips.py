@@ -1,0 +1,86 @@
+"""A corpus's utterances as clips to train on, with the phone labels that lie beside them."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from torch import Tensor
+from tqdm import tqdm
+
+from lenite.align.audio import Samples, read_audio
+from lenite.align.training.clips import Clip, analysed
+from lenite.ingest.alignments.bundles import find_bundles
+from lenite.ingest.alignments.reading import read_alignment
+from lenite.ingest.corpora.folders import list_files
+from lenite.schema.errors import InputError
+from lenite.schema.records import UNKNOWN_SPEECH, Interval, Problem, Recording, Token, Utterance
+
+_NO_PAUSE = 0.05  # seconds; a shorter gap between labels belongs to the phone before it
+
+
+def read_labels(folder: Path) -> tuple[dict[str, list[tuple[str, Token]]], list[Problem]]:
+    """For each recording, its labelled words, each with its speaker if the file names one."""
+    labels: dict[str, list[tuple[str, Token]]] = {}
+    problems = []
+    for bundle in find_bundles(list_files(folder)[0])[0]:
+        try:
+            parts = read_alignment(bundle).parts
+        except InputError as error:
+            if error.problem.kind != "tiers" and bundle.format != "table":  # else a transcript or a sheet
+                problems.append(error.problem)
+            continue
+        for recording in (part.recording for part in parts):
+            spoken = [(a.utterance.speaker, token) for a in recording.alignments for token in a.tokens]
+            labels.setdefault(recording.name, spoken)
+    return labels, problems
+
+
+def read_clips(
+    recordings: Sequence[Recording],
+    labels: dict[str, list[tuple[str, Token]]],
+    hear: Callable[[Samples], Tensor | None],
+    folder: Path,
+    progress: bool,
+) -> tuple[list[Clip], list[Problem]]:
+    """Spectra are kept in `folder` under names that change with the sound file."""
+    clips, problems = [], []
+    for recording in tqdm(
+        recordings, "Reading", unit="file", leave=False, disable=None if progress else True
+    ):
+        if recording.audio is None:
+            continue
+        stat = recording.audio.stat()
+        for utterance in recording.utterances:
+            name = digest(recording.audio, stat.st_size, stat.st_mtime_ns, utterance)
+            read = partial(read_audio, recording.audio, utterance.start, utterance.end, utterance.channel)
+            try:
+                arrays = analysed(folder / f"{name}.safetensors", read, hear)
+            except InputError as error:
+                problems.append(error.problem)
+                continue
+            clip = Clip(name, utterance.speaker, utterance.words, *arrays)
+            clips.append(_labelled(clip, utterance, labels.get(recording.name, [])))
+    return clips, problems
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
+
+
+def _labelled(clip: Clip, utterance: Utterance, spoken: list[tuple[str, Token]]) -> Clip:
+    origin, end = utterance.start, utterance.end or float("inf")
+    own = [token for speaker, token in spoken if speaker == utterance.speaker] or [
+        token for _, token in spoken
+    ]
+    tokens = sorted((t for t in own if origin <= (t.start + t.end) / 2 < end), key=lambda token: token.start)
+    if not tokens:
+        return clip
+    phones: list[Interval] = []
+    for token in tokens:
+        for start, stop, label in token.phones or [Interval(token.start, token.end, UNKNOWN_SPEECH)]:
+            if phones and 0 < start - origin - phones[-1].end < _NO_PAUSE:
+                phones[-1] = phones[-1]._replace(end=start - origin)
+            phones.append(Interval(start - origin, stop - origin, label))
+    words = tuple(Interval(token.start - origin, token.end - origin, token.word) for token in tokens)
+    return clip._replace(words=tuple(token.word for token in tokens), phones=tuple(phones), word_times=words)

@@ -1,0 +1,112 @@
+"""The public speech that the built-in models learn from, and the speakers that they must not hear."""
+
+import csv
+import random
+from collections.abc import Callable
+from functools import cache, cached_property, partial
+from pathlib import Path
+
+from lenite.align.acoustic_model import pretrained_layers
+from lenite.align.audio import SAMPLE_RATE, Samples, read_audio
+from lenite.align.decoder import Lexicon
+from lenite.align.networks import Architecture
+from lenite.align.training.clips import Clip, analysed, at_speed, in_a_room, times_at_speed
+from lenite.ingest.dictionaries import cmudict
+from lenite.ingest.transcripts import words_of
+from lenite.schema.records import Interval
+
+SPEEDS = (85, 90, 95, 100, 105, 110, 115)  # per cent
+IN_A_ROOM = (95, 105)
+LIBRISPEECH_UTTERANCES = 900
+LEARNERS = 50
+_SPELLINGS = {"ux": "uw", "ax-h": "ax", "nx": "n", "eng": "ng"}
+
+
+def accent_groups(data: Path) -> dict[str, list[Path]]:
+    """`uk` and `us` are kept out of all training, for the check that the models hear dialects."""
+    with (data / "accents" / "speakers_all.csv").open(encoding="utf-8") as file:
+        sheet = {row["filename"]: row for row in csv.DictReader(file)}
+    sounds = sorted(path for path in (data / "accents").iterdir() if path.suffix in (".opus", ".mp3"))
+    native = [path for path in sounds if sheet[path.stem]["native_language"] == "english"]
+    us = [path for path in native if sheet[path.stem]["country"] == "usa"][::3]
+    uk = [path for path in sounds if sheet[path.stem]["country"] == "uk"]
+    return {
+        "us": us,
+        "uk": [path for path in uk if path in native],
+        "native": [path for path in native if path not in us + uk],
+        "learners": [path for path in sounds if path not in native + uk],
+    }
+
+
+def _intervals(path: Path) -> list[Interval]:
+    rows = (line.split() for line in path.read_text().splitlines())
+    return [Interval(int(start) / SAMPLE_RATE, int(end) / SAMPLE_RATE, label) for start, end, label in rows]
+
+
+def _timit_phones(path: Path) -> tuple[Interval, ...]:
+    """The silence in "small" (epi) goes to the phone before it, since it is no pause."""
+    phones: list[Interval] = []
+    for start, end, label in _intervals(path):
+        if label == "epi":
+            phones[-1] = phones[-1]._replace(end=end)
+        elif label not in ("h#", "pau"):
+            phones.append(Interval(start, end, _SPELLINGS.get(label, label)))
+    return tuple(phones)
+
+
+def _perturbed(path: Path, speed: int) -> Samples:
+    samples = at_speed(read_audio(path), speed / 100)
+    return in_a_room(samples) if speed in IN_A_ROOM else samples
+
+
+class TrainingData:
+    def __init__(self, data: Path, folder: Path, architecture: Architecture) -> None:
+        self.data, self.folder = data, folder
+        self._encoder = cache(partial(pretrained_layers, architecture))
+
+    def _clip(self, name: str, speaker: str, words: tuple[str, ...], read: Callable[[], Samples]) -> Clip:
+        path = self.folder / f"{name}.safetensors"
+        return Clip(name, speaker, words, *analysed(path, read, lambda samples: self._encoder()(samples)))
+
+    def _timit_at(self, speed: int) -> list[Clip]:
+        clips = []
+        for path in sorted(self.data.glob("timit/*/*.wav")):
+            speaker, words = path.parent.name, tuple(_intervals(path.with_suffix(".wrd")))
+            name, spelled = f"timit_{speaker}_{path.stem}@{speed}", tuple(word.label for word in words)
+            clips.append(
+                self._clip(name, speaker, spelled, partial(_perturbed, path, speed))._replace(
+                    phones=times_at_speed(_timit_phones(path.with_suffix(".phn")), speed / 100),
+                    word_times=times_at_speed(words, speed / 100),
+                )
+            )
+        return clips
+
+    @cached_property
+    def timit(self) -> list[Clip]:
+        return self._timit_at(100)
+
+    @cached_property
+    def timit_copies(self) -> list[Clip]:
+        return [clip for speed in SPEEDS for clip in self._timit_at(speed)]
+
+    @cached_property
+    def unlabelled(self) -> list[Clip]:
+        groups, books = accent_groups(self.data), sorted(self.data.glob("librispeech/*/*/*.opus"))
+        shuffler = random.Random(0)
+        shuffler.shuffle(books)
+        shuffler.shuffle(groups["learners"])
+        lines = (line for path in self.data.glob("librispeech/*/*/*.trans.txt") for line in path.open())
+        texts = dict(line.split(" ", 1) for line in lines)
+        chosen = [("lib", path, texts[path.stem]) for path in books[:LIBRISPEECH_UTTERANCES]]
+        for path in groups["native"] + groups["learners"][:LEARNERS]:
+            chosen.append(("acc", path, path.with_suffix(".txt").read_text()))
+        return [
+            self._clip(
+                f"{kind}_{path.stem}@100", path.stem.split("-")[0], words_of(text), partial(read_audio, path)
+            )
+            for kind, path, text in chosen
+        ]
+
+    @cached_property
+    def lexicon(self) -> Lexicon:
+        return cmudict().entries
