@@ -13,8 +13,12 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from lenite.ingest.dictionaries.cmu import cmudict, cmudict_path
+from lenite.ingest.dictionaries import cmudict
 from lenite.rules.phones import CLOSURE_OF, FEATURES, PHONES, STRESSES, VOWELS
+
+STORED = """SELECT word || ' ' || phones
+FROM derivation JOIN word USING (word_id) JOIN surface_form USING (surface_id)"""
+WAYS = {"library": "Pynini, through `rewrite.rewrites`", "paths": "Pynini, reading the paths directly"}
 
 
 class Cost(NamedTuple):
@@ -32,9 +36,10 @@ def measure(*arguments: object) -> Cost:
     return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def list_with_pynini(dictionary: Path, out: Path) -> None:
+def list_with_pynini(dictionary: Path, out: Path, way: str) -> None:
     """The paper's ten rules, composed into one optimised transducer. Each phone is one byte, for speed."""
     import pynini
+    from pynini.lib import rewrite
 
     labels = [*PHONES, *(vowel + stress for vowel in VOWELS for stress in STRESSES)]
     usable = (chr(code) for code in range(1, 128) if chr(code) not in "[]\\")
@@ -72,7 +77,12 @@ def list_with_pynini(dictionary: Path, out: Path) -> None:
     with out.open("w", encoding="utf-8") as lines:
         for entry in dictionary.read_text(encoding="utf-8").splitlines():
             word, *base = entry.split()
-            forms = set(("".join(map(code.__getitem__, base)) @ cascade).paths().ostrings())
+            text = "".join(map(code.__getitem__, base))
+            forms = (
+                rewrite.rewrites(text, cascade)
+                if way == "library"
+                else set((text @ cascade).paths().ostrings())
+            )
             lines.writelines(f"{word}{form.translate(spelling)}\n" for form in forms)
 
 
@@ -81,10 +91,10 @@ def main() -> None:
     parser.add_argument(
         "--words", type=int, help="use about this many words, which lenite must first read in"
     )
-    parser.add_argument("--pynini", nargs=2, type=Path, help=argparse.SUPPRESS)
+    parser.add_argument("--pynini", nargs=3, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.pynini:
-        list_with_pynini(*options.pynini)
+        list_with_pynini(Path(options.pynini[0]), Path(options.pynini[1]), options.pynini[2])
         return
 
     from lenite import Study
@@ -103,28 +113,20 @@ def main() -> None:
         if options.words:
             Study(study).lexicon_add(dictionary, source="CMU")
         ours = measure("-m", "lenite", "expand", "--all", "--rules", "tajchman1995", "--db", study)
-        theirs = measure(__file__, "--pynini", dictionary, listed)
-        stored = (
-            Study(study)
-            .sql(
-                "SELECT word || ' ' || phones FROM derivation JOIN word USING (word_id) JOIN surface_form USING (surface_id)"
-            )
-            .to_series()
-        )
-        forms = set(listed.read_text(encoding="utf-8").splitlines())
-    if set(stored) != forms:
-        raise SystemExit(f"The two differ, as in {sorted(set(stored) ^ forms)[:5]}")
+        theirs = {
+            WAYS[way]: measure(__file__, "--pynini", dictionary, Path(folder, way), way) for way in WAYS
+        }
+        stored = Study(study).sql(STORED).to_series()
+        costs = {f"lenite, storing {len(stored):,} tagged derivations": ours, **theirs}
+        for way in WAYS:
+            if differences := set(stored) ^ set(Path(folder, way).read_text(encoding="utf-8").splitlines()):
+                raise SystemExit(f"lenite and Pynini differ, as in {sorted(differences)[:5]}")
+    print(f"{len(words):,} words; all give the same {stored.n_unique():,} surface forms.\n")
     print(
-        f"{len(words):,} words of {cmudict_path().name}; both give the same {len(forms):,} surface forms.\n"
+        "| Program | Wall (s) | CPU (s) | Memory (MB) | lenite's wall time over this |\n|---|---|---|---|---|"
     )
-    print("| Program | Wall (s) | CPU (s) | Memory (MB) | Wall against Pynini |\n|---|---|---|---|---|")
-    for name, cost in {
-        f"lenite, storing {len(stored):,} tagged derivations": ours,
-        "Pynini, listing": theirs,
-    }.items():
-        print(
-            f"| {name} | {cost.wall:.1f} | {cost.cpu:.1f} | {cost.megabytes:.0f} | {cost.wall / theirs.wall:.2f} |"
-        )
+    for name, (wall, cpu, megabytes) in costs.items():
+        print(f"| {name} | {wall:.1f} | {cpu:.1f} | {megabytes:.0f} | {ours.wall / wall:.2f} |")
 
 
 if __name__ == "__main__":

@@ -104,7 +104,7 @@ def split(word: str, base: Form, rules: RuleSet, context: Context) -> list[Stret
         raise RuleError(f'"{word}" has a base form with no phones. Give it some, or remove the entry.')
     splitter = rules.splitter
     try:
-        stretches = splitter.in_context(splitter.split(splitter.encode(word, base)), *context)
+        stretches = splitter.split_between(splitter.encode(word, base), *context)
     except ExcessError as error:
         raise TooManyDerivationsError(word, *error.args) from None
     count = 1

@@ -5,7 +5,7 @@ stretch for each symbol; two are merged whenever, at any stage, the end of one a
 next could be parts of one match.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from lenite.rules.phones import EDGE, Form, PhoneSet
 from lenite.rules.records import Rule, Tag, WordLimit
@@ -30,7 +30,7 @@ Outcomes = tuple[tuple[Form, Choices], ...]
 class Stretch:
     """`placed` and `packed` keep the outcomes as `expand` and `tabulate` want them, for each offset."""
 
-    __slots__ = ("can_vanish", "open_left", "open_right", "outcomes", "packed", "placed", "text")
+    __slots__ = ("can_vanish", "open_left", "open_right", "outcomes", "packed", "placed", "spelled", "text")
 
     def __init__(
         self, text: str, outcomes: Outcomes, open_left: int, open_right: int, can_vanish: bool
@@ -38,7 +38,19 @@ class Stretch:
         self.text, self.outcomes, self.open_left, self.open_right = text, outcomes, open_left, open_right
         self.can_vanish = can_vanish
         self.placed: dict[int, list[tuple[Form, tuple[Tag, ...]]]] = {}
-        self.packed: dict[int, tuple[list[str], list[bytes]]] = {}
+        self.packed: dict[int, list[bytes]] = {}
+        self.spelled = [" ".join(("", *surface)) for surface, _ in outcomes]
+
+
+class _Memo(dict[str, Stretch]):
+    """Makes what it lacks, so that a hit costs no more than a dictionary's."""
+
+    def __init__(self, make: Callable[[str], Stretch]) -> None:
+        self._make = make
+
+    def __missing__(self, text: str) -> Stretch:
+        made = self[text] = self._make(text)
+        return made
 
 
 class Splitter:
@@ -56,7 +68,7 @@ class Splitter:
         self.edge = self.scanner.character(Symbol(EDGE))
         self._plain: dict[str, str] = {EDGE: self.edge}
         self._neighbours: dict[tuple[str, str], Stretch] = {}
-        self._stretches: dict[str, Stretch] = {}
+        self._stretches = _Memo(self._stretch)
         self._scans: dict[str, Scan] = {}
         self.matched = 0  # the last bits of all the patterns that have matched so far
 
@@ -65,7 +77,7 @@ class Splitter:
         if self._syllabify or word in self.listed_words or (self.limits and " " in word):
             return self.edge + "".join(self._encode_in_full(word, base)) + self.edge
         try:
-            return self.edge + "".join([self._plain[label] for label in base]) + self.edge
+            return self.edge + "".join(map(self._plain.__getitem__, base)) + self.edge
         except KeyError:
             self._plain.update(zip(base, self._encode_in_full("", base), strict=True))
             return self.encode(word, base)
@@ -99,17 +111,27 @@ class Splitter:
             symbol = Symbol(phone, stress, position, outside=True)
             known = phone in self._phone_set.phones
             character = self.scanner.character(symbol if known else Symbol("", outside=True))
-            self._neighbours[label, side] = self._stretch(character)
+            self._neighbours[label, side] = self._stretches[character]
         return self._neighbours[label, side]
 
     def split(self, text: str) -> list[Stretch]:
         if len(text) > MAX_LENGTH:
             raise ExcessError("(none)", f"a form of more than {MAX_LENGTH} phones")
-        known = self._stretches
-        return self._merged([known.get(character) or self._stretch(character) for character in text])
+        return self._merged(map(self._stretches.__getitem__, text))
+
+    def split_between(self, text: str, before: str, after: str) -> list[Stretch]:
+        return self._guarded(
+            self.split(self.neighbour(before, "before").text + text + self.neighbour(after, "after").text)
+        )
 
     def in_context(self, word: list[Stretch], before: str, after: str) -> list[Stretch]:
-        stretches = self._merged([self.neighbour(before, "before"), *word, self.neighbour(after, "after")])
+        """The same as `split_between`, for a word that is already split."""
+        return self._guarded(
+            self._merged([self.neighbour(before, "before"), *word, self.neighbour(after, "after")])
+        )
+
+    def _guarded(self, stretches: list[Stretch]) -> list[Stretch]:
+        """A word that could lose all its phones is one stretch, so that the last can be kept."""
         for stretch in stretches:
             if not stretch.can_vanish:
                 return stretches
@@ -118,19 +140,20 @@ class Splitter:
     def _merged(self, stretches: Iterable[Stretch]) -> list[Stretch]:
         known = self._stretches
         done: list[Stretch] = []
+        open_right = 0
         for stretch in stretches:
-            while done and done[-1].open_right & stretch.open_left:
-                text = done.pop().text + stretch.text
-                stretch = known.get(text) or self._stretch(text)
+            while open_right & stretch.open_left:
+                stretch = known[done.pop().text + stretch.text]
+                open_right = done[-1].open_right if done else 0
             done.append(stretch)
+            open_right = stretch.open_right
         return done
 
     def _stretch(self, text: str) -> Stretch:
         if len(self._scans) > _REMEMBERED:
             self._scans.clear()
             self._stretches.clear()
-        stretch = self._stretches[text] = self._derive(text, guard=False)
-        return stretch
+        return self._derive(text, guard=False)
 
     def _derive(self, text: str, guard: bool) -> Stretch:
         rewriter, scans = self.rewriter, self._scans

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from lenite.rules.errors import TooManyDerivationsError
 from lenite.rules.expansion import expand, split
+from lenite.rules.garbage import collector_paused
 from lenite.rules.phones import Form
 from lenite.rules.records import Context
 from lenite.rules.rule_set import RuleSet
@@ -34,6 +35,7 @@ class Table(NamedTuple):
     too_many: dict[int, TooManyDerivationsError]  # by index, the jobs that passed the cap and have no rows
 
 
+@collector_paused()
 def tabulate(jobs: Sequence[Job], rules: RuleSet) -> Table:
     """What `expand` gives for each (word, base form, context)."""
     import numpy as np
@@ -81,17 +83,15 @@ def _multiply(stretches: list[Stretch], indices: dict[str, int]) -> tuple[list[s
     fixed = ""  # phones with no choice, held back so that they are added once
     offset = -MARGIN
     for stretch in stretches:
-        if offset not in stretch.packed:
-            stretch.packed[offset] = (
-                ["".join([" " + phone for phone in surface]) for surface, _ in stretch.outcomes],
-                [_pack(choices, offset, indices) for _, choices in stretch.outcomes],
-            )
-        endings, more_tags = stretch.packed[offset]
+        endings = stretch.spelled
         if len(endings) == 1:
             fixed += endings[0]
         else:
+            if offset not in stretch.packed:
+                stretch.packed[offset] = [_pack(choices, offset, indices) for _, choices in stretch.outcomes]
+            more_tags = stretch.packed[offset]
             forms = [f"{form}{fixed}{ending}" for form in forms for ending in endings]
-            tags = [earlier + more for earlier in tags for more in more_tags]
+            tags = [earlier + more for earlier in tags for more in more_tags] if len(tags) > 1 else more_tags
             fixed = ""
         offset += len(stretch.text)
     return [(form + fixed)[1:] for form in forms], tags

@@ -51,7 +51,7 @@ def test_the_papers_six_base_forms_of_butter_give_its_table_5():
 
 
 def test_a_tag_is_placed_in_the_base_form_whatever_was_inserted_before_it():
-    *_, last = expand("potato", tuple(["p", "ah0", "t", "ey1", "t", "ow0"]), builtin_rules("tajchman1995"))
+    *_, last = expand("potato", ("p", "ah0", "t", "ey1", "t", "ow0"), builtin_rules("tajchman1995"))
     assert last.tags == (Tag("RV1", 1, True), Tag("FL1", 4, True), Tag("RV1", 5, True))
 
 

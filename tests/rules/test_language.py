@@ -156,7 +156,7 @@ _HEADS = [
     "onsets",
     "phones",
 ]
-_PIECES = ["t", "ah0", "V", "C", "K", "[", "]", "(", ")", "|", "/", "_", "#", "->", "∅", "^", "+voice", "-f", ".coda", "0", ",", "only", "pause", "+", "-"]
+_PIECES = [*"tVCK[]()|/_#∅^0,+-", "ah0", "->", "+voice", "-f", ".coda", "only", "pause"]
 
 
 @settings(max_examples=400)
