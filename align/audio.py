@@ -1,6 +1,6 @@
 """Sound files to mono samples at 16 kHz."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -19,6 +19,12 @@ _BLOCK = 1 << 20  # frames; a long file with many channels is never in memory at
 Samples = NDArray[np.float32]
 
 
+class _ForwardFile(soundfile.SoundFile):
+    def seekable(self) -> bool:
+        """Or soundfile seeks after every read, which restarts the decoders of MP3 and Opus."""
+        return False
+
+
 def probe_audio(path: Path) -> tuple[Seconds, int, int]:
     """Duration, sample rate and number of channels."""
     with _opened(path) as sound:
@@ -29,6 +35,13 @@ def read_audio(
     path: Path, start: Seconds = 0.0, end: Seconds | None = None, channel: int | None = None
 ) -> Samples:
     """`channel` counts from 0; without it the channels are mixed."""
+    return checked(path, np.concatenate(list(stream_audio(path, start, end, channel))))
+
+
+def stream_audio(
+    path: Path, start: Seconds = 0.0, end: Seconds | None = None, channel: int | None = None
+) -> Generator[Samples, None, None]:
+    """The samples in blocks, not yet `checked`."""
     with _opened(path) as sound:
         rate = sound.samplerate
         if channel is not None and not 0 <= channel < sound.channels:
@@ -43,7 +56,10 @@ def read_audio(
             )
         if first:
             sound.seek(first)
-        samples = np.concatenate(list(_resampled(_mono_blocks(sound, last - first, channel), rate)))
+        yield from _resampled(_mono_blocks(sound, last - first, channel), rate)
+
+
+def checked(path: Path, samples: Samples) -> Samples:
     if not len(samples):
         raise _bad(path, "the sound is missing after the header. Copy or export the file again.")
     low, high = samples.min(), samples.max()
@@ -67,7 +83,8 @@ def _mono_blocks(sound: soundfile.SoundFile, frames: int, channel: int | None) -
 def _resampled(blocks: Iterator[Samples], rate: int) -> Iterator[Samples]:
     nothing = np.zeros(0, np.float32)
     if rate == SAMPLE_RATE:
-        yield from (nothing, *blocks)
+        yield nothing
+        yield from blocks
         return
     stream = soxr.ResampleStream(rate, SAMPLE_RATE, 1)
     yield from map(stream.resample_chunk, blocks)
@@ -86,7 +103,7 @@ def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
     if head.startswith(b"NIST_1A") and b"shorten" in head:
         raise _bad(path, "this SPHERE file is compressed with shorten. Convert it with sph2pipe.")
     try:
-        with soundfile.SoundFile(path) as sound:
+        with _ForwardFile(path) as sound:
             if not sound.frames:
                 raise _bad(path, "the file holds no samples. Copy or export it again.")
             if sound.samplerate < LOWEST_SAMPLE_RATE:

@@ -41,7 +41,9 @@ class Decoded(NamedTuple):
 class Decoder:
     """Keeps each word's graph and variants for the next time that it is said."""
 
-    def __init__(self, settings: Settings, rules: RuleSet, beam: float = CANDIDATE_BEAM, most: int = MOST_CANDIDATES) -> None:
+    def __init__(
+        self, settings: Settings, rules: RuleSet, beam: float = CANDIDATE_BEAM, most: int = MOST_CANDIDATES
+    ) -> None:
         self.settings, self.rules, self._beam, self._most = settings, rules, beam, most
         self.columns = {phone: column for column, phone in enumerate(settings.phones)}
         self._allophones = graph.allophone_matrix(settings.phones)

@@ -1,0 +1,24 @@
+"""The aligner and its lexicon, as a worker of `lenite run` has them."""
+
+from lenite.ingest.dictionaries import cmudict
+from lenite.ingest.pronouncing import pronounce
+from lenite.ingest.transcripts import is_mark
+from lenite.rules import builtin_rules
+
+
+def aligner_for(model):
+    import torch
+
+    from lenite.align.aligner import Aligner
+
+    torch.set_num_threads(1)
+    return Aligner(model, builtin_rules("english"))
+
+
+def lexicon_for(words):
+    words = {word for word in words if not is_mark(word)}
+    known = cmudict().entries
+    lexicon = {word: tuple(known[word]) for word in words if word in known}
+    for made_up in pronounce(sorted(words - set(lexicon)), known, letter_to_sound=True).values():
+        lexicon |= made_up
+    return lexicon
