@@ -70,7 +70,7 @@ class Fold:
         if name == "accurate":
             sources = [Source(transcribed, 6), Source(self.labelled_by("teacher"), 26)]
             return LARGE, sources, Schedule(700, dropout=0.1)
-        return SMALL, [Source(transcribed, 5), Source(self.labelled_by("accurate"), 43)], Schedule(2000)
+        return SMALL, [Source(transcribed, 4), Source(self.labelled_by("accurate"), 40)], Schedule(2000, dropout=0.08)
 
     @cached_property
     def transcribed(self) -> list[Example]:

@@ -23,10 +23,10 @@ from lenite.rules.matching import closest
 from lenite.schema.records import Interval, Token
 
 _ROUNDS = 2  # bonuses change the neighbours' variants and the beam, so the fit is made again
-_STIFFNESS = 2.0  # 1 / variance of the prior on each bonus
+_STIFFNESS = 1.0  # 1 / variance of the prior on each bonus
 _SHARED = ("vowel", "reduced", "stop", "closure")  # rare phones borrow the bonus of their class
 _FINAL_SPREAD = 0.5  # of a phone's own bonus at the end of a word, against the others
-_LAPSE = 0.01  # some labels are slips, or the nearest variant is not what they mean
+_LAPSE = 0.03  # some labels are slips, or the nearest variant is not what they mean
 _FURTHEST = 1.3  # tokens whose labels are further than this from every variant say nothing of the rules
 
 
@@ -90,12 +90,12 @@ def _nearest(said: Form, forms: list[Form]) -> set[str]:
     return {" ".join(match.surface) for match in matches if match.distance <= least}
 
 
-def surprise(choices: Choices, scores: Floats) -> tuple[float, Floats]:
+def surprise(choices: Choices, scores: Floats, lapse: float = _LAPSE) -> tuple[float, Floats]:
     """The negative log probability of the transcribers' choices, and its gradient in `scores`."""
     owners = choices.derivations.owners
     weights = np.exp(scores - np.maximum.reduceat(scores, choices.derivations.firsts)[owners]) + 1e-300
     total, right = np.bincount(owners, weights), np.bincount(owners, weights * choices.chosen)
-    chance = right / total + _LAPSE
+    chance = right / total + lapse
     gradient = weights * (right[owners] / total[owners] - choices.chosen) / (total * chance)[owners]
     return float(-np.log(chance).sum()), gradient
 
@@ -131,12 +131,15 @@ def _refit(settings: Settings, choices: Choices, centre: Settings) -> Settings:
     design = np.column_stack([raw, counts @ sharing.T])
     usual = centre.sharpness * np.eye(design.shape[1])[0]
 
-    def objective(weights: Floats) -> tuple[float, Floats]:
-        value, gradient = surprise(choices, priors + design @ weights)
+    def objective(weights: Floats, lapse: float) -> tuple[float, Floats]:
+        value, gradient = surprise(choices, priors + design @ weights, lapse)
         offset = weights - usual
         return value + _STIFFNESS * offset @ offset / 2, gradient @ design + _STIFFNESS * offset
 
     bounds = [(0.2, 3.0)] + [(-5.0, 5.0)] * len(sharing)
-    weights = minimize(objective, usual, jac=True, method="L-BFGS-B", bounds=bounds).x
+    weights = minimize(objective, usual, (_LAPSE,), jac=True, method="L-BFGS-B", bounds=bounds).x
+    # Slips must not blunt the scores, but EM will count them, so the bonuses have to make up for them.
+    bounds[0] = weights[0], weights[0]
+    weights = minimize(objective, weights, (0.0,), jac=True, method="L-BFGS-B", bounds=bounds).x
     bonuses = dict(zip(names, (usual_bonuses + weights[1:] @ sharing).round(3).tolist(), strict=True))
     return replace(settings, sharpness=round(float(weights[0]), 3), bonuses=bonuses)
