@@ -38,13 +38,19 @@ def differences(db: Connection, by: str, where: Where, versus: str | None) -> tu
     if groups is None:
         fitted = fit_groups(db, grouping)
         groups, doubt = fitted.rows, fitted.doubt
-    pairs = pair_groups(groups, grouping.names[0], versus).with_row_index("pair")
+    shared = doubt if grouping.axes[0].scope != "speaker" else None
+    return with_differences(pair_groups(groups, grouping.names[0], versus), shared), grouping
+
+
+def with_differences(pairs: pl.DataFrame, shared: "Uncertainty | None") -> pl.DataFrame:
+    """Test each of `pair_groups`. `shared` is their fit's uncertainty, where a speaker can be in both groups."""
+    pairs = pairs.with_row_index("pair")
     testable = pairs.drop_nulls(["low", "low_versus"])
-    low, high, p_value = _newcombe(testable, doubt if grouping.axes[0].scope != "speaker" else None)
+    low, high, p_value = _newcombe(testable, shared)
     tested = testable.select("pair", low=low, high=high, p_value=p_value)
     pairs = pairs.drop("low", "high").join(tested, on="pair", how="left", maintain_order="left")
     difference = (pl.col("probability") - pl.col("probability_versus")).round(6)
-    return pairs.with_columns(difference=difference, p_value=holm(pairs["p_value"])), grouping
+    return pairs.with_columns(difference=difference, p_value=holm(pairs["p_value"]))
 
 
 def _newcombe(pairs: pl.DataFrame, shared: "Uncertainty | None") -> tuple[Floats, Floats, Floats]:
@@ -55,7 +61,7 @@ def _newcombe(pairs: pl.DataFrame, shared: "Uncertainty | None") -> tuple[Floats
     )
     degrees = ratio(variance.sum(axis=0) ** 2, (variance**2 / freedom).sum(axis=0), 1.0)
     correlation = np.zeros(len(pairs))
-    if shared is not None and len(pairs):  # The same speakers are in both groups.
+    if shared is not None and len(pairs):
         one, other = pairs.select("parameter", "parameter_versus").to_numpy().T
         apart = (shared.influence[:, one] - shared.influence[:, other]).power(2).sum(axis=0)
         apart = np.maximum(apart, shared.site_variance[one] + shared.site_variance[other])

@@ -39,7 +39,7 @@ _FIGURES = (
     "p_value",
     "log_odds",
     "error",
-    "weight",
+    "factor_weight",
     "uncontrolled",
     "explained",
 )

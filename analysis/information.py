@@ -180,7 +180,8 @@ def scaled(matrix: csr_array, *, rows: Floats | None = None, columns: Floats | N
         data = data * np.repeat(rows, np.diff(matrix.indptr))
     if columns is not None:
         data = data * columns[matrix.indices]
-    return csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+    # SciPy sorts indices in place when it sees fit, so two matrices must never share them.
+    return csr_array((data, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
 
 
 def _normalised(matrix: csr_array) -> tuple[csr_array, Floats]:

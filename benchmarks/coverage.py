@@ -12,6 +12,12 @@ from pathlib import Path
 
 import polars as pl
 
+from lenite import Study
+from lenite.analysis.comparison import with_differences
+from lenite.analysis.contrasts import pair_groups
+from lenite.analysis.grouping import build_grouping
+from lenite.analysis.rates import fit_groups
+
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from simulation import RATES, World, simulate, true_rate
 
@@ -20,15 +26,21 @@ TOKENS_EACH = 200
 CASES = {
     "20 speakers": replace(SPEAKERS_DIFFER, speakers=20),
     "20 speakers, a perfect ear": replace(SPEAKERS_DIFFER, speakers=20, clarity=None),
-    "20 speakers, twice as unlike": replace(SPEAKERS_DIFFER, speakers=20, speaker_spread=1.0, talk_spread=1.0),
+    "20 speakers, twice as unlike": replace(
+        SPEAKERS_DIFFER, speakers=20, speaker_spread=1.0, talk_spread=1.0
+    ),
     "20 speakers, all alike": replace(SPEAKERS_DIFFER, speakers=20, speaker_spread=0.0),
     "8 speakers": replace(SPEAKERS_DIFFER, speakers=8),
 }
 # Men are a syllable a second faster, which is 2.5 times the spread between speakers of one sex.
 CONTROL_CASES = {
     "no difference": replace(SPEAKERS_DIFFER, speakers=28, word_spread=0.5, tempo_effect=0.8),
-    "through tempo alone": replace(SPEAKERS_DIFFER, speakers=28, word_spread=0.5, tempo_effect=0.8, male_tempo=1.0),
-    "direct, 0.8 in log odds": replace(SPEAKERS_DIFFER, speakers=28, word_spread=0.5, tempo_effect=0.8, male_effect=0.8),
+    "through tempo alone": replace(
+        SPEAKERS_DIFFER, speakers=28, word_spread=0.5, tempo_effect=0.8, male_tempo=1.0
+    ),
+    "direct, 0.8 in log odds": replace(
+        SPEAKERS_DIFFER, speakers=28, word_spread=0.5, tempo_effect=0.8, male_effect=0.8
+    ),
 }
 
 
@@ -42,7 +54,9 @@ def intervals(folder: Path, studies: int) -> Iterator[str]:
         world = sized(case, studies, seed)
         rates = simulate(folder / f"intervals{seed}.duckdb", world).rates("replicate")
         truth = pl.col("rule").replace_strict({rule: true_rate(world, rule) for rule in RATES})
-        rates = rates.with_columns(covers=truth.is_between("low", "high"), error=pl.col("probability") - truth)
+        rates = rates.with_columns(
+            covers=truth.is_between("low", "high"), error=pl.col("probability") - truth
+        )
         worst = rates.group_by("rule").agg(pl.col("covers").mean())["covers"].min()
         yield f"| {name} | {len(rates)} | {rates['covers'].mean():.1%} | {worst:.1%} | {rates['error'].mean():+.3f} |"
 
@@ -51,8 +65,8 @@ def false_alarms(folder: Path, studies: int) -> Iterator[str]:
     yield "| No true difference | Studies | Any rule has p < 0.05 | One rule's interval misses 0 |\n|---|---|---|---|"
     cases = [(name, "sex") for name in ("20 speakers", "20 speakers, twice as unlike", "8 speakers")]
     for seed, (name, by) in enumerate([*cases, ("20 speakers", "tempo:4.5")], 100):
-        found = pl.concat(_comparisons(folder, CASES[name], studies, seed, by))
-        any_rule = found.group_by("study").agg((pl.col("p_value") < 0.05).any())["p_value"].mean()
+        found = pl.concat(_plain_comparisons(folder, CASES[name], studies, seed, by))
+        any_rule = found.group_by("replicate").agg((pl.col("p_value") < 0.05).any())["p_value"].mean()
         yield f"| {name}, by {by.split(':')[0]} | {studies} | {any_rule:.1%} | {_misses_zero(found):.1%} |"
 
 
@@ -60,25 +74,26 @@ def controls(folder: Path, studies: int) -> Iterator[str]:
     yield "| Men's higher rate | Tests | Found plainly | Found with `--control tempo` | Mean log odds |"
     yield "|---|---|---|---|---|"
     for seed, (name, case) in enumerate(CONTROL_CASES.items(), 200):
-        plain, held = (
-            pl.concat(_comparisons(folder, case, max(studies // 5, 1), seed, "sex", control)) for control in ((), "tempo")
+        count = max(studies // 10, 1)
+        plain = pl.concat(_plain_comparisons(folder, case, count, seed, "sex"))
+        study = Study(folder / f"{seed}.duckdb")
+        held = pl.concat(
+            study.compare("sex", control="tempo", where=f"replicate=r{n:04}") for n in range(count)
         )
         found = f"{_misses_zero(plain):.1%} | {_misses_zero(held):.1%}"
         yield f"| {name} | {held['p_value'].count()} | {found} | {held['log_odds'].mean():+.2f} |"
 
 
-def _comparisons(
-    folder: Path, case: World, studies: int, seed: int, by: str, control: str | tuple[()] = ()
-) -> Iterator[pl.DataFrame]:
-    """Ten studies share a file, since making one takes longer than comparing."""
-    for first in range(0, studies, 10):
-        path = folder / "compared.duckdb"
-        study = simulate(path, sized(case, min(10, studies - first), 1000 * seed + first))
-        study.estimate()
-        for number in range(min(10, studies - first)):
-            found = study.compare(by, control=control, where=f"replicate=r{number:04}")
-            yield found.with_columns(study=first + number)
-        path.unlink()
+def _plain_comparisons(folder: Path, case: World, studies: int, seed: int, by: str) -> Iterator[pl.DataFrame]:
+    """What `compare` gives for each study. One run of EM serves them all, since each group's is its own."""
+    with simulate(folder / f"{seed}.duckdb", sized(case, studies, seed))._reading() as db:
+        grouping = build_grouping(db, ["replicate", by])
+        fitted = fit_groups(db, grouping)
+    axis = grouping.axes[1]
+    for rows in fitted.rows.partition_by("replicate"):
+        yield with_differences(
+            pair_groups(rows, axis.name, None), None if axis.scope == "speaker" else fitted.doubt
+        )
 
 
 def _misses_zero(comparisons: pl.DataFrame) -> float:

@@ -26,7 +26,9 @@ def large_world(tokens: int) -> World:
     """CMUdict's words with Zipf frequencies, the shorter the commoner, under the default rules and a noisy ear."""
     entries = cmudict().entries
     common = COMMONEST.split()
-    others = random.Random(0).sample(sorted(w for w in entries if w.isalpha() and len(w) < 11 and w not in common), WORDS)
+    others = random.Random(0).sample(
+        sorted(w for w in entries if w.isalpha() and len(w) < 11 and w not in common), WORDS
+    )
     words = [*common, *sorted(others, key=len)]
     return World(
         rules="english",
@@ -48,7 +50,10 @@ def timed(job: Callable[[], object]) -> str:
 
 def measure(path: Path, tokens: int, memory_limit: str) -> dict[str, str]:
     if not path.exists():
-        print(f"Simulated {tokens:,} tokens in {timed(lambda: simulate(path, large_world(tokens)))}.", file=sys.stderr)
+        print(
+            f"Simulated {tokens:,} tokens in {timed(lambda: simulate(path, large_world(tokens)))}.",
+            file=sys.stderr,
+        )
     study = Study(path, memory_limit=memory_limit)
     candidates = study.sql("SELECT count(*) FROM token_candidate").item()
     return {

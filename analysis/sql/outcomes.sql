@@ -30,15 +30,22 @@ LEFT JOIN word_exclusion x USING (word_id, rule_id)
 {level_joins};
 
 -- Derivations with the same numbers of +RULE and -RULE for each rule are one pattern.
+-- One from a secondary base form is discounted to nothing where another base form gives its surface form.
 CREATE OR REPLACE TEMP TABLE em_derivation_pattern AS
 WITH tagged AS (
     SELECT setting_id, derivation_id, count(*) - count(level) AS unseen,
            sum(hash(hash(rule_id, level, applied))) FILTER (level IS NOT NULL) AS pattern
     FROM em_tag GROUP BY ALL
+), secondary AS MATERIALIZED (
+    SELECT base_form_id FROM base_form JOIN source USING (source_id) WHERE kind IN ('reduced', 'surface')
+), needless AS (
+    SELECT setting_id, derivation_id
+    FROM em_derivation SEMI JOIN secondary USING (base_form_id)
+    SEMI JOIN (FROM em_derivation ANTI JOIN secondary USING (base_form_id)) USING (setting_id, surface_id)
 )
 SELECT setting_id, derivation_id, base_form_id, surface_id, hash(coalesce(pattern, 0)) AS pattern,
-       0.5 ^ coalesce(unseen, 0) AS unseen_chance
-FROM em_derivation LEFT JOIN tagged USING (setting_id, derivation_id);
+       if(needless.derivation_id IS NULL, 0.5 ^ coalesce(unseen, 0), 0) AS discount
+FROM em_derivation LEFT JOIN tagged USING (setting_id, derivation_id) LEFT JOIN needless USING (setting_id, derivation_id);
 
 CREATE OR REPLACE TEMP TABLE em_pattern_tag AS
 SELECT pattern, rule_id, level, count_if(applied)::INTEGER AS applied, count_if(NOT applied)::INTEGER AS unapplied
@@ -69,7 +76,7 @@ WITH form AS (
     SELECT setting_id, base_form_id, weight / sum(weight) OVER (PARTITION BY setting_id) AS prior
     FROM (SELECT DISTINCT setting_id, base_form_id FROM em_derivation_pattern) JOIN em_form_weight USING (base_form_id)
 )
-SELECT setting_id, heard_id, pattern, sum(prior * unseen_chance) AS weight, count(*) AS derivations
+SELECT setting_id, heard_id, pattern, sum(prior * discount) AS weight, count(*) AS derivations
 FROM em_explanation JOIN form USING (setting_id, base_form_id)
 GROUP BY ALL;
 

@@ -9,7 +9,7 @@ WITH chance AS (
     JOIN em_variant USING (variant_id) JOIN em_setting USING (setting_id)
 ), matched AS (
     SELECT variant_id, word_id, context_id, surface_id, tokens,
-           weight * unseen_chance * coalesce(chance, 1) + 1e-290 AS prior
+           weight * discount * coalesce(chance, 1) + 1e-290 AS prior
     FROM said JOIN em_match USING (setting_id, heard_id) JOIN em_derivation_pattern USING (setting_id, surface_id)
     JOIN em_form_weight USING (base_form_id) LEFT JOIN chance USING (pattern)
 )

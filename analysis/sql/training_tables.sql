@@ -2,7 +2,7 @@
 CREATE OR REPLACE TEMP TABLE em_certain_variant AS SELECT variant_id, count(*) AS tokens FROM em_certain_token GROUP BY ALL;
 
 CREATE OR REPLACE TEMP TABLE em_option AS
-SELECT variant_id, setting_id, word_id, base_form_id, pattern, sum(unseen_chance) AS weight
+SELECT variant_id, setting_id, word_id, base_form_id, pattern, sum(discount) AS weight
 FROM em_explanation JOIN em_variant USING (setting_id, heard_id) JOIN em_setting USING (setting_id)
 SEMI JOIN (SELECT variant_id FROM em_certain_variant UNION SELECT variant_id FROM em_candidate) USING (variant_id)
 GROUP BY ALL;

@@ -11,15 +11,17 @@ FROM rule_probability SEMI JOIN latest_estimate USING (estimate_id)
 WHERE attribute IS NULL AND probability IS NOT NULL;
 
 -- Each base form's weight beside the others of its word, under the rule set in use.
+-- A secondary form may have rules' work already written in, so it explains only what no other form does.
 CREATE VIEW base_form_weight AS
-SELECT base_form.*, coalesce(probability, 1) AS weight
+SELECT base_form.*, coalesce(probability, 1) AS weight, kind IN ('reduced', 'surface') AS secondary
 FROM base_form
+JOIN source USING (source_id)
 LEFT JOIN (FROM base_form_probability SEMI JOIN study USING (rule_set_id)) USING (word_id, source_id, phones);
 
 -- The phone that is a step of -1 or 1 from a place in a base form, with no stress. Past the word, it is the edge phone.
 CREATE OR REPLACE MACRO phone_beside(base, place, step, edge) AS
 coalesce(nullif(regexp_replace(coalesce(
-    string_split(base, ' ')[place + 1 + step * if(string_split(base, ' ')[place + 1 + step] = '#', 2, 1)], edge
+    string_split(base, ' ')[place + 1 + step * CASE WHEN string_split(base, ' ')[place + 1 + step] = '#' THEN 2 ELSE 1 END], edge
 ), '[012]$', ''), ''), 'pause');
 
 -- The rules that a word says nothing of, since every source that has the word is excluded from them.
@@ -43,20 +45,22 @@ WITH token AS (
     LEFT JOIN token_correction c USING (token_id)
     WHERE counted
 ), candidate AS (
-    SELECT token.*, if(certain, best_id, surface_id) AS heard_id, if(certain, 1, exp(score::DOUBLE)) AS likelihood
+    SELECT token.*, CASE WHEN certain THEN best_id ELSE surface_id END AS heard_id,
+           CASE WHEN certain THEN 1 ELSE exp(score::DOUBLE) END AS likelihood
     FROM token JOIN token_candidate USING (token_id)
     QUALIFY NOT certain
          OR row_number() OVER (PARTITION BY token_id, utterance_id, speaker_id, word_id) = 1
 ), matched AS (
-    SELECT candidate.*, if(offered OR (corrected AND distance IS NULL), heard_id, surface_id) AS surface_id
+    SELECT candidate.*, CASE WHEN offered OR (corrected AND distance IS NULL) THEN heard_id ELSE surface_id END AS surface_id
     FROM candidate LEFT JOIN surface_match USING (rule_set_id, alignment_run_id, word_id, context_id, heard_id)
 ), joint AS (
     SELECT token_id, utterance_id, speaker_id, word_id, alignment_run_id, heard_id, best_id, surface_id,
-           derivation_id, base_form_id,
+           derivation_id, base_form_id, secondary,
            any_value(likelihood * weight) * product(CASE
                WHEN applied IS NULL THEN 1
                WHEN probability IS NULL OR u.rule_id IS NOT NULL OR x.rule_id IS NOT NULL THEN 0.5
-               ELSE if(applied, probability, 1 - probability)
+               WHEN applied THEN probability
+               ELSE 1 - probability
            END) AS joint
     FROM matched
     JOIN derivation USING (rule_set_id, word_id, context_id, surface_id)
@@ -66,9 +70,11 @@ WITH token AS (
     LEFT JOIN unobservable u USING (alignment_run_id, rule_id)
     LEFT JOIN word_exclusion x USING (word_id, rule_id)
     GROUP BY ALL
+), needed AS (
+    FROM joint QUALIFY secondary = min(secondary) OVER (PARTITION BY token_id, utterance_id, speaker_id, word_id, surface_id)
 )
-SELECT * EXCLUDE (joint, best_id), joint / sum(joint) OVER token AS probability
-FROM joint
+SELECT * EXCLUDE (joint, best_id, secondary), joint / sum(joint) OVER token AS probability
+FROM needed
 WINDOW token AS (PARTITION BY token_id, utterance_id, speaker_id, word_id)
 QUALIFY bool_or(heard_id = best_id) OVER token;
 
@@ -125,11 +131,13 @@ FROM token_sites('word_token');
 -- One row for each way from a base form to a surface form, under the rule set in use.
 CREATE VIEW derivations AS
 WITH weighed AS (
-    SELECT word, word_id, context_id, surface_id, derivation_id, source_id, form.phones AS base,
-           coalesce(string_agg(if(applied, '+', '-') || rule.name, ' ' ORDER BY position, place), '') AS tags,
+    SELECT word, word_id, context_id, surface_id, derivation_id, source_id, form.phones AS base, secondary,
+           coalesce(string_agg(CASE WHEN applied THEN '+' ELSE '-' END || rule.name, ' ' ORDER BY position, place), '') AS tags,
            any_value(weight) * product(CASE
                WHEN applied IS NULL THEN 1
-               ELSE coalesce(if(applied, probability, 1 - probability), 0.5)
+               WHEN probability IS NULL THEN 0.5
+               WHEN applied THEN probability
+               ELSE 1 - probability
            END) AS prior
     FROM word
     JOIN derivation USING (word_id)
@@ -141,8 +149,10 @@ WITH weighed AS (
     GROUP BY ALL
 ), shared AS (
     SELECT *, prior / sum(prior) OVER (PARTITION BY word, word_id, context_id) AS of_word,
-           prior / sum(prior) OVER (PARTITION BY word, word_id, context_id, surface_id) AS share
+           CASE WHEN secondary = min(secondary) OVER surface THEN prior ELSE 0 END
+           / coalesce(sum(prior) FILTER (NOT secondary) OVER surface, sum(prior) OVER surface) AS share
     FROM weighed
+    WINDOW surface AS (PARTITION BY word, word_id, context_id, surface_id)
 )
 SELECT
     word,  -- The word, in lower case.
@@ -150,7 +160,7 @@ SELECT
     base,  -- The base form, with stress digits.
     surface_form.phones AS surface,  -- The phones that result.
     tags,  -- The choice at each site, such as `+RV3 -FL1`.
-    if(EXISTS (FROM latest_estimate), of_word, NULL) AS probability,  -- Sums to 1 over a word's rows for one context. A rule with no probability counts as one half.
+    CASE WHEN EXISTS (FROM latest_estimate) THEN of_word END AS probability,  -- Sums to 1 over a word's rows for one context. A rule with no probability counts as one half.
     coalesce(surface_count.tokens * share, 0) AS tokens,  -- How many spoken words it accounts for, by the latest estimate.
     before,  -- The context on the left: a phone that stands for its class. Empty for a pause, or where it cannot matter.
     after  -- The same, on the right.
