@@ -17,6 +17,7 @@ from lenite.align.cutting import cut
 from lenite.align.decoder import Decoder, Lexicon, UnalignableError
 from lenite.align.features import HOP
 from lenite.align.misfits import without_ends
+from lenite.align.music import silence_music
 from lenite.align.overlap import without_overlap
 from lenite.align.repairing import decode_leniently
 from lenite.align.tape import Tape
@@ -168,6 +169,7 @@ class Aligner:
             heard.scores[start:stop], heard.chance[start:stop], _ = gaps.as_heard(
                 self._decoder.lenient(own), heard.silence
             )
+        silence_music(heard)
         return heard
 
 

@@ -42,7 +42,6 @@ _SEARCHES = (
 _STEP = 1500  # frames, after a window with no anchor
 _UNSETTLED = 200  # the frames at a window's end, whose path depends on what follows
 _BETWEEN_ANCHORS = 0.31  # a level
-_HELD = 41  # frames; no phone lasts so long
 _GOOD_FIT = 0.26  # a word gains what its frames cost less than this
 _MOST_FOR_A_WORD = 4.0
 _LONGEST_WORD = 150  # frames; a held note can fit a word for seconds
@@ -62,7 +61,7 @@ def place_words(heard: Heard, words: Sequence[Graph]) -> Placement:
     time, word, anchored = 0, 0, False
     while time < len(frames) and word < len(words):
         for search in _SEARCHES:
-            window = _with_held_sounds_silent(heard.part(frames[time : time + search.frames]))
+            window = heard.part(frames[time : time + search.frames])
             final = time + search.frames >= len(frames)
             if len(found := _believed(window, words[word : word + search.words], search, final, anchored)):
                 break
@@ -78,14 +77,6 @@ def place_words(heard: Heard, words: Sequence[Graph]) -> Placement:
         path[-1, WORD] = len(words) - 1  # the last gap skips whatever is left
     every_frame = np.searchsorted(frames, np.arange(len(silence)), side="right") - 1
     return gaps.placement(path[every_frame], heard.sounding)
-
-
-def _with_held_sounds_silent(window: Heard) -> Heard:
-    """Or the notes of music would draw words to them. The window's scores are changed in place."""
-    sums = np.pad(window.scores, ((_HELD // 2 + 1, _HELD // 2), (0, 0)), "reflect").cumsum(axis=0)
-    held = (sums[_HELD:] - sums[:-_HELD]).max(axis=1) / _HELD - 0.05 * window.chance
-    np.maximum(window.scores[:, window.silence], held, out=window.scores[:, window.silence])
-    return window
 
 
 def _believed(window: Heard, words: Sequence[Graph], search: _Search, final: bool, anchored: bool) -> Graph:

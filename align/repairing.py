@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 from lenite.align import belonging, gaps, graph, limits, misfits
 from lenite.align.decoder import Decoded, Decoder, Lexicon, UnalignableError
 from lenite.align.gaps import Heard, Placement
+from lenite.align.music import silence_music
 from lenite.rules import Form
 from lenite.rules.phones import SILENCE
 from lenite.schema.records import Seconds, Token
 
 _MARGIN = 0.22  # by which a gap's frame costs more than one of the speaker's typical word; see `gaps`
 _HIGHEST_LEVEL = 0.39
+_SHORTEST_WITH_MUSIC = 500  # frames; a shorter utterance may be one drawn-out word
 
 
 class Repaired(NamedTuple):
@@ -50,6 +52,8 @@ def decode_leniently(
     if exact and first and not exact.suspect:
         decoded, placed, along = first, exact.placed, exact.along
     else:
+        if len(scores) > _SHORTEST_WITH_MUSIC:
+            silence_music(heard)
         testable = (not exact or exact.doubtful) and sum(map(bool, bases)) >= belonging.FEWEST_WORDS
         if testable and not belonging.belongs(heard, list(map(decoder.word_graph, words, bases))):
             raise belonging.MismatchError

@@ -126,7 +126,8 @@ def error_rows(trial, heard, other_words, chance):
             results[name].append((bool(new) and not tokens[at].counted, *np.sum(states, axis=0)[::-1], reach))
     for name, rows in results.items():
         caught, moved, lost, _ = np.mean(rows, axis=0)
-        yield f"| {name} | {'' if 'issing' in name else f'{caught:.0%}'} | {moved:.2f} | {lost:.2f} | {max(row[3] for row in rows)} |"
+        itself = f"{caught:.0%}" if name in ("Added word", "Wrong word") else ""
+        yield f"| {name} | {itself} | {moved:.2f} | {lost:.2f} | {max(row[3] for row in rows)} |"
 
 
 def rates_row(trial, name, heard):

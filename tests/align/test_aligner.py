@@ -1,0 +1,221 @@
+"""The aligner with the default model, on the demo's synthetic sentences, joined and mistranscribed."""
+
+from importlib.resources import files
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+import soxr
+
+from lenite.align import limits, tape
+from lenite.align.aligner import Aligner
+from lenite.align.audio import SAMPLE_RATE, read_audio
+from lenite.ingest.dictionaries import cmudict
+from lenite.ingest.transcripts import words_of
+from lenite.rules import builtin_rules
+from lenite.schema.records import Recording, Utterance
+
+DEMO = Path(str(files("lenite").joinpath("demo_corpus", "speakers.csv"))).parent
+PATHS = sorted((DEMO / "john").glob("*.opus"))
+TEXTS = [path.with_suffix(".lab").read_text(encoding="utf-8").strip() for path in PATHS]
+
+
+@pytest.fixture(scope="module")
+def sounds():
+    return [read_audio(path) for path in PATHS]
+
+
+@pytest.fixture(scope="module")
+def align(tmp_path_factory):
+    aligner = Aligner("default", builtin_rules("english"))
+    lexicon = cmudict({*words_of(" ".join(TEXTS)), "um", "extraordinary"}).entries
+    folder = tmp_path_factory.mktemp("sounds")
+
+    def align(samples, *turns, rate=SAMPLE_RATE, suffix="wav"):
+        path = folder / f"sound.{suffix}"
+        soundfile.write(path, np.concatenate(samples) if isinstance(samples, list) else samples, rate)
+        turns = tuple(turn(text) if isinstance(text, str) else text for text in turns)
+        return aligner.align(Recording("sound", path, turns), lexicon)
+
+    return align
+
+
+def turn(text, start=0.0, end=None, speaker="john", channel=None):
+    return Utterance(speaker, text, words_of(text), start, end, channel)
+
+
+def tokens(aligned):
+    return [token for alignment in aligned.alignments for token in alignment.tokens]
+
+
+def uncounted(aligned):
+    return [token.word for token in tokens(aligned) if not token.counted]
+
+
+def kinds(aligned):
+    return [problem.kind for problem in aligned.problems]
+
+
+def seconds(*samples):
+    return sum(map(len, samples)) / SAMPLE_RATE
+
+
+def quiet(length):
+    return np.random.default_rng(0).normal(0, 2e-4, length * SAMPLE_RATE).astype(np.float32)
+
+
+def chords(length):
+    pitches = 110 * 2 ** (np.random.default_rng(0).integers(0, 36, (2 * length, 3, 1)) / 12)
+    times = np.arange(SAMPLE_RATE // 2) / SAMPLE_RATE
+    notes = sum(np.sin(2 * np.pi * harmonic * pitches * times) / harmonic for harmonic in range(1, 6))
+    return (0.03 * notes.sum(axis=1) * np.exp(-3 * times)).ravel()
+
+
+def share_in_place(aligned, expected):
+    """`expected` has pairs of a token and the seconds by which it should have moved."""
+    found = [token for token in tokens(aligned) if token.counted]
+    return np.mean(
+        [
+            any(t.word == old.word and abs(t.start - old.start - by) < 0.05 for t in found)
+            for old, by in expected
+        ]
+    )
+
+
+def test_a_right_transcript_keeps_every_word(align, sounds):
+    for sound, text in zip(sounds, TEXTS, strict=True):
+        aligned = align(sound, text)
+        assert [token.word for token in tokens(aligned) if token.counted] == list(words_of(text))
+        assert not aligned.problems
+
+
+@pytest.mark.parametrize("intruder", ["speech", "music"])
+def test_untranscribed_sound_draws_no_words(align, sounds, intruder):
+    extra = sounds[5] if intruder == "speech" else chords(4)
+    aligned = align([extra, sounds[0], extra, sounds[1]], f"{TEXTS[0]} {TEXTS[1]}")
+    expected = [(token, seconds(extra)) for token in tokens(align(sounds[0], TEXTS[0]))]
+    expected += [(token, seconds(extra, sounds[0], extra)) for token in tokens(align(sounds[1], TEXTS[1]))]
+    assert share_in_place(aligned, expected) > 0.8
+    assert not aligned.problems
+
+
+def test_missing_words_spoil_only_their_neighbours(align, sounds):
+    aligned = align(sounds[3], "He kept walking garden behind the hospital.")
+    assert set(uncounted(aligned)) <= {"walking", "garden"}
+    assert uncounted(aligned)
+    far = [
+        (token, 0) for token in tokens(align(sounds[3], TEXTS[3])) if token.word in ("he", "kept", "hospital")
+    ]
+    assert share_in_place(aligned, far) == 1
+
+
+@pytest.mark.parametrize("added", ["extraordinary", "[laugh]", "th-"])
+def test_a_word_that_was_not_said_is_not_counted(align, sounds, added):
+    aligned = align(sounds[3], TEXTS[3].replace("behind", f"{added} behind"))
+    assert {added} <= set(uncounted(aligned)) <= {"garden", added, "behind"}
+    assert all(a.start < a.end <= b.start + 1e-9 for a, b in pairwise(tokens(aligned)))
+
+
+def test_a_sentence_that_was_not_said_is_left_out_and_reported(align, sounds):
+    aligned = align([sounds[0], sounds[3]], f"{TEXTS[0]} {TEXTS[2]} {TEXTS[3]}")
+    assert [token.word for token in tokens(aligned)] == list(words_of(f"{TEXTS[0]} {TEXTS[3]}"))
+    assert 'from "did you see the"' in aligned.problems[0].reason
+
+
+def test_swapped_transcripts_are_set_aside(align, sounds):
+    for index in range(0, 8, 2):
+        aligned = align(sounds[index : index + 2], " ".join(TEXTS[index + 5 : index + 7]))
+        assert (aligned.alignments, kinds(aligned)) == ((), ["mismatch"])
+
+
+def test_telephone_audio_is_aligned(align, sounds):
+    aligned = align(soxr.resample(sounds[1], SAMPLE_RATE, 8000), TEXTS[1], rate=8000)
+    assert aligned.sample_rate == 8000
+    assert share_in_place(aligned, [(token, 0) for token in tokens(align(sounds[1], TEXTS[1]))]) > 0.9
+
+
+def test_a_long_recording_is_cut_into_utterances_with_the_same_tokens(align, sounds):
+    parts, expected = [quiet(70)], []
+    for index, (sound, text) in enumerate(zip(sounds[:12], TEXTS, strict=False)):
+        parts += {3: [chords(20)], 6: sounds[12:], 9: [np.zeros(30 * SAMPLE_RATE)]}.get(index, [])
+        expected += [(token, seconds(*parts)) for token in tokens(align(sound, text))]
+        parts.append(sound)
+    aligned = align(parts, "\n".join(TEXTS[:12]))
+    utterances = [alignment.utterance for alignment in aligned.alignments]
+    assert share_in_place(aligned, expected) > 0.9
+    assert " ".join(utterance.text for utterance in utterances) == " ".join(TEXTS[:12])
+    assert all(words_of(u.text) == u.words and u.end - u.start < 16 for u in utterances)
+    assert all(a.end <= b.start + 1e-9 for a, b in pairwise(utterances))
+
+
+def test_a_long_recording_with_another_transcript_is_set_aside(align, sounds):
+    aligned = align(sounds[:8] * 4, " ".join(TEXTS[8:]))
+    assert aligned.duration > limits.LONGEST_UTTERANCE
+    assert (aligned.alignments, kinds(aligned)) == ((), ["mismatch"])
+
+
+def test_input_past_the_limits_is_refused_unread(align, sounds, monkeypatch):
+    monkeypatch.setattr(tape.Tape, "take", None)
+    assert "cannot have been said" in align(sounds[0], "the " * 1000).problems[0].reason
+    assert "no words" in align(sounds[0], "").problems[0].reason
+    monkeypatch.setattr(limits, "LONGEST_UNTIMED", 1.0)
+    assert "timed turns" in align(sounds[0], TEXTS[0]).problems[0].reason
+
+
+def timed_turns(sounds, texts):
+    edges = np.cumsum([0, *map(seconds, sounds)]).tolist()
+    return [turn(text, start, end) for text, (start, end) in zip(texts, pairwise(edges), strict=True)]
+
+
+@pytest.mark.parametrize("suffix", ["mp3", "flac"])
+def test_turns_come_from_one_pass_through_the_file(align, sounds, suffix, monkeypatch):
+    turns = timed_turns(sounds[:6], TEXTS[:6])
+    expected = [
+        (t, u.start) for sound, u in zip(sounds, turns, strict=False) for t in tokens(align(sound, u.text))
+    ]
+    passes, stream = [], tape.stream_audio
+    monkeypatch.setattr(tape, "stream_audio", lambda *a, **k: passes.append(a) or stream(*a, **k))
+    aligned = align(sounds[:6], *reversed(turns), suffix=suffix)
+    assert len(passes) == 1
+    assert [alignment.utterance.text for alignment in aligned.alignments] == TEXTS[:6]
+    assert share_in_place(aligned, expected) > 0.95
+
+
+def test_an_interview_with_another_transcript_is_one_problem(align, sounds):
+    aligned = align(sounds[:7], *timed_turns(sounds[:7], [*TEXTS[8:14], "the"]))
+    assert (aligned.alignments, kinds(aligned)) == ((), ["mismatch"])
+
+
+@pytest.mark.parametrize(
+    ("speaker", "channel", "spoilt"),
+    [("ann", 0, True), ("ann", None, True), ("ann", 1, False), ("john", 0, False)],
+)
+def test_words_under_another_speakers_turn_are_not_counted(align, sounds, speaker, channel, spoilt):
+    stereo = np.stack([sounds[0], sounds[0]], axis=1)
+    aligned = align(stereo, turn(TEXTS[0], channel=0), turn("um", 1.0, 1.5, speaker, channel))
+    own = aligned.alignments[0].tokens
+    assert [not token.counted for token in own] == [spoilt and t.end > 1.01 and t.start < 1.49 for t in own]
+
+
+def test_misplaced_turns_are_reported_and_the_rest_aligned(align, sounds):
+    turns = [turn(TEXTS[0], 0, 20), turn("um", 30, 31), turn("um", 2, 1), turn("um", 0, 1, "ann", channel=1)]
+    aligned = align(sounds[0], *turns)
+    assert [alignment.utterance.end for alignment in aligned.alignments] == [
+        pytest.approx(seconds(sounds[0]))
+    ]
+    reasons = " ".join(problem.reason for problem in aligned.problems)
+    for phrase in (
+        "no channel 2",
+        "at 0.0 s, the turn ends after",
+        "at 30.0 s, the turn starts after",
+        "ends before",
+    ):
+        assert phrase in reasons
+
+
+@pytest.mark.parametrize("samples", [1, 200, 900])
+def test_a_sliver_of_sound_gives_tokens_or_a_problem(align, sounds, samples):
+    aligned = align(sounds[0][8000 : 8000 + samples], "um the")
+    assert len(tokens(aligned)) == 2 or aligned.problems
