@@ -11,7 +11,7 @@ from lenite.analysis.breakdown import FOR_COMPARISONS, Breakdown, break_down
 from lenite.analysis.em import Fit, set_priors
 from lenite.analysis.evidence import Cells, arrange_cells, collect_evidence, statement
 from lenite.analysis.grouping import EVERYONE, build_grouping
-from lenite.analysis.rates import Settings
+from lenite.analysis.rates import Settings, public_columns
 from lenite.analysis.training import train
 from lenite.schema.migrations import now
 from lenite.schema.statements import Connection, query, registered, run_script, scalar
@@ -28,6 +28,7 @@ class Estimate:
     revision: int
     converged: bool
     tokens: int
+    rates: pl.DataFrame
     probabilities: pl.DataFrame
     iterations: pl.DataFrame
     surface_counts: pl.DataFrame
@@ -50,9 +51,10 @@ def make_estimate(db: Connection, settings: Settings) -> Estimate:
         probabilities.append(_stored_rows(groups, name))
     return Estimate(
         settings,
-        scalar(db, "SELECT revision FROM study"),
+        _revision_seen(db, settings.rule_set_id),
         bool(everyone.fit.converged.all()),
         round(everyone.fit.counts.tokens.sum()),
+        public_columns(everyone.rows),
         pl.concat(probabilities),
         _iterations(cells, everyone),
         surface_counts,
@@ -78,6 +80,15 @@ def store_estimate(db: Connection, estimate: Estimate) -> None:
             tokens=estimate.tokens,
             **estimate.settings._asdict(),
         )
+
+
+def _revision_seen(db: Connection, rule_set_id: int) -> int:
+    """If another process has just added tokens that cannot yet be counted, the estimate is already out of date."""
+    revision, unexpanded = db.execute(
+        "SELECT revision, tokens_expanded < tokens_stored FROM study"
+    ).fetchall()[0]
+    unmatched = len(query(db, statement("unmatched_runs"), rule_set_id=rule_set_id)) > 0
+    return int(revision - (unexpanded or unmatched))
 
 
 def _likeliest_breakdown(db: Connection) -> str | None:

@@ -55,6 +55,10 @@ def rates(db: Connection, by: str | Sequence[str] = (), where: Where = None) -> 
     rows = None if where or len(by) > 1 else stored_rows(db, *by)
     if rows is None:
         rows = fit_groups(db, build_grouping(db, by, where)).rows
+    return public_columns(rows)
+
+
+def public_columns(rows: pl.DataFrame) -> pl.DataFrame:
     return rows[:, : rows.get_column_index("note") + 1]
 
 

@@ -71,8 +71,8 @@ def false_alarms(folder: Path, studies: int) -> Iterator[str]:
 
 
 def controls(folder: Path, studies: int) -> Iterator[str]:
-    yield "| Men's higher rate | Tests | Found plainly | Found with `--control tempo` | Mean log odds |"
-    yield "|---|---|---|---|---|"
+    yield "| Men's higher rate | Tests | Found plainly | Found with `--control tempo` | Mean log odds | Of tempo |"
+    yield "|---" * 6 + "|"
     for seed, (name, case) in enumerate(CONTROL_CASES.items(), 200):
         count = max(studies // 10, 1)
         plain = pl.concat(_plain_comparisons(folder, case, count, seed, "sex"))
@@ -81,7 +81,8 @@ def controls(folder: Path, studies: int) -> Iterator[str]:
             study.compare("sex", control="tempo", where=f"replicate=r{n:04}") for n in range(count)
         )
         found = f"{_misses_zero(plain):.1%} | {_misses_zero(held):.1%}"
-        yield f"| {name} | {held['p_value'].count()} | {found} | {held['log_odds'].mean():+.2f} |"
+        means = f"{held['log_odds'].mean():+.2f} | {held['tempo_log_odds'].mean():+.2f}"
+        yield f"| {name} | {held['p_value'].count()} | {found} | {means} |"
 
 
 def _plain_comparisons(folder: Path, case: World, studies: int, seed: int, by: str) -> Iterator[pl.DataFrame]:

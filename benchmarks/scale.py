@@ -19,7 +19,9 @@ from simulation import World, simulate
 
 WORDS = 30_000
 TOKENS_EACH = 4_000
-COMMONEST = "the and of to a i in he that was it his her with you had as for she not at but be is him on they by all this"
+COMMONEST = (
+    "the and of to a i in he that was it his her with you had as for she not at but be is him on they by"
+)
 
 
 def large_world(tokens: int) -> World:

@@ -45,7 +45,7 @@ class Estimating(Preparing):
             log.warning("EM did not converge. The view `em_history` shows how far it got.")
         with self._writing() as db:
             store_estimate(db, estimate)
-            return rates(db)
+        return estimate.rates
 
     def rates(self, by: str | Sequence[str] = (), *, where: Where = None) -> pl.DataFrame:
         """Each rule's probability with its 95% interval, in each group of the attributes `by`.
@@ -67,7 +67,7 @@ class Estimating(Preparing):
             if is_current(db):
                 return
         log.info(
-            "The study has changed since its last estimate, so EM runs afresh. `lenite estimate` stores it."
+            "The study has no up-to-date estimate, so EM runs afresh. `lenite estimate` would store one."
         )
         self._prepare()
 
