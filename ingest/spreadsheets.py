@@ -8,6 +8,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections import Counter
+from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -32,6 +33,15 @@ class Row(NamedTuple):
 def column_name(title: str) -> str:
     """ "Native Language" and "nativeLanguage" are both `native_language`."""
     return "_".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", title).lower()))
+
+
+def one_spelling(values: Iterable[str]) -> dict[str, str]:
+    """For each value, the commonest of those that differ from it only in case, width or a final full stop."""
+    commonest: dict[str, str] = {}
+    return {
+        value: commonest.setdefault(unicodedata.normalize("NFKC", value).casefold().removesuffix("."), value)
+        for value, _ in Counter(values).most_common()
+    }
 
 
 def read_pages(path: Path) -> list[list[Row]]:

@@ -22,6 +22,8 @@ _WINDOWS_1252 = {
 }
 # What the accented letters of Mac Roman and the DOS code pages look like when read as Windows-1252.
 _OTHER_CODE_PAGE = re.compile("\x81|[a-z][‚ƒ‡ˆ‰˜ŠŒŽŸ]|[a-z][ÕÐÑ][a-z]|[A-Z][‚ƒ‡ˆ‰˜][a-z]")
+# Western text has few accented letters in a row. Cyrillic and East Asian code pages are nothing else.
+_OTHER_SCRIPT = re.compile("[\udcc0-\udcff][\udca1-\udcaa\udcbc-\udcff]{2}|[\udca4-\udca8][\udca1-\udca6]")
 _SAVE_AS_UTF8 = "Save it as UTF-8 text."
 
 
@@ -99,8 +101,9 @@ def _decode_narrow(data: bytes, path: Path | str) -> str:
     except UnicodeDecodeError:
         pass
     # Byte by byte, so that a UTF-8 file with one pasted Windows quote keeps its other accents.
-    text = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
-    if "\0" not in text and (odd := _OTHER_CODE_PAGE.search(text)):
+    escaped = data.decode("utf-8", "surrogateescape")
+    text = escaped.translate(_WINDOWS_1252)
+    if "\0" not in text and (odd := _OTHER_CODE_PAGE.search(text) or _OTHER_SCRIPT.search(escaped)):
         reason = f"is in an encoding other than Unicode, Windows-1252 or Latin-1. {_SAVE_AS_UTF8}"
         raise InputError(path, reason, text.count("\n", 0, odd.start()) + 1, kind="encoding")
     return text

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from lenite.ingest.spreadsheets import Row, column_name
+from lenite.ingest.spreadsheets import Row, column_name, one_spelling
 from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds
 
@@ -49,6 +49,10 @@ class Timetable:
                     self._columns.setdefault(role, column)
         if "word" in self._columns and "recording" not in self._columns and "utterance" in self._titles:
             self._columns["recording"] = self._titles.index("utterance")
+        self._speakers = one_spelling(self.cell(row, "speaker") for row in self.rows)
+
+    def speaker(self, row: Row) -> str:
+        return self._speakers[self.cell(row, "speaker")]
 
     def has(self, *roles: str) -> bool:
         return all(role in self._columns for role in roles)

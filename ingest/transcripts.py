@@ -25,6 +25,7 @@ _ITEM = re.compile(
     """,
     re.VERBOSE,
 )
+_MARKUP = re.compile(r"</?(?:b|i|u|em|strong)>|</?(?:font|span)\b[^<>]{0,200}>|\x1b\[[\d;]{0,20}m")
 _UNSAID_PART = re.compile(r"(?<=[a-z])(?:\[[a-z']{1,30}\]|\([a-z']{1,30}\))-")  # Switchboard's "th[e]-"
 _LOST_START = frozenset(
     {"'bout", "'cause", "'cept", "'cos", "'cuz", "'d", "'em", "'er", "'fore", "'im", "'kay", "'ll", "'m"}
@@ -46,7 +47,7 @@ def words_of(text: str) -> tuple[str, ...]:
     """
     text = unicodedata.normalize("NFKC", text.translate(_TYPOGRAPHY)).lower()
     items = []
-    for match in _ITEM.finditer(_UNSAID_PART.sub("-", text)):
+    for match in _ITEM.finditer(_UNSAID_PART.sub("-", _MARKUP.sub("", text))):
         item = match.group()
         if match.lastgroup == "mark":
             item = "_".join(item.split())

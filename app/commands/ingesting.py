@@ -69,8 +69,6 @@ def ingest(
     # A program that asks for CSV or JSON needs rows to parse, new or not.
     if report.added or report.removed or format != "table" or (options["rules"] and sys.stdout.isatty()):
         show(report.rates, format)
-    elif not (report.unchanged or report.problems):
-        log.info("Nothing was taken in. For audio with transcripts, use `lenite run`.")
     elif sys.stderr.isatty():
         aside = " Some files are still set aside: see the view `problems`." if report.problems else ""
         log.info("Nothing is new.%s", aside)

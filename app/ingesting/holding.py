@@ -2,6 +2,7 @@
 
 import pickle
 import tempfile
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
@@ -19,7 +20,7 @@ TOKENS_IN_A_WRITE = 250_000
 
 
 class Holding:
-    """Keeps the first file with each content and the first with each recording. Batches go to `spool`."""
+    """Keeps the first file with each content and the first with each recording. Spills to `spool`."""
 
     def __init__(self, spool: IO[bytes]) -> None:
         self.files: dict[int, FileRead] = {}
@@ -30,7 +31,8 @@ class Holding:
         self._numbers: list[list[int]] = []
         self._digests: set[str] = set()
         self._owners: dict[str, str] = {}
-        self._count = 0
+        self._in_memory: deque[Batch] = deque()
+        self._count, self._bytes = 0, 0.0
 
     def add(self, read: Read) -> None:
         self.problems += read.problems
@@ -39,7 +41,11 @@ class Holding:
         self._count += len(read.files)
         if kept:
             batch = only_files(read.batch._replace(recordings=recordings), kept)
-            pickle.dump(batch, self._spool)
+            self._bytes += sum(frame.estimated_size() for frame in batch)
+            if self._bytes <= BYTES_HELD_IN_MEMORY:
+                self._in_memory.append(batch)
+            else:
+                pickle.dump(batch, self._spool)
             self.words.update(batch.tokens["word"].unique())
             self.files |= kept
             self._numbers.append(list(kept))
@@ -50,7 +56,7 @@ class Holding:
         held = []
         for numbers in self._numbers:
             files |= {number: self.files[number] for number in numbers}
-            held.append(pickle.load(self._spool))
+            held.append(self._in_memory.popleft() if self._in_memory else pickle.load(self._spool))
             if numbers is self._numbers[-1] or sum(len(batch.tokens) for batch in held) >= TOKENS_IN_A_WRITE:
                 yield files, joined(held)
                 files, held = {}, []
@@ -69,7 +75,7 @@ class Holding:
 
 @contextmanager
 def holding() -> Iterator[Holding]:
-    with tempfile.SpooledTemporaryFile(BYTES_HELD_IN_MEMORY) as spool:
+    with tempfile.SpooledTemporaryFile(max_size=1) as spool:
         yield Holding(spool)
 
 

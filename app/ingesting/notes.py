@@ -14,12 +14,15 @@ from lenite.schema.speech_store import corpus_id
 from lenite.schema.statements import Connection, query, sql_text
 
 
-def known_folders(access: StudyAccess) -> dict[str, str]:
-    """The folders that have been ingested, with their options."""
+def known_folders(access: StudyAccess) -> tuple[dict[str, str], list[str]]:
+    """The options of each folder that has been ingested, and those folders that gave any speech."""
     if not access.path.exists():
-        return {}
+        return {}, []
     with reading(access) as db:
-        return dict(query(db, sql_text("lenite", "ingested_folders")).rows())
+        rows = query(db, sql_text("lenite", "ingested_folders")).rows()
+    return {path: options for path, options, _ in rows}, [
+        path for path, _, holds_speech in rows if holds_speech
+    ]
 
 
 def remember_options(access: StudyAccess, root: Path, options: Options) -> None:

@@ -13,10 +13,11 @@ from lenite.ingesting.frames import with_audio, with_speakers, with_underlying_n
 from lenite.ingesting.holding import Holding, holding
 from lenite.ingesting.options import AUTOMATIC, Options
 from lenite.ingesting.planning import Pending, Plan, has_gone, let_settle, plan
-from lenite.ingesting.reading import read_all, without_collector
+from lenite.ingesting.reading import read_all
 from lenite.ingesting.storing import Destination, remove_files, store_files, stored_files
 from lenite.ingesting.survey import Scope, Survey, survey
 from lenite.rules import RuleSet
+from lenite.rules.garbage import collector_paused
 from lenite.schema.lexicon_store import Lexicon
 from lenite.schema.opening import StudyAccess, reading, writing
 from lenite.schema.records import Problem
@@ -63,7 +64,7 @@ class Pass:
             self._voices[file_id][Voice(name, label, listed)] = speaker
             self._audio[name] = audio
 
-    @without_collector()
+    @collector_paused()
     def run(self, lexicon_for: Callable[[Collection[str]], Lexicon], jobs: int, *, prune: bool) -> Outcome:
         found = survey(self._scope, self._options.audio, {old.path for old in self._stored})
         work = plan(found.bundles, self._stored, self._scope, self._settings)

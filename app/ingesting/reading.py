@@ -1,10 +1,9 @@
 """Reading many alignments into columns, on several cores when there are enough of them."""
 
-import gc
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import closing, contextmanager
+from contextlib import closing
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from lenite.ingesting.options import Options
 from lenite.ingesting.planning import Pending, digest_of, size_in, stamp_of
 from lenite.rules import RuleSet
 from lenite.rules.errors import LeniteError
+from lenite.rules.garbage import collector_paused
 from lenite.running.pools import LocalPool, WorkerDiedError
 from lenite.schema.batches import Batch
 from lenite.schema.errors import InputError
@@ -87,19 +87,7 @@ def read_all(
             futures[number] = Future()  # lets go of the batch
 
 
-@contextmanager
-def without_collector() -> Iterator[None]:
-    """Reading makes a great many tuples and no cycles, so the collector would scan them again and again in vain."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()
-
-
-@without_collector()
+@collector_paused()
 def read_task(task: Task) -> Read:
     alphabet = task.options.load_alphabet(task.rules)
     files: list[FileRead] = []
@@ -113,6 +101,10 @@ def read_task(task: Task) -> Read:
             found = read_alignment(bundle, contents, task.options.tiers, alphabet)
         except InputError as error:
             problems.append(error.problem)
+            continue
+        except Exception as error:  # One strange file must not stop every later pass.
+            reason = f"could not be read ({type(error).__name__}: {error}). Save it again, or remove it."
+            problems.append(Problem(bundle.path, "file", reason))
             continue
         recordings += [_with_units(part, task.rules) for part in found.parts]
         owners += [len(files)] * len(found.parts)

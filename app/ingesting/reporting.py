@@ -1,19 +1,22 @@
 """Telling the user what a pass did. What an earlier pass has said is not said again."""
 
 import logging
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 
+from lenite.ingest.alignments.bundles import EXTENSIONS
 from lenite.ingest.alignments.records import INCOMPLETE
 from lenite.ingest.wording import some
 from lenite.ingesting.passes import Outcome
 from lenite.ingesting.planning import age_of, stamp_of
+from lenite.report import tell_problems
 from lenite.schema.records import Problem
 from lenite.schema.statements import Connection, query, sql_text
 
 SECONDS_TO_FINISH_WRITING = 600
 """A file that ends too early is waited for this long. After that it is a problem."""
 
-PROBLEMS_SHOWN = 30
 
 log = logging.getLogger("lenite")
 
@@ -22,15 +25,10 @@ def is_being_written(problem: Problem) -> bool:
     return problem.kind == INCOMPLETE and abs(age_of(stamp_of([problem.path]))) < SECONDS_TO_FINISH_WRITING
 
 
-def tell_problems(problems: Sequence[Problem]) -> None:
-    for problem in problems[:PROBLEMS_SHOWN]:
-        if is_being_written(problem):
-            log.info("Left for the next pass: %s", problem)
-        else:
-            log.warning("%s %s", "Partly set aside" if problem.kind == "label" else "Set aside", problem)
-    if len(problems) > PROBLEMS_SHOWN:
-        more = len(problems) - PROBLEMS_SHOWN
-        log.warning('%d more were set aside. See them with: lenite sql "FROM problems"', more)
+def tell_new_problems(problems: Sequence[Problem]) -> None:
+    if waiting := [problem.path for problem in problems if is_being_written(problem)]:
+        log.info("These files are incomplete, and are left for the next pass: %s.", some(waiting, 3))
+    tell_problems([problem for problem in problems if not is_being_written(problem)])
 
 
 def tell_changes(folder: str, outcome: Outcome) -> None:
@@ -48,6 +46,23 @@ def tell_changes(folder: str, outcome: Outcome) -> None:
         log.warning("These files have gone, and still count until --prune: %s.", some(outcome.missing, 3))
     for warning in outcome.warnings:
         log.warning(warning)
+
+
+def tell_nothing_found(folder: Path, outcome: Outcome) -> None:
+    if not outcome.copies and any(folder.iterdir()):
+        log.warning(
+            "%s has no alignments (%s). For audio with transcripts, use `lenite run`.", folder, EXTENSIONS
+        )
+
+
+def tell_shared_names(outcomes: Iterable[Outcome]) -> None:
+    folders = Counter(speaker for outcome in outcomes for speaker in outcome.attributes)
+    if shared := sorted(speaker for speaker, count in folders.items() if count > 1):
+        log.warning(
+            "These names are in several of the folders, and count as one person each: %s. "
+            "If each folder is a speaker, give --speaker-from folder.",
+            some(shared),
+        )
 
 
 def tell_coverage(db: Connection, folders: Sequence[str]) -> None:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lenite.ingest.alignments.bundles import EXTENSIONS, Bundle, find_bundles
-from lenite.ingest.corpora.folders import AUDIO, Companions, File, list_files
-from lenite.ingest.corpora.sheets import find_sheets
+from lenite.ingest.corpora.folders import AUDIO, Companions, File, file_at, list_files
+from lenite.ingest.corpora.sheets import SHEET_NAME, find_sheets
 from lenite.ingest.spreadsheets import split_rows
 from lenite.ingest.text import decode
 from lenite.ingest.timetables import find_timetable
@@ -17,6 +17,7 @@ from lenite.schema.errors import InputError
 from lenite.schema.records import Problem
 
 _HEAD_BYTES = 8192
+_ALONGSIDE = (*AUDIO, "lab", "txt", "csv", "tsv", "xlsx")
 
 
 class Scope:
@@ -96,7 +97,8 @@ def survey(scope: Scope, audio_folder: str | None, known_paths: Collection[str])
     used = {path for bundle in bundles for path in bundle.paths.values()}
     for path in sorted(scope.paths - used - {problem.path for problem in problems}):
         if Path(path).is_file():
-            problems.append(Problem(path, "file", f"is not an alignment. Give {EXTENSIONS}."))
+            if not bundles or file_at(path).extension not in _ALONGSIDE:  # as `folder/*` brings them
+                problems.append(Problem(path, "file", f"is not an alignment. Give {EXTENSIONS}."))
         elif not Path(path).exists() and not any(known.startswith(path) for known in known_paths):
             raise InputError(path, "does not exist. Give a folder or a file of alignments.")
     sheets = find_sheets(
@@ -111,7 +113,9 @@ def survey(scope: Scope, audio_folder: str | None, known_paths: Collection[str])
 
 
 def _has_times(path: str) -> bool:
-    """Tells a table of intervals from a speaker sheet by its first lines."""
+    """Tells a table of intervals from a speaker sheet by its name or its first lines."""
+    if SHEET_NAME.fullmatch(Path(path).stem.removesuffix("s")):
+        return False
     with suppress(OSError, InputError), Path(path).open("rb") as file:
         text = decode(file.read(_HEAD_BYTES), path)
         return find_timetable(path, split_rows(text.replace('"', ""), Path(path))) is not None

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 from lenite.methods.aligning import Aligning
 from lenite.methods.base import PathLike
-from lenite.report import Report
+from lenite.report import Report, tell_problems
 from lenite.rules.errors import LeniteError
+from lenite.rules.garbage import collector_paused
 from lenite.running.pools import usable_cores
 from lenite.schema.records import Problem
 from lenite.schema.rule_store import StoredRules
@@ -47,16 +48,17 @@ class Ingesting(Aligning):
         """
         from lenite.ingesting import notes, reporting
         from lenite.ingesting.options import Options
-        from lenite.ingesting.reading import without_collector
         from lenite.ingesting.survey import scopes_of
 
         if jobs is not None and jobs < 1:
             raise LeniteError(f"jobs must be 1 or more, not {jobs}.")
         if model is not None and not realign:
             raise LeniteError("A model is used only with --realign. Add that, or leave out --model.")
+        if prune and realign:
+            raise LeniteError("--prune does not go with --realign. Prune in a pass of its own first.")
         named = [paths] if isinstance(paths, str | os.PathLike) else paths
-        known = notes.known_folders(self._access)
-        scopes = scopes_of([_located(path) for path in named], known)
+        known, roots = notes.known_folders(self._access)
+        scopes = scopes_of([_located(path) for path in named], roots)
         given = Options(
             _file(speakers),
             speaker_from,
@@ -81,9 +83,11 @@ class Ingesting(Aligning):
             new_problems = notes.update_notes(self._access, scope, outcome.attributes, outcome.problems)
             if outcome.added or outcome.removed or new_problems:
                 reporting.tell_changes(str(scope.root), outcome)
-                reporting.tell_problems(new_problems)
+                reporting.tell_new_problems(new_problems)
+            elif remembered is None and not (outcome.unchanged or outcome.moved):
+                reporting.tell_nothing_found(scope.root, outcome)
             outcomes[str(scope.root)] = outcome
-        with without_collector():
+        with collector_paused():
             return self._conclude(outcomes)
 
     def _take_in(
@@ -130,7 +134,8 @@ class Ingesting(Aligning):
         partly_used = [Problem(*row) for row in rows]
         added, removed = sum(o.added for o in outcomes.values()), sum(o.removed for o in outcomes.values())
         if added:
-            reporting.tell_problems(partly_used)
+            tell_problems(partly_used)
+            reporting.tell_shared_names(outcomes.values())
         if stale:
             self._list_unknown_words()
         rates = self._current_rates()

@@ -1,2 +1,2 @@
-SELECT path, options FROM ingested_folder JOIN corpus USING (corpus_id)
-WHERE options <> '{}' OR corpus_id IN (SELECT corpus_id FROM ingested_file);
+SELECT path, options, corpus_id IN (SELECT corpus_id FROM recording) AS holds_speech
+FROM ingested_folder JOIN corpus USING (corpus_id);

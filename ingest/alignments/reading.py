@@ -76,8 +76,8 @@ def read_alignment(
         if unmapped.total() > max(2, MOST_UNMAPPED * sum(bool(each) for tier in labels for each in tier)):
             raise _not_phones(bundle.path, names, f"the alphabet {alphabet.name}")
         reason = (
-            f"has labels that are not in the alphabet {alphabet.name} ({some(names)}), so their "
-            "words are not counted. Correct them, or give a table of your own with --alphabet."
+            f"has labels that are not in the alphabet {alphabet.name} ({some(names)}). Only their words are left out. "
+            "Correct the labels, or give a table of your own with --alphabet."
         )
         parts[0] = parts[0]._replace(problems=(Problem(bundle.path, "label", reason),))
     if len({part.name for part in parts}) < len(parts):

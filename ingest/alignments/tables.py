@@ -7,6 +7,7 @@ from itertools import groupby
 from pathlib import Path
 
 from lenite.ingest.alignments.records import Content, Labelled, Parts, TierNames, Track, cut_short, tier_of
+from lenite.ingest.alignments.spelling import word_of
 from lenite.ingest.alignments.tiers import find_tracks
 from lenite.ingest.spreadsheets import Row, split_rows
 from lenite.ingest.timetables import Timetable, find_timetable
@@ -29,7 +30,7 @@ def read_table(parts: Parts, chosen: TierNames) -> list[Labelled]:
     for row in table.rows:
         if table.too_wide(row):
             raise content.bad_line(row.line, "no more cells than there are titles")
-        recordings[table.cell(row, "recording")][table.cell(row, "speaker")].append(row)
+        recordings[table.cell(row, "recording")][table.speaker(row)].append(row)
     try:
         return [
             Labelled(
@@ -58,8 +59,15 @@ def _tracks(table: Timetable, speaker: str, rows: Sequence[Row], chosen: TierNam
         tracks = find_tracks([tier_of(*tier) for tier in intervals.items()], chosen, str(table.path))
         return [track._replace(speaker=speaker or track.speaker) for track in tracks]
     words = []
-    same_word = ("word", "word_start", "word_number")
-    for (word, *_), group in groupby(timed, lambda pair: [table.cell(pair[1], role) for role in same_word]):
+
+    def token(row: Row) -> tuple[str, str, str]:
+        return (
+            word_of(table.cell(row, "word"))[0],
+            table.cell(row, "word_start"),
+            table.cell(row, "word_number"),
+        )
+
+    for (word, *_), group in groupby(timed, lambda pair: token(pair[1])):
         spans = [span for span, _ in group]
         words.append((spans[0][0], spans[-1][1], word))
     phones = [(*span, table.cell(row, "phone")) for span, row in timed]

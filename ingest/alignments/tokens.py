@@ -11,6 +11,7 @@ from lenite.ingest.alignments.records import Tier, Track, cut_short
 from lenite.ingest.alignments.speech import Speech, Word
 from lenite.ingest.alignments.spelling import heard_as, word_of
 from lenite.ingest.alphabets import Alphabet
+from lenite.rules import VOWELS
 from lenite.schema.errors import InputError
 from lenite.schema.records import UNKNOWN_SPEECH, Seconds
 
@@ -35,6 +36,8 @@ def speech_of(track: Track, alphabet: Alphabet, path: str, unmapped: Counter[str
         first, stop = bisect_left(middles, start + start), bisect_left(middles, end + end)
         if not 0 < stop - first <= MOST_PHONES_IN_A_WORD:
             first, stop = _overlapping(phones, start, end, path)
+        if first > last_stop and first < stop and _is_glottal_onset(labels[first - 1 : first + 1], alphabet):
+            first, start = first - 1, starts[first - 1]
         heard, size, usable, places, unknown = heard_as(labels[first:stop], alphabet)
         if not size:
             if is_word and (not ends or start >= ends[-1] - TOUCHING):
@@ -99,6 +102,12 @@ def _overlapping(phones: Tier, start: Seconds, end: Seconds, path: str) -> tuple
 
 def _time(phones: Tier, place: float, label: int) -> Seconds:
     return phones.starts[label] + (place - label) * (phones.ends[label] - phones.starts[label])
+
+
+def _is_glottal_onset(pair: Sequence[str], alphabet: Alphabet) -> bool:
+    """TIMIT gives the glottal stop in "the end" to neither word. Our rules give it to the second."""
+    glottal, following = (heard_as((label,), alphabet).phones for label in pair)
+    return glottal == "q" and following in VOWELS
 
 
 def _fluent(between: Sequence[str], alphabet: Alphabet) -> bool:

@@ -26,7 +26,7 @@ TIMIT_DIALECTS = {
     "7": "Western",
     "8": "Army Brat",
 }
-_SHEET_NAME = re.compile(
+SHEET_NAME = re.compile(
     r"speaker|spkr|talker|participant|subject|informant|demograph|metadata", re.IGNORECASE
 )
 _PUBLISHED = ("speakers", "spkrinfo", "speaker-info")
@@ -42,7 +42,7 @@ def find_sheets(root: Path, unused: Sequence[File]) -> list[Path]:
     """The files that may be the folder's speaker sheet. Those named like one hide the others."""
     near = [file for file in unused if file.folder.lower() in ("", "doc", "docs", "timit/doc")]
     tables = [file for file in near if file.extension in ("csv", "tsv", "xlsx", "xls", "ods")]
-    named = [file for file in tables if _SHEET_NAME.search(file.stem)]
+    named = [file for file in tables if SHEET_NAME.search(file.stem)]
     named += [file for file in near if file.extension == "txt" and file.stem.lower() in _PUBLISHED]
     if not named and re.fullmatch(r"(train|dev|test)(-(clean|other).*)?", root.name, re.IGNORECASE):
         # One part of LibriSpeech or TIMIT: the sheet lies with the whole.

@@ -9,7 +9,14 @@ from typing import NamedTuple
 from lenite.ingest.corpora.attributes import tidy_column
 from lenite.ingest.corpora.folders import AUDIO
 from lenite.ingest.corpora.naming import TIMIT_SENTENCE, TIMIT_SPEAKER, prefix_of
-from lenite.ingest.corpora.sheets import KEY_COLUMN, SPEAKER_COLUMN, TIMIT_DIALECTS, Sheet, read_sheets
+from lenite.ingest.corpora.sheets import (
+    KEY_COLUMN,
+    SHEET_NAME,
+    SPEAKER_COLUMN,
+    TIMIT_DIALECTS,
+    Sheet,
+    read_sheets,
+)
 from lenite.ingest.corpora.voices import Voice, name_voices
 from lenite.ingest.spreadsheets import Row, column_name
 from lenite.ingest.wording import some
@@ -26,6 +33,10 @@ class Cast(NamedTuple):
     attributes: Attributes  # every speaker has an entry
     problems: tuple[Problem, ...]
     warnings: tuple[str, ...]
+
+
+class _UnrelatedError(InputError):
+    """The table is about something else than these speakers."""
 
 
 class _Join(NamedTuple):
@@ -49,7 +60,10 @@ def cast_speakers(
         except InputError as error:
             if sheet:
                 raise
-            problems.append(error.problem)
+            if isinstance(error, _UnrelatedError) and not SHEET_NAME.search(path.stem):
+                warnings.append(f"{path.name} is not used as a speaker sheet: it {error.problem.reason}")
+            else:
+                problems.append(error.problem)
     described: Attributes = {}
     if len(joins) > 1:
         names = some([join.sheet.path.name for join in joins])
@@ -139,7 +153,7 @@ def _best_join(sheets: list[Sheet], speaker_of: dict[Voice, str], may_rename: bo
         reason = (
             f"has no column that names the speakers ({names}). Add one titled speaker, or see --speaker-from."
         )
-        raise InputError(path, reason, kind="sheet")
+        raise _UnrelatedError(path, reason, kind="sheet")
     best, join = max(ranked, key=lambda pair: pair[0])
     for rank, other in ranked:
         if rank == best and other.sheet is join.sheet and other.rows != join.rows:

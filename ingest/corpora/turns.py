@@ -129,7 +129,6 @@ def _from_rows(rows: Sequence[Row], path: Path) -> Turns | None:
     table = find_timetable(path, rows) or _untitled(rows, path)
     if table is None or not table.has("text"):
         return None
-    whose = "speaker" if table.has("speaker") else "tier"
     channels = _channels(table)
     turns = []
     passed_over: dict[str, None] = {}
@@ -141,7 +140,7 @@ def _from_rows(rows: Sequence[Row], path: Path) -> Turns | None:
         if _OTHER_TIER.search(tier) or owner_of(tier, "phones") is not None:
             passed_over[tier] = None
         elif text := table.cell(row, "text"):
-            speaker = table.cell(row, whose) or tier
+            speaker = table.speaker(row) or tier
             turns.append(_turn(speaker, text, *table.span(row), channels[table.cell(row, "channel")]))
     if turns and median((turn.end or 0) - turn.start for turn in turns) > _LONGEST_USUAL_TURN:
         reason = "has turns that last many minutes. Write seconds, or title the columns start_ms and end_ms."

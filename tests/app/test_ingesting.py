@@ -9,13 +9,20 @@ from textgrids import eaf, textgrid, tiers_of, write_files
 
 from lenite import Study
 from lenite.cli import main
-from lenite.ingesting import planning, reading
+from lenite.ingesting import holding, planning, reading
 from lenite.schema.errors import InputError
 
 
 @pytest.fixture
 def study(tmp_path):
     return new_study(tmp_path / "study.duckdb")
+
+
+@pytest.fixture
+def no_estimates(monkeypatch):
+    """For tests of what is stored: estimating would take most of their time."""
+    monkeypatch.setattr(Study, "_current_rates", lambda _: None)
+    monkeypatch.setattr(Study, "_list_unknown_words", lambda _: None)
 
 
 @pytest.fixture
@@ -37,6 +44,7 @@ def flapping(report):
     return report.rates.filter(rule="FL")["probability"].item()
 
 
+@pytest.mark.usefixtures("no_estimates")
 def test_copies_and_moves_add_nothing(study, folder, tmp_path):
     assert counts(study.ingest(folder)) == (2, 0, 0)
     shutil.copy(folder / "ann/1.TextGrid", folder / "ann/0 copy.TextGrid")
@@ -60,6 +68,7 @@ def test_an_edit_replaces_the_old_tokens_and_the_old_estimate_stays(study, folde
     assert history["probability"].to_list() == pytest.approx([2 / 3, 1 / 4])
 
 
+@pytest.mark.usefixtures("no_estimates")
 def test_files_that_swap_or_come_to_be_alike_are_not_doubled(study, folder):
     study.ingest(folder)
     write_files(folder, {"bob/1.TextGrid": grid(FLAPPED, PLAIN), "ann/1.TextGrid": grid(FLAPPED)})
@@ -70,6 +79,7 @@ def test_files_that_swap_or_come_to_be_alike_are_not_doubled(study, folder):
     assert spoken(study) == [("ann/1", "ann", 1)]
 
 
+@pytest.mark.usefixtures("no_estimates")
 def test_a_deleted_file_stays_until_it_is_pruned(study, folder):
     study.ingest(folder)
     shutil.rmtree(folder / "bob")
@@ -83,6 +93,7 @@ def test_a_deleted_file_stays_until_it_is_pruned(study, folder):
     assert spoken(study) == [("ann/1", "ann", 2)]
 
 
+@pytest.mark.usefixtures("no_estimates")
 def test_a_half_written_file_waits_and_its_old_tokens_stay(study, folder):
     study.ingest(folder)
     whole = grid(PLAIN, PLAIN)
@@ -96,6 +107,7 @@ def test_a_half_written_file_waits_and_its_old_tokens_stay(study, folder):
     assert (spoken(study)[1], len(study.sql("FROM problems"))) == (("bob/1", "bob", 2), 0)
 
 
+@pytest.mark.usefixtures("no_estimates")
 def test_a_file_of_lines_that_is_still_growing_waits(study, tmp_path, monkeypatch):
     start = "start,end,phone,word\n0,1,ih,is\n"
     folder = write_files(tmp_path / "in", {"x.csv": start}, age=0)
@@ -106,12 +118,22 @@ def test_a_file_of_lines_that_is_still_growing_waits(study, tmp_path, monkeypatc
     assert counts(study.ingest(folder)) == (0, 0, 0)
 
 
+@pytest.mark.usefixtures("no_estimates")
 def test_one_recording_in_two_formats_counts_once(study, folder):
     write_files(folder, {"bob/1.eaf": eaf(tiers_of(FLAPPED))})
     for _ in range(2):
         assert [problem.kind for problem in study.ingest(folder).problems] == ["duplicate"]
     (folder / "bob/1.TextGrid").unlink()
     assert study.ingest(folder).problems == ()
+    assert spoken(study) == [("ann/1", "ann", 2), ("bob/1", "bob", 1)]
+
+
+@pytest.mark.usefixtures("no_estimates")
+def test_files_from_a_shell_pattern_keep_their_folders_as_speakers(study, folder):
+    write_files(folder, {"ann/1.wav": "", "ann/notes.pdf": ""})
+    assert [problem.path for problem in study.ingest(sorted(folder.glob("*/*"))).problems] == [
+        str(folder / "ann/notes.pdf")
+    ]
     assert spoken(study) == [("ann/1", "ann", 2), ("bob/1", "bob", 1)]
 
 
@@ -123,6 +145,7 @@ def test_a_study_does_not_take_in_its_own_export(tmp_path):
     assert "lenite has aligned itself" in study.ingest(tmp_path / "out").problems[0].reason
 
 
+@pytest.mark.usefixtures("no_estimates")
 def test_a_sheet_or_audio_that_comes_later_is_applied_and_options_are_remembered(study, folder, tmp_path):
     study.ingest(folder)
     write_files(tmp_path, {"people.csv": "folder,speaker,sex\nann,cat,F\nbob,dan,M\n", "sound/bob/1.wav": ""})
@@ -147,6 +170,7 @@ def test_neighbours_are_underlying_phones_and_a_pause_parts_them(study, tmp_path
     assert report.rates.filter(rule="FL").select("probability", "sites").row(0) == (pytest.approx(1), 1)
 
 
+@pytest.mark.usefixtures("no_estimates")
 def test_words_that_a_rule_reduces_together_are_one_token(study, tmp_path):
     speech = "going: g ow ih ng | to: t uw | gonna: g ax n ax | going: g ow ih ng | : sil | to: t uw"
     study.ingest(write_files(tmp_path / "in", {"x.TextGrid": textgrid(tiers_of(speech))}), rules="reductions")
@@ -156,12 +180,15 @@ def test_words_that_a_rule_reduces_together_are_one_token(study, tmp_path):
     ]
 
 
-def test_workers_give_the_same_study(study, folder, tmp_path, monkeypatch):
+@pytest.mark.usefixtures("no_estimates")
+def test_workers_and_a_spill_to_disk_give_the_same_study(study, folder, tmp_path, monkeypatch):
     write_files(
         folder, {f"cat/{n}.TextGrid": grid(PLAIN, start=n) for n in range(1, 9)} | {"bad.TextGrid": "?"}
     )
     study.ingest(folder, jobs=1)
     monkeypatch.setattr(reading, "FILES_IN_A_TASK", 2)
+    monkeypatch.setattr(holding, "BYTES_HELD_IN_MEMORY", 1000)
+    monkeypatch.setattr(holding, "TOKENS_IN_A_WRITE", 6)
     monkeypatch.setattr(reading, "LEAST_BYTES_FOR_WORKERS", 0)
     other = new_study(tmp_path / "other.duckdb")
     other.ingest(folder, jobs=2)

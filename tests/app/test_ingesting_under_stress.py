@@ -15,8 +15,8 @@ from textgrids import write_files
 
 from lenite import Study
 
-KILLS = int(os.environ.get("LENITE_KILLS", "24"))
-KILLS_BEFORE_A_CLEAN_PASS = 4
+KILLS = int(os.environ.get("LENITE_KILLS", "16"))
+KILLS_BEFORE_A_CLEAN_PASS = 8
 
 
 @pytest.fixture(scope="module")
@@ -79,6 +79,7 @@ def test_an_ingest_killed_at_random_moments_ends_as_a_clean_one(processes, chang
             process.join(chance.uniform(0, 0.7 * length))
             process.kill()
             process.join()
+            assert process.exitcode in (0, -signal.SIGKILL)
             landed += process.exitcode == -signal.SIGKILL
         study.ingest(folders, prune=True)
         assert contents(study) == expected

@@ -27,10 +27,12 @@ def test_one_windows_byte_does_not_spoil_the_rest_of_a_utf8_file():
     assert decode("José didn".encode() + b"\x92t", "a.txt") == "José didn’t"
 
 
-@pytest.mark.parametrize("encoding", ["mac_roman", "cp850"])
-def test_another_code_page_is_refused_at_its_line(encoding):
+@pytest.mark.parametrize(
+    ("encoding", "name"), [("mac_roman", "José"), ("cp850", "José"), ("gbk", "José"), ("cp1251", "Пава")]
+)
+def test_another_code_page_is_refused_at_its_line(encoding, name):
     with pytest.raises(InputError, match=r"a\.txt:2: .*UTF-8"):
-        decode("name\nJosé\n".encode(encoding), "a.txt")
+        decode(f"name\n{name}\n".encode(encoding), "a.txt")
 
 
 @pytest.mark.parametrize("limit", [10, 2**16, 100_000])

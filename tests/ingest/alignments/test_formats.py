@@ -176,8 +176,13 @@ def test_pauses_noises_and_unknown_labels(tmp_path):
     assert "(zz)" in recording.problems[0].reason
 
 
-def test_a_glottal_stop_between_words_is_no_pause(tmp_path):
-    assert tokens_in(recording_of(tmp_path, tiers_of("the: dh iy | : q | end: eh n d")))[0].after == "eh"
+def test_a_glottal_stop_or_epenthetic_silence_between_words_is_no_pause(tmp_path):
+    tokens = tokens_in(recording_of(tmp_path, tiers_of("the: dh iy | : q | ice: ay s | : epi | may: m ey")))
+    assert [(spelled(token), token.after) for token in tokens] == [
+        ("dh iy", "q"),
+        ("q ay s", "m"),
+        ("m ey", ""),
+    ]
 
 
 def test_two_words_that_share_a_phone_each_keep_half_of_it(tmp_path):

@@ -109,6 +109,7 @@ def test_equal_values_form_one_group_and_blanks_none(tmp_path):
     ("sheet", "warning"),
     [
         ("speaker,sex\nann,f\n", "no row for bob"),
+        ("rule,rate\nFL1,0.9\n", "not used as a speaker sheet: it has no column that names the speakers"),
         ("speaker,age\nann,20\nann,30\nbob,40\n", "rows disagree on age for ann"),
         ("speaker;pay\nann;1,234\nbob;900\n", "decimals or thousands"),
         ("speaker,sex\nann,famale\nbob,m\n", "besides female and male: famale"),
@@ -122,7 +123,6 @@ def test_doubts_are_told(tmp_path, sheet, warning):
 @pytest.mark.parametrize(
     ("sheet", "cause"),
     [
-        ("speaker,sex\ncat,f\n", "no column that names the speakers"),
         ("ann,f\nbob,m\n", "no row of column titles"),
         ("speaker,age,Age\nann,1,2\n", 'two columns named "age"'),
         ("speaker,town,sex\nann,York, UK,f\nbob,Leeds,m\n", ":2: has more cells"),

@@ -83,6 +83,11 @@ def test_an_old_alignment_is_a_transcript_only_when_there_is_no_other(tmp_path):
     assert turns(tmp_path, {"talk.txt": "new"})[0].words == ("new",)
 
 
+def test_a_speaker_typed_in_two_ways_is_one(tmp_path):
+    table = "speaker,start,end,text\nAnn,0,1,a\nANN.,1,2,b\nAnn,2,3,c\n"
+    assert {turn.speaker for turn in turns(tmp_path, {"talk.csv": table})} == {"Ann"}
+
+
 def test_a_bad_time_is_named_with_its_line(tmp_path):
     write_files(tmp_path, {"talk.wav": "", "talk.tsv": "start\tend\ttext\n0\t1\tone\n1\tsoon\ttwo\n"})
     assert 'talk.tsv:3: has "soon" as the end' in str(read_corpus(tmp_path).problems[0])
