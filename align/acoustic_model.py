@@ -19,6 +19,7 @@ from lenite.align.audio import Samples
 from lenite.align.features import average_spectrum, mel_power
 from lenite.align.model_file import FORMAT, METADATA_KEY, Settings, damaged, read_metadata, resolve_model
 from lenite.align.networks import Architecture, Network, build_network, fastest_dtype
+from lenite.align.voicing import decide_voicing
 from lenite.align.wav2vec2 import Wav2Vec2
 
 _BLOCK = 2048  # frames at a time
@@ -57,7 +58,7 @@ def load_model(name_or_path: str | Path) -> AcousticModel:
         architecture = Architecture(**_with_tuples(metadata["architecture"]))
         settings = Settings(**_with_tuples(metadata["settings"]))
         weights = {name: weight.float() for name, weight in load_file(path).items()}
-        if architecture.blocks > len(weights):
+        if architecture.kind == "conv" and architecture.blocks > len(weights):
             raise damaged(path)
         with torch.device("meta"):  # so that no size in the metadata is allocated on trust
             network = build_network(architecture, len(settings.phones))
@@ -88,7 +89,7 @@ class Listener:
     def __init__(self, model: AcousticModel, device: str = "cpu", dtype: torch.dtype | None = None) -> None:
         self.device, self.dtype = device, dtype or fastest_dtype(device)
         self.network = copy.deepcopy(model.network).to(device, self.dtype).eval()
-        self._architecture = model.architecture
+        self._architecture, self._settings = model.architecture, model.settings
         self._hear: Callable[[Samples], Tensor | None] | None = None
 
     def listen(self, samples: Samples) -> FrameScores:
@@ -97,7 +98,8 @@ class Listener:
 
     @torch.inference_mode()
     def score(self, power: Tensor, heard: Tensor | None = None) -> FrameScores:
-        spectra = self.network.front_end(power, average_spectrum(power))
+        average = average_spectrum(power)
+        spectra = self.network.front_end(power, average)
         heard = heard if self._architecture.wav2vec2_layers else None
         pieces = []
         for start in range(0, len(power), _BLOCK):
@@ -110,6 +112,8 @@ class Listener:
             pieces.append(scores[0, start - low : min(start + _BLOCK, high) - low].float().cpu())
         scores = torch.cat(pieces)
         scores[:, :-1] = scores[:, :-1].log_softmax(1)
+        if (threshold := self._settings.voicing_threshold) is not None:
+            decide_voicing(scores.numpy(), power, average, self._settings.phones, threshold)
         return scores.numpy()
 
     def _batch(self, frames: Tensor, extra: int) -> Tensor:

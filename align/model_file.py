@@ -32,6 +32,7 @@ class Settings:
     scale: float = 0.2  # neighbouring frames repeat each other's evidence
     prior_weight: float = 0.7
     onset_weight: float = 0.6
+    voicing_threshold: float | None = None  # None: the network tells hh from hv
     sharpness: float = 1.0  # calibration: multiplies a variant's log likelihood
     bonuses: dict[str, float] = field(default_factory=dict)  # calibration: for each "t", or each final "t#"
 

@@ -18,6 +18,7 @@ from lenite.align.variants import END
 
 Row = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Likelihoods = NDArray[np.float32]
 Packed = NDArray[np.uint8]
 
 # The columns of a table of phones. A phone is a chain of one to three states that each STAY or move on,
@@ -39,7 +40,7 @@ class Weighed(NamedTuple):
 
 @njit(cache=True, fastmath=True)
 def _cross(
-    source: Row, target: Row, likes: Row, all_onsets: Row, low: int, phone: Row, direction: float
+    source: Row, target: Row, likes: Likelihoods, all_onsets: Row, low: int, phone: Row, direction: float
 ) -> None:
     """Carry a row over one phone, forward (1) or backward (-1)."""
     backward = direction < 0
@@ -69,7 +70,14 @@ def _cross(
 
 @njit(cache=True, fastmath=True)
 def _forward(
-    rows: Row, packed: Packed, starts: Integers, like: Row, onsets: Row, low: int, phones: Row, exits: Row
+    rows: Row,
+    packed: Packed,
+    starts: Integers,
+    like: Likelihoods,
+    onsets: Row,
+    low: int,
+    phones: Row,
+    exits: Row,
 ) -> None:
     """From `rows[0]` to each variant's exit. Phones shared with the variant before are not crossed again."""
     for variant in range(len(exits)):
@@ -84,7 +92,9 @@ def _forward(
 
 
 @njit(cache=True, fastmath=True)
-def _time(ahead: Row, behind: Row, form: Packed, like: Row, onsets: Row, low: int, phones: Row, out: Row) -> None:
+def _time(
+    ahead: Row, behind: Row, form: Packed, like: Likelihoods, onsets: Row, low: int, phones: Row, out: Row
+) -> None:
     """Write a variant's boundaries to `out`, given its first forward row and its last backward one."""
     for place in range(len(form)):
         _cross(ahead[place], ahead[place + 1], like, onsets, low, phones[form[place]], 1.0)
@@ -131,7 +141,7 @@ def _largest(values: Row) -> int:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _sweep(
-    like: Row,
+    like: Likelihoods,
     onsets: Row,
     phones: Row,
     packed: Packed,
@@ -186,7 +196,7 @@ def _sweep(
 
 
 def weigh(
-    like: NDArray[np.float32],
+    like: Likelihoods,
     onsets: Row,
     phones: Row,
     packed: Packed,
@@ -205,6 +215,8 @@ def weigh(
     longest = np.maximum.reduceat(np.diff(starts), first)
     units = np.stack([first, sizes, longest, windows[:, 0], windows[:, 1] - windows[:, 0] + 1], axis=1)
     counts, junctions = np.zeros(len(sizes), np.int64), np.full(len(sizes) + 1, float(len(onsets)))
-    out = Weighed(counts, junctions, np.empty(room.sum(), np.int64), np.empty(room.sum()), np.empty(room @ longest))
+    out = Weighed(
+        counts, junctions, np.empty(room.sum(), np.int64), np.empty(room.sum()), np.empty(room @ longest)
+    )
     kept, used = _sweep(like, onsets, phones, packed, starts, units, beam, most, out)
     return Weighed(counts, junctions, out.variants[:kept], out.scores[:kept], out.boundaries[:used])

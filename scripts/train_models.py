@@ -59,7 +59,10 @@ class Fold:
             settings = estimate_settings([example.targets for example in self.transcribed], PHONES)
             save_model(AcousticModel(architecture, network, settings, {"data": CREDIT}), path)
             checkpoint.unlink()
-        return load_model(path)
+        model = load_model(path)
+        if name in ("teacher", "mlp"):
+            return model
+        return replace(model, settings=replace(model.settings, voicing_threshold=self.voicing_threshold))
 
     def _plan(self, name: str) -> tuple[Architecture, list[Source], Schedule]:
         transcribed = self.transcribed
@@ -70,7 +73,11 @@ class Fold:
         if name == "accurate":
             sources = [Source(transcribed, 6), Source(self.labelled_by("teacher"), 26)]
             return LARGE, sources, Schedule(700, dropout=0.1)
-        return SMALL, [Source(transcribed, 4), Source(self.labelled_by("accurate"), 40)], Schedule(2000, dropout=0.08)
+        return (
+            SMALL,
+            [Source(transcribed, 4), Source(self.labelled_by("accurate"), 40)],
+            Schedule(2000, dropout=0.08),
+        )
 
     @cached_property
     def transcribed(self) -> list[Example]:
@@ -82,6 +89,10 @@ class Fold:
             if c.speaker not in self.left_out
         ]
 
+    @cached_property
+    def voicing_threshold(self) -> float:
+        return voicing_threshold(self.transcribed, PHONES)
+
     def labelled_by(self, name: str) -> list[Example]:
         path, clips = self.folder / f"{name}.labels", self.data.unlabelled
         if not path.exists():
@@ -91,9 +102,8 @@ class Fold:
             rules, lexicon = self.recipe.rules, self.data.lexicon
             rates = transcribers_rates(model.settings, self._others("teacher"), lexicon, rules)
             labelled = label_by_aligning(clips, model, lexicon, rules, rates)
-            threshold = voicing_threshold(self.transcribed, PHONES)
             for example in labelled.values():
-                relabel_voicing(example, PHONES, threshold)
+                relabel_voicing(example, PHONES, self.voicing_threshold)
             save_file({name: example.targets for name, example in labelled.items()}, path)
         targets = load_file(path)
         return [

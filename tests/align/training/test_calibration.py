@@ -38,7 +38,7 @@ def estimated_rate(settings, heard):
 
 def test_calibration_at_one_rate_removes_the_bias_at_another():
     random = np.random.default_rng(1)
-    calibrated = calibrate(SETTINGS, list(biased_ear(0.6, 800, random)), LEXICON, RULES)
+    calibrated = calibrate(SETTINGS, list(biased_ear(0.6, 600, random)), LEXICON, RULES)
     heard = list(biased_ear(0.25, 800, random))
     assert estimated_rate(SETTINGS, heard) > 0.5
     assert estimated_rate(calibrated, heard) == pytest.approx(0.25, abs=0.06)

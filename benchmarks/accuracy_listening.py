@@ -1,0 +1,107 @@
+"""Does the model listen, or guess from the words? Synthetic minimal pairs, and British against American readers.
+
+pip install piper-tts huggingface_hub
+python benchmarks/accuracy_listening.py $LENITE_DATA [--model accurate]
+"""
+
+import argparse
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import soundfile
+
+from lenite import Study
+
+VOICES = {
+    "ljspeech": "en/en_US/ljspeech/medium/en_US-ljspeech-medium",
+    "john": "en/en_US/john/medium/en_US-john-medium",
+}
+SENTENCE, CARRIER = "please say {} slowly", "plˈiːz sˈeɪ {} slˈoʊli."
+# The word, the rules that part its two forms, and its phones with and without them.
+PAIRS = [
+    ("butter", "FL1", "bˈʌɾɚ", "bˈʌtɚ"),
+    ("city", "FL1", "sˈɪɾi", "sˈɪti"),
+    ("water", "FL1", "wˈɔːɾɚ", "wˈɔːtɚ"),
+    ("little", "FL1", "lˈɪɾəl", "lˈɪtəl"),
+    ("walking", "ING", "wˈɔːkɪn", "wˈɔːkɪŋ"),
+    ("fishing", "ING", "fˈɪʃɪn", "fˈɪʃɪŋ"),
+    ("left", "TD", "lˈɛf", "lˈɛft"),
+    ("kept", "TD", "kˈɛp", "kˈɛpt"),
+    ("card", "RD", "kˈɑːd", "kˈɑːɹd"),
+    ("fork", "RD", "fˈɔːk", "fˈɔːɹk"),
+]
+DIALECT_RULES = ("RD", "FL3", "GL")
+
+
+def synthesise_pairs(corpus: Path, takes: int) -> None:
+    from huggingface_hub import hf_hub_download
+    from piper import PiperVoice
+
+    for speaker, model in VOICES.items():
+        hf_hub_download("rhasspy/piper-voices", f"{model}.onnx.json")
+        voice = PiperVoice.load(hf_hub_download("rhasspy/piper-voices", f"{model}.onnx"))
+        (corpus / speaker).mkdir(parents=True)
+        for word, _, *forms in PAIRS:
+            for side, form in zip(("with", "without"), forms, strict=True):
+                for take in range(takes):  # Piper draws new noise each time
+                    sound = voice.phoneme_ids_to_audio(voice.phonemes_to_ids(list(CARRIER.format(form))))
+                    stem = corpus / speaker / f"{word}_{side}_{take}"
+                    soundfile.write(stem.with_suffix(".wav"), np.pad(sound, 2000), voice.config.sample_rate)
+                    stem.with_suffix(".lab").write_text(SENTENCE.format(word))
+
+
+def minimal_pairs(folder: Path, model: str, takes: int) -> None:
+    synthesise_pairs(folder / "pairs", takes)
+    study = Study(folder / "pairs.duckdb")
+    study.run(folder / "pairs", model=model, jobs=1)
+    sites = study.sql("SELECT rule, word, recording, probability FROM sites")
+    wanted = pl.DataFrame([pair[:2] for pair in PAIRS], ["word", "rule"], orient="row")
+    sites = sites.join(wanted, ["word", "rule"]).with_columns(said=pl.col("recording").str.contains("_with_"))
+    print("| Rule | Words | Heard as applied, when it was | When it was not |\n|---|---|--:|--:|")
+    for (rule,), rows in sites.sort("rule", "word").group_by("rule", maintain_order=True):
+        heard = [rows.filter(said=said)["probability"] > 0.5 for said in (True, False)]
+        words = ", ".join(rows["word"].unique(maintain_order=True))
+        print(f"| {rule} | {words} | " + " | ".join(f"{each.sum()} of {len(each)}" for each in heard) + " |")
+
+
+def dialects(data: Path, folder: Path, model: str) -> None:
+    sys.path.insert(0, str(Path(__file__).parents[1] / "scripts"))
+    from training_data import accent_groups
+
+    corpus, sheet = folder / "accents", ["speaker,country"]
+    corpus.mkdir()
+    for country in ("uk", "us"):
+        for audio in accent_groups(data)[country]:
+            for path in (audio, audio.with_suffix(".txt")):
+                shutil.copy(path, corpus)
+            sheet.append(f"{audio.stem},{country}")
+    (corpus / "speakers.csv").write_text("\n".join(sheet))
+    study = Study(folder / "accents.duckdb")
+    study.run(corpus, model=model, jobs=1)
+    print("\n| Rule | Country | Rate | 95% interval | Sites | Speakers |\n|---|---|--:|--:|--:|--:|")
+    for row in study.rates(by=["country"]).filter(pl.col("rule").is_in(DIALECT_RULES)).iter_rows(named=True):
+        if row["probability"] is not None:
+            print(
+                "| {rule} | {country} | {probability:.2f} | {low:.2f}–{high:.2f} | {sites:.0f} | {speakers} |".format(
+                    **row
+                )
+            )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--model", default="default")
+    parser.add_argument("--takes", type=int, default=3)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        minimal_pairs(Path(folder), options.model, options.takes)
+        dialects(options.data, Path(folder), options.model)
+
+
+if __name__ == "__main__":
+    main()
