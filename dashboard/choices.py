@@ -15,7 +15,7 @@ from lenite.schema.errors import StudyError
 
 
 def rules() -> pl.DataFrame:
-    table = ask(contents.rule_table)
+    table = ask(contents.rule_table, lasting="speech")
     if table.is_empty():
         raise StudyError(
             "The rule set has no optional rule, so there is nothing to measure. Try one in the rule lab."
@@ -56,7 +56,7 @@ def show_notation(rule: dict[str, Any]) -> None:
 def choose_conditions(*, clears: Sequence[str] = ()) -> tuple[str, ...]:
     offered = [
         f'{name} = "{value}"' if value[0] in "'\"" else f"{name} = {value}"
-        for name, values in ask(contents.attribute_values).items()
+        for name, values in ask(contents.attribute_values, lasting="speech").items()
         for value in values
     ]
     return address.several(

@@ -29,6 +29,7 @@ _OPTIONS = {
     "client.disableDataExport": True,  # Our own CSV keeps formulas as text.
     "global.developmentMode": False,
     "global.disableWidgetStateDuplicationWarning": True,
+    "logger.enableRich": False,
     "logger.level": "warning",
     "runner.magicEnabled": False,
     "runner.postScriptGC": False,

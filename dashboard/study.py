@@ -126,7 +126,7 @@ def _many(key: str, _work: Callable[[], object]) -> tuple[Any, LeniteError | Non
 
 @st.cache_resource(max_entries=24, show_spinner="Working…")
 def _few(key: str, _work: Callable[[], object]) -> tuple[Any, LeniteError | None]:
-    """These are the large ones, such as all of a rule's sites."""
+    """Among these are the large ones, such as all of a rule's sites."""
     return _attempt(_work)
 
 

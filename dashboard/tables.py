@@ -15,6 +15,10 @@ MOST_SHOWN = 2000
 _ROW, _ROWS_IN_VIEW = 32, 12
 _PHONE_COLUMNS = ("base", "surface", "phone_before", "phone_after")
 _HEADINGS = {"low": "95% from", "high": "to", "p_value": "p", "base": "base form", "surface": "surface form"}
+_HEADINGS |= {
+    name: name.replace("_", " ") for name in ("phone_before", "phone_after", "log_odds", "others_rate")
+}
+_HEADINGS |= {"stored_at": "stored (UTC)", "found_at": "found (UTC)", "estimated_at": "estimated (UTC)"}
 _HELP = TERMS | {"low": TERMS["interval"], "high": TERMS["interval"]}
 _FORMATS = {"p_value": "%.2g", "difference": "%+.2f", "tokens": "%.1f", "sites": "%.1f"}
 
@@ -42,7 +46,7 @@ def show_table(
     if button:
         shown = shown.select(pl.lit(f":material/{button[1]}:").alias(" "), pl.all())
         columns[" "] = st.column_config.ButtonColumn(
-            "listen", key=f"listen {name}", type="tertiary", width=56
+            button[0], key=f"pressed {name}", type="tertiary", width=56
         )
     st.dataframe(shown, column_config=columns, **sized(shown), key=f"table {name}")
     with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):

@@ -32,11 +32,11 @@ def main() -> None:
     limits = Limits(*request["limits"])
     try:
         with reading(StudyAccess(Path(request["path"]), request["wait"], f"{limits.megabytes}MB")) as db:
-            db.execute(_LOCK_DOWN)
+            lock_down(db)
             _cap_memory(limits)
             timer = threading.Timer(limits.seconds, _refuse, [too_slow(limits)])
             timer.start()
-            rows = _select(db, request["text"], limits)
+            rows = select(db, request["text"], limits)
             timer.cancel()
     except (LeniteError, duckdb.Error, pl.exceptions.PolarsError, UnicodeError) as error:
         _refuse(str(error), LOCKED if isinstance(error, StudyLockedError) else 1)
@@ -45,17 +45,19 @@ def main() -> None:
     rows.write_ipc_stream(sys.stdout.buffer)
 
 
-def _select(db: Connection, text: str, limits: Limits) -> pl.DataFrame:
+def lock_down(db: Connection) -> None:
+    db.execute(_LOCK_DOWN)
+
+
+def select(db: Connection, text: str, limits: Limits) -> pl.DataFrame:
     statements = db.extract_statements(text)
     if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
         raise StudyError("The console runs one SELECT at a time, and cannot change the study.")
     try:
-        relation = db.sql(text).limit(limits.rows + 1)
+        relation = db.sql(_without_semicolons(text)).limit(limits.rows + 1)
         shown = (
             f"#{place}{_cast(kind.id)} AS {identifier(name)}"
-            for place, (name, kind) in enumerate(
-                zip(_distinct(relation.columns), relation.types, strict=True), 1
-            )
+            for place, (name, kind) in enumerate(zip(relation.columns, relation.types, strict=True), 1)
         )
         rows = pl.DataFrame(relation.project(", ".join(shown)).to_arrow_table())
     except duckdb.PermissionException as error:
@@ -67,18 +69,18 @@ def _select(db: Connection, text: str, limits: Limits) -> pl.DataFrame:
     return rows
 
 
+def _without_semicolons(text: str) -> str:
+    """The query becomes a subquery. The tokenizer counts in bytes."""
+    raw = bytearray(text.encode())
+    for place, _ in duckdb.tokenize(text):
+        if raw[place : place + 1] == b";":
+            raw[place] = ord(" ")
+    return raw.decode()
+
+
 def _cast(kind: str) -> str:
     """Sums of integers are hugeints, and a page cannot show those, nor every nested type."""
     return "" if kind in _SHOWN_AS_THEY_ARE else "::DOUBLE" if kind.endswith("hugeint") else "::VARCHAR"
-
-
-def _distinct(names: list[str]) -> list[str]:
-    seen: dict[str, str] = {}
-    for name in names:
-        while name.lower() in seen:
-            name += "_"
-        seen[name.lower()] = name
-    return list(seen.values())
 
 
 def _cap_memory(limits: Limits) -> None:

@@ -14,20 +14,25 @@ def describe_rule(comparison: pl.DataFrame, rule: str, control: Sequence[str] = 
     """`comparison` has all the rules, as from `compare_groups`, since its p-values are corrected for them all."""
     pairs = comparison.filter(rule=rule)
     tested = pairs.drop_nulls("p_value").sort("p_value", maintain_order=True)
-    notes = "; ".join(pairs["note"].drop_nulls().str.split("; ").explode().unique(maintain_order=True))
     if tested.is_empty():
-        return f"The groups cannot be compared on {rule}: {notes or 'no sites'}."
+        return f"The groups cannot be compared on {rule}: {_notes(pairs) or 'no sites'}."
+    told = tested if len(tested) <= MOST_PAIRS else tested.filter(pl.col("p_value") < LEVEL)
+    sentences = [_sentence(pair) for pair in told.head(MOST_PAIRS).iter_rows(named=True)]
     held = f"With {' and '.join(control)} held equal, " if control else ""
-    sentences = [held + _sentence(pair) for pair in tested.head(MOST_PAIRS).iter_rows(named=True)]
+    sentences, closing = [held + sentence for sentence in sentences], []
     if len(tested) > MOST_PAIRS:
-        sentences.append(f"These are the clearest {MOST_PAIRS} of {len(tested)} pairs.")
-    tests = comparison["p_value"].count()
-    corrected = f"The p-value allows for {tests} tests. " if tests > 1 else ""
-    return (
-        ("\n" if len(sentences) > 1 else " ")
-        .join([*sentences, corrected + (f"Note: {notes}." if notes else "")])
-        .strip()
-    )
+        closing.append(
+            f"{held}{rule} shows a clear difference in {len(told) or 'none'} of the {len(tested)} pairs tested."
+        )
+    if (tests := comparison["p_value"].count()) > 1:
+        closing.append(f"The p-value, unlike the interval, allows for {tests} tests.")
+    if notes := _notes(told.head(MOST_PAIRS) if len(told) else tested):
+        closing.append(f"Note: {notes}.")
+    return ("\n" if len(sentences) > 1 else " ").join([*sentences, " ".join(closing)]).strip()
+
+
+def _notes(pairs: pl.DataFrame) -> str:
+    return "; ".join(dict.fromkeys(part for note in pairs["note"].drop_nulls() for part in note.split("; ")))
 
 
 def _sentence(pair: dict[str, Any]) -> str:

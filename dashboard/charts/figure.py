@@ -6,6 +6,7 @@ from typing import Any
 
 import altair as alt
 import streamlit as st
+from altair.utils.schemapi import disable_debug_mode
 
 Chart = alt.Chart | alt.LayerChart | alt.FacetChart
 
@@ -19,6 +20,8 @@ INK = "currentColor"
 RATE = "Probability that the rule applies"
 PICK = "pick"
 _CONVERTING = threading.Lock()  # Altair's row limit is global, and each visitor has a thread.
+
+disable_debug_mode()  # Checking each part of a chart against the schema takes longer than the rest of a page.
 
 
 def by_group(labels: Sequence[str], title: str | None, *, legend: bool = True) -> dict[str, Any]:

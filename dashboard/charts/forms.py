@@ -85,7 +85,7 @@ def heard_chart(heard: pl.DataFrame) -> Chart:
         x=alt.X(
             "tokens:Q",
             axis=alt.Axis(title="Tokens heard", tickCount=5),
-            scale=alt.Scale(domainMax=1.15 * heard["tokens"][0]),
+            scale=alt.Scale(domain=[0, 1.18 * heard["tokens"][0]]),
         ),
         y=alt.Y(
             "form:N",

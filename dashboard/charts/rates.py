@@ -79,7 +79,7 @@ def interval_chart(rates: pl.DataFrame, title: str, rate_title: str = RATE) -> C
 def speaker_chart(groups: pl.DataFrame, speakers: pl.DataFrame, title: str, rate_title: str) -> Chart:
     """Each group's rate and interval over a dot for each speaker. The speakers' rows follow the groups'."""
     order = groups_in(groups)
-    height = min(max(262, 36 * len(order)), 1400)
+    height = min(max(262, 28 * len(order)), 1400)
     spread = min(height / max(len(order), 1) * 0.3, 26)
     y, scale = _rows("group", title, order), _scale_for(groups, speakers.select("probability"))
     x = _rate("probability", rate_title, scale)
@@ -144,10 +144,10 @@ def utterance_tempo_chart(
     base = alt.Chart(bands).encode(
         x=alt.X(
             "band:N",
-            scale=alt.Scale(domain=ranges),
+            scale=alt.Scale(domain=ranges, paddingInner=0.6, paddingOuter=0.3),
             axis=alt.Axis(title="Utterance's tempo (syllables per second)", labelAngle=0),
         ),
-        xOffset=alt.XOffset("group:N", scale=alt.Scale(domain=list(order), paddingOuter=3)),
+        xOffset=alt.XOffset("group:N", scale=alt.Scale(domain=list(order), paddingOuter=1)),
         color=looks["color"],
     )
     y = _height("probability", rate_title, bands)

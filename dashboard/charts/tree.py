@@ -40,7 +40,7 @@ def tree_chart(nodes: pl.DataFrame) -> Chart:
     y = alt.Y("y:Q", scale=alt.Scale(domain=[height - 10, -10], nice=False), axis=None)
 
     def layer(**moved: pl.Expr) -> alt.Chart:
-        tooltip = ["context:N", alt.Tooltip("rate:Q", format=".3f"), "sites:Q", "examples:N"]
+        tooltip = ["context:N", "rate:Q", "sites:Q", "examples:N"]
         return alt.Chart(placed.with_columns(**moved).drop_nulls("x")).encode(x=x, y=y, tooltip=tooltip)
 
     top, left = pl.col("y"), pl.col("x") - reach

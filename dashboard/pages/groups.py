@@ -8,6 +8,7 @@ import streamlit as st
 from lenite.analysis.browsing import contents
 from lenite.analysis.browsing.wording import describe_rule
 from lenite.analysis.comparison import compare_groups
+from lenite.analysis.contrasts import MOST_GROUPS_PAIRED
 from lenite.analysis.controls import compare_controlled
 from lenite.analysis.findings import summarise
 from lenite.analysis.rates import rates
@@ -18,7 +19,7 @@ from lenite.dashboard.study import ask, state
 from lenite.dashboard.tables import selection_of, show_rates, show_table
 from lenite.dashboard.text import explained, say
 
-MOST_GROUPS_DRAWN, MOST_GROUPS_CROSSED = 30, 7
+MOST_GROUPS_DRAWN, MOST_GROUPS_CROSSED = 14, 7
 _VIEWS = {"rule": "This rule", "all": "All rules", "tests": "Comparisons"}
 _MEANINGS = {
     "difference": "The group's probability less that of the group under “versus”.",
@@ -52,7 +53,7 @@ def show() -> None:
         by = address.several(
             "Group by",
             "by",
-            [name for name in ask(contents.attribute_values) if name != "speaker"],
+            [name for name in ask(contents.attribute_values, lasting="speech") if name != "speaker"],
             clears=["versus"],
             accept_new_options=True,
             placeholder="Choose attributes",
@@ -62,18 +63,22 @@ def show() -> None:
         question = Question(by, choices.choose_conditions(clears=["versus"]))
     with choosing:
         rule = choices.choose_rule()
+    if {"speaker", "tempo"} & set(question.names()):
+        say("This page already shows speakers and tempo. Group by something else.", "notice")
+        return
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         view = address.switch("View", "view", _VIEWS)
-        choices.show_notation(rule)
+        if view == "rule":
+            choices.show_notation(rule)
+        else:
+            st.space("stretch")
+        versus = _choose_versus(question)
         controlled = len(by) == 1 and address.flag(
             "Hold tempo equal",
             "control",
             help="Fits a mixed-effects model for every rule, which takes a while.",
         )
-    if {"speaker", "tempo"} & set(question.names()):
-        say("This page already shows speakers and tempo. Group by something else.", "notice")
-        return
-    comparison = _show_finding(question, rule["rule"] if view == "rule" else None, controlled)
+    comparison = _show_finding(question, rule["rule"] if view == "rule" else None, versus, controlled)
     if view == "rule":
         _show_rule(question, rule)
     elif view == "all":
@@ -82,7 +87,32 @@ def show() -> None:
         show_table(comparison, "comparisons", meanings=_MEANINGS)
 
 
-def _show_finding(question: Question, rule: str | None, controlled: bool) -> pl.DataFrame | None:
+def _choose_versus(question: Question) -> str | None:
+    """Among many groups, each is held against one: at first the largest."""
+    if len(question.by) != 1:
+        return None
+    sizes = (
+        question.rates()
+        .select("speakers", label=pl.nth(1))
+        .drop_nulls()
+        .sort("speakers", descending=True, maintain_order=True)
+    )
+    labels = sizes["label"].unique(maintain_order=True).to_list()
+    if len(labels) <= MOST_GROUPS_PAIRED:
+        return None
+    return address.select(
+        "Compare each group with",
+        "versus",
+        labels,
+        shown=lambda label: f"versus {label}",
+        width=220,
+        label_visibility="collapsed",
+    )
+
+
+def _show_finding(
+    question: Question, rule: str | None, versus: str | None, controlled: bool
+) -> pl.DataFrame | None:
     if len(question.by) != 1:
         say(
             "Groups are tested on one attribute at a time. To test within a group, put that group under “Only”."
@@ -91,10 +121,6 @@ def _show_finding(question: Question, rule: str | None, controlled: bool) -> pl.
             "aside",
         )
         return None
-    labels = question.rates().to_series(1).drop_nulls().unique(maintain_order=True).to_list()
-    versus = (
-        address.select("Compare each group with", "versus", labels, width=320) if len(labels) > 3 else None
-    )
     if controlled and not state().is_current:
         say(
             "Holding tempo equal needs an estimate that is up to date. This comparison is the plain one.",
@@ -121,6 +147,8 @@ def _show_rule(question: Question, rule: dict[str, Any]) -> None:
         say(f"{name} has no rate in this speech: {next(iter(groups['note']), 'no sites')}.", "notice")
         return
     speakers = question.rates("speaker").filter(pl.col("rule") == name, pl.col("probability").is_not_null())
+    if len(groups) > MOST_GROUPS_DRAWN:
+        groups = groups.sort("speakers", descending=True, maintain_order=True)
     drawn = charts.labelled(groups, names).head(MOST_GROUPS_DRAWN)
     dots = charts.labelled(speakers, names, speaker=pl.col("speaker")).join(drawn, on="group", how="semi")
     title, rate_title = ", ".join(names), f"Probability of {name}"
@@ -137,7 +165,7 @@ def _show_rule(question: Question, rule: dict[str, Any]) -> None:
         if (row := show_chart(chart, f"{name} by group", "Each group's rate, with its speakers")) is not None:
             question.listen(speakers, row - len(drawn), "speaker")
         if len(groups) > len(drawn):
-            say(f"The first {len(drawn)} of {len(groups)} groups are drawn.", "aside")
+            say(f"The largest {len(drawn)} of {len(groups)} groups are drawn.", "aside")
     with right:
         _show_tempo(question, name, speakers, dots, charts.groups_in(drawn))
     show_rates(groups, f"{name} by group", question.by, question.where)

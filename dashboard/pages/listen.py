@@ -63,7 +63,7 @@ def show() -> None:
 
 
 def _choose_tokens() -> tuple[sites.Selection, Sample, bool]:
-    choosing, filtering, ordering, hiding = st.columns([5, 6, 7, 2.4], vertical_alignment="bottom")
+    choosing, filtering, ordering, hiding = st.columns([5, 6, 7, 2.4])
     with choosing:
         rule = choices.choose_rule(clears=["token"])["rule"]
     with filtering:
@@ -78,6 +78,7 @@ def _choose_tokens() -> tuple[sites.Selection, Sample, bool]:
             help="Unclear tokens change the estimate most. Only a random sample shows how often the model is right.",
         )
     with hiding:
+        st.space(18)
         blind = address.flag("Blind", "blind", help="Hides the model's answer until you have given yours.")
     by, groups = address.selected_groups()
     if by:

@@ -128,6 +128,10 @@ def _show_heard(word: str, view: WordView) -> None:
         return
     drawn = heard.head(MOST_BARS)
     drawn = drawn.with_columns(form=pl.Series(map(phones.spelled, drawn["surface"])))
+    alike = pl.col("form").is_duplicated()  # IPA writes a stop the same with or without its closure.
+    drawn = drawn.with_columns(
+        form=pl.when(alike).then(pl.format("{} ({})", "form", "surface")).otherwise("form")
+    )
     show_chart(heard_chart(drawn), "forms heard", "How many tokens had each surface form", width=360)
 
 

@@ -1,0 +1,115 @@
+"""The whole path from a rate to a correction in Chromium, while alignments are being ingested."""
+
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import pytest
+from textgrids import textgrid, tiers_of, write_files
+
+playwright = pytest.importorskip("playwright.sync_api", reason="install playwright to drive the dashboard")
+expect = playwright.expect
+
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+PATIENCE = 120  # seconds
+MARKED = "**b**<img src=x>:smile:"
+
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="install Chromium to drive the dashboard in a browser")
+
+
+@contextmanager
+def running(study, *arguments):
+    command = [sys.executable, "-m", "lenite", *arguments, "--db", study.path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.send_signal(signal.SIGINT)
+            try:
+                process.wait(20)
+            finally:
+                process.kill()
+
+
+@pytest.fixture
+def page():
+    expect.set_options(timeout=1000 * PATIENCE)
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        page = browser.new_page(viewport={"width": 1366, "height": 900})
+        page.set_default_timeout(1000 * PATIENCE)
+        yield page
+        browser.close()
+
+
+def settle(page):
+    page.wait_for_selector('[data-test-script-state="notRunning"]')
+
+
+def choose(page, label, option):
+    settle(page)
+    page.get_by_role("combobox", name=label).fill(option)
+    page.get_by_role("option", name=option).first.click()
+    page.keyboard.press("Escape")
+
+
+def deliver(folder, name):
+    write_files(
+        folder,
+        {f"{name}/{name}.TextGrid": textgrid(tiers_of("city: s ih dx ix | city: s ih tcl t iy", name))},
+    )
+
+
+def test_from_a_difference_between_groups_to_a_corrected_token(page, study, tmp_path):
+    inbox, requested = tmp_path / "inbox", []
+    deliver(inbox, "early")
+    page.on("request", lambda request: requested.append(request.url))
+    with (
+        running(study, "dashboard", "--port", "0", "--no-browser") as server,
+        running(study, "ingest", inbox, "--watch", "--interval", "1", "--quiet") as ingest,
+    ):
+        address = re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
+        page.goto(address)
+        page.get_by_role("link", name="Groups").click()
+        choose(page, "Group by", "sex")
+        expect(page).to_have_url(re.compile("by=sex"))
+        choose(page, "Rule", "RV3")
+        expect(page.get_by_text("RV3 shows no clear difference")).to_be_visible()
+        choose(page, "Rule", "FL1")
+        expect(page.get_by_text("FL1 applies more often for M than for F")).to_be_visible()
+        settle(page)
+        with page.expect_download() as download:
+            page.get_by_role("button", name="SVG").first.click()
+        assert "Probability of FL1" in download.value.path().read_text()
+
+        page.locator(f'.mark-symbol path[aria-label*="speaker: {MARKED}"]').first.click()
+        expect(page.get_by_text(f"Within sex = M, speaker = {MARKED}")).to_be_visible()
+        expect(page.get_by_text(f"speaker {MARKED} · r")).to_be_visible()
+        expect(page.locator("audio")).to_have_count(3)
+        page.wait_for_function("[...document.querySelectorAll('audio')].every(sound => sound.duration > 0.2)")
+        expect(page.get_by_text("0 tokens judged")).to_be_visible()
+
+        deliver(inbox, "late")
+        page.get_by_role("button", name="This one").first.click()
+        expect(page.get_by_text("1 token judged: 0 confirmed, 1 corrected")).to_be_visible()
+
+        deadline = time.monotonic() + PATIENCE
+        while study.status()["tokens"].item() < 94 and time.monotonic() < deadline:
+            time.sleep(0.5)
+        page.get_by_role("link", name="Overview").click()
+        expect(page.get_by_test_id("stMetricValue").nth(3)).to_have_text("94")
+        expect(page.get_by_test_id("stMetricValue").nth(5)).to_have_text("1")
+
+        page.goto(f"{address}/rule?view=speaker&where=sex=F")
+        table = page.get_by_test_id("stDataFrame")
+        expect(table.locator("td").first).to_be_attached()
+        table.click(position={"x": 28, "y": 52}, delay=100)
+        expect(page.get_by_text(re.compile(r"Within speaker = f\d"))).to_be_visible()
+        assert ingest.poll() is None
+    assert server.returncode == 0
+    assert [url for url in requested if not url.startswith((address, "data:", "blob:"))] == []

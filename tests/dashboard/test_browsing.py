@@ -1,0 +1,164 @@
+"""The queries behind the pages, and the corrections that they lead to."""
+
+import polars as pl
+import pytest
+from builders import build_study, recording, said
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lenite.analysis.browsing import contents
+from lenite.analysis.browsing.agreement import listener_agreement
+from lenite.analysis.browsing.lattice import build_lattice
+from lenite.analysis.browsing.sites import (
+    Selection,
+    judgements,
+    listening_order,
+    selected_sites,
+    still_to_hear,
+)
+from lenite.analysis.browsing.token_view import token_view
+from lenite.analysis.browsing.trial import speech_for_trials, try_rules
+from lenite.analysis.browsing.wording import describe_rule
+from lenite.analysis.browsing.words import word_view
+from lenite.rules import RuleError
+from lenite.schema.batches import as_batch
+from lenite.schema.correction_store import store_correction, withdraw_corrections
+from lenite.schema.errors import StudyError
+from lenite.schema.speech_store import store_batch
+
+FLAP, STOP = "bcl b ah dx axr", "bcl b ah tcl t axr"
+
+
+def asked(study, question, *args):
+    with study._reading() as db:
+        return question(db, *args)
+
+
+def flapping(rates):
+    return rates.filter(rule="FL1")["probability"].item()
+
+
+def test_a_correction_counts_survives_realignment_and_can_be_withdrawn(tmp_path):
+    spoken = recording("one", "ann", [said("butter", FLAP)] * 3 + [said("butter", STOP)])
+    study = build_study(tmp_path, [spoken])
+    assert flapping(study.estimate()) == pytest.approx(0.75)
+    with study._writing() as db:
+        store_correction(db, 1, heard=STOP, proposed=FLAP, sample="chosen")
+    assert not asked(study, contents.state).is_current
+    assert flapping(study.estimate()) == pytest.approx(0.5)
+    with study._writing() as db:
+        store_batch(db, as_batch([spoken]), 1, 1)
+    assert flapping(study.estimate()) == pytest.approx(0.5)
+    with pytest.raises(StudyError, match="aligned again"), study._writing() as db:
+        store_correction(db, 1, heard=STOP, proposed=FLAP, sample="chosen")
+    with study._writing() as db:
+        withdraw_corrections(db, judgements(db)["token_id"].item())
+    assert flapping(study.estimate()) == pytest.approx(0.75)
+
+
+def test_agreement_counts_only_the_random_sample_against_the_models_first_answer(study):
+    verdicts = [(2, FLAP, FLAP), (12, FLAP, FLAP), (13, STOP, FLAP), (3, STOP, STOP), (4, FLAP, STOP)]
+    with study._writing() as db:
+        for token, heard, proposed in verdicts:
+            store_correction(db, token, heard=heard, proposed=proposed, sample="random")
+        store_correction(db, 4, heard=STOP, proposed=FLAP, sample="chosen")  # a change of mind
+        store_correction(db, 1, heard=STOP, proposed=FLAP, sample="uncertain")
+    row = asked(study, listener_agreement).filter(rule="FL1").row(0)
+    assert row[1:] == pytest.approx((5, 0.8, (0.8 - 0.48) / 0.52, 0.6, 0.4))
+
+
+@pytest.mark.parametrize(
+    ("by", "where"),
+    [(("sex",), ()), (("age:30,45", "word"), ()), (("a.b[0]",), ("sex=F",)), (("phone_after",), ())],
+)
+def test_every_rate_leads_to_the_sites_that_it_was_counted_from(original, by, where):
+    rates = original.rates(by, where=where).filter(rule="FL1")
+    assert len(rates)
+    for row in rates.iter_rows(named=True):
+        sites = asked(
+            original, selected_sites, Selection("FL1", where, by, tuple(row.values())[1 : 1 + len(by)])
+        )
+        assert (round(sites["weight"].sum()), sites["speaker"].n_unique()) == (row["sites"], row["speakers"])
+
+
+def test_unclear_tokens_come_first_and_stay_in_the_random_sample_once_judged(original):
+    sites = asked(original, selected_sites, Selection("FL1"))
+    unclear, drawn = listening_order(sites, "uncertain"), listening_order(sites, "random")
+    assert set(unclear[:9]) == set(range(1, 90, 10))
+    assert sorted(drawn) == list(range(1, 91)) != drawn.to_list()
+    judged = pl.DataFrame({"token_id": [1, 2], "sample": ["uncertain", "random"]})
+    assert set(unclear) - set(still_to_hear(unclear, judged, "uncertain")) == {1, 2}
+    assert set(drawn) - set(still_to_hear(drawn, judged, "random")) == {2}
+
+
+def test_a_token_offers_every_form_that_the_rules_allow(original):
+    view = asked(original, token_view, 10)
+    assert view.variants["surface"].to_list()[:2] == [STOP, FLAP]
+    assert view.variants["probability"].sum() == pytest.approx(1)
+    assert "bcl b ah tcl t er" in view.variants.filter(probability=0)["surface"]
+    assert [phone.label for phone in view.tiers["phones"]][-6:] == STOP.split()
+    assert asked(original, token_view, 999) is None
+
+
+def test_a_word_that_nobody_said_is_derived_on_the_spot(original):
+    city, butter = (asked(original, word_view, word) for word in ("city", "butter"))
+    assert set(city.derivations["surface"]) == {"s ih tcl t iy", "s ih tcl t ix", "s ih dx ix"}
+    assert city.derivations["probability"].sum() == pytest.approx(1)
+    assert city.heard.is_empty()
+    assert butter.heard["tokens"].sum() == pytest.approx(80)
+
+
+@given(
+    st.sets(st.lists(st.sampled_from("abc"), min_size=1, max_size=4).map(" ".join), min_size=1, max_size=8)
+)
+def test_the_paths_of_a_graph_are_its_forms_and_no_others(forms):
+    lattice = build_lattice(dict.fromkeys(sorted(forms), 1 / len(forms)))
+
+    def paths(node):
+        onward = [rest for left, right in lattice.arcs if left == node for rest in paths(right)]
+        return [[lattice.phones[node], *rest] for rest in onward or [[]]]
+
+    assert sorted(" ".join(path[1:-1]) for path in paths(0)) == sorted(forms)
+    assert all(lattice.columns[left] < lattice.columns[right] for left, right in lattice.arcs)
+    assert lattice.flow[-1] == pytest.approx(1)
+
+
+def test_a_typed_rule_sees_what_the_studys_rules_wrote(original):
+    speech = asked(original, speech_for_trials)
+    trial = try_rules(speech, "B: b -> v\nX: dx -> ∅ / _ Reduced\nZ: z -> s\nE: ∅ -> q / _ #")
+    sites = dict(trial.words.group_by("rule").agg(pl.sum("sites")).rows())
+    assert sites == pytest.approx({"B": 90, "X": 90 * flapping(original.rates()), "E": 90}, rel=1e-3)
+    assert trial.names == ["B", "X", "Z", "E"]
+    assert trial.file.startswith("include tajchman1995\n")
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"), [("\nX: t -> dz", 'your rules:2: .*"dz"'), ('include "my.rules"', "reads no files")]
+)
+def test_the_labs_errors_point_at_the_typed_line(original, typed, message):
+    with pytest.raises(RuleError, match=message):
+        try_rules(asked(original, speech_for_trials), typed)
+
+
+def test_the_papers_values_stand_only_beside_its_rules(tmp_path, original):
+    table = asked(original, contents.rule_table)
+    assert table["as_published"].all()
+    assert table.filter(rule="FL1")["published"].item() == 0.87
+    rules = "FL1: t -> dx / V _ V\nRV1: b -> v"
+    study = build_study(tmp_path, [recording("one", "ann", [said("butter", "b ah dx er")])], rules=rules)
+    assert asked(study, contents.rule_table).select("published", "as_published").rows() == [
+        (0.87, False),
+        (None, False),
+    ]
+
+
+def test_a_sentence_names_the_higher_group_only_when_the_test_does():
+    columns = ["rule", "group", "versus", "difference", "low", "high", "p_value", "note"]
+    rows = [
+        ("A", "M", "F", -0.2, -0.3, -0.1, 0.01, None),
+        ("B", "M", "F", 0.2, 0.01, 0.4, 0.08, "few speakers"),
+    ]
+    comparison = pl.DataFrame(rows, columns, orient="row")
+    assert "more often for F than for M, by 0.20 (95% interval 0.10 to 0.30" in describe_rule(comparison, "A")
+    assert describe_rule(comparison, "B").startswith("B shows no clear difference")
+    assert describe_rule(comparison, "B").endswith("Note: few speakers.")
