@@ -102,11 +102,7 @@ def main() -> None:
     entries = cmudict().entries
     words = list(entries)[:: max(1, len(entries) // options.words) if options.words else 1]
     with tempfile.TemporaryDirectory() as folder:
-        dictionary, listed, study = (
-            Path(folder, "words.dict"),
-            Path(folder, "forms"),
-            Path(folder, "s.duckdb"),
-        )
+        dictionary, study = Path(folder, "words.dict"), Path(folder, "study.duckdb")
         dictionary.write_text(
             "".join(f"{w} {' '.join(b)}\n" for w in words for b in entries[w]), encoding="utf-8"
         )

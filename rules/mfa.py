@@ -47,7 +47,7 @@ def from_mfa(text: str, origin: str) -> str:
 
     A file in ARPAbet gets our phones and their closures. Any other gets the phones that it mentions.
     """
-    entries = list(_entries(unicodedata.normalize("NFC", text), origin))
+    entries = list(_entries(unicodedata.normalize("NFC", text).replace("\xa0", " "), origin))
     if not entries:
         raise RuleError(f'{origin}: there are no rules. List them under "rules:" or "dialects:".')
     changed = [label for e in entries for labels in e.patterns[1] for label in labels]
@@ -158,7 +158,8 @@ def _entry(pairs: list[tuple[str, yaml.Node]], line: Line, dialect: str) -> _Ent
             raise line.error(f'"{key}" is not part of a rule. {suggestion(key or "?", _KEYS, "Remove it.")}')
         if not isinstance(node.value, str) or key in fields:
             raise line.error(f"the {key} of this rule must be given once, as text. Put it in quotes.")
-        fields[key] = "" if node.tag.endswith(":null") else node.value
+        if not node.tag.endswith(":null"):  # a segment left blank is more likely a slip than an insertion
+            fields[key] = node.value
     if "segment" not in fields or "replacement" not in fields:
         raise line.error("a rule needs a segment and a replacement. Write '' for nothing.")
     patterns = []

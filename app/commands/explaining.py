@@ -35,7 +35,7 @@ def _readable(rows: pl.DataFrame) -> pl.DataFrame:
     """Without the columns that are empty, and with a derivation's heading on its first step only."""
     rows = rows.select(column for column in rows if column.drop_nulls().cast(pl.String).str.len_bytes().sum())
     if "derivation" not in rows.columns:
-        return rows
+        return rows.with_columns(pl.col("^tokens$").round(2))
     return rows.with_columns(
         pl.when(pl.col("derivation").is_first_distinct()).then(pl.exclude("rule", "form"))
     )

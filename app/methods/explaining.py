@@ -80,7 +80,8 @@ class Explaining(Weighing):
         variants = [variant for phrase in phrases for variant in _phrase(phrase, entries, model, heard)]
         if phones is not None:
             variants = _closest(_read_phones(phones, model.rules), variants, entries, model)
-        self._warn_of_idle_rules(model.rules)
+        if any(not rule.obligatory and rule.name not in model.rates for rule in model.rules.rules):
+            self._warn_of_idle_rules(model.rules)
         if steps:
             return pl.DataFrame(list(_step_rows(variants, model.rules)), _STEPS, orient="row")
         return pl.DataFrame(list(map(_row, variants)), _MATCHES if phones else _FORMS, orient="row")

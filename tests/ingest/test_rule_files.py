@@ -112,6 +112,7 @@ def test_mfa_rules_in_their_own_phones(tmp_path, rule, changed, unchanged):
     ("text", "message"),
     [
         ("rules:\n- segment: T\n", ":2: a rule needs a segment and a replacement"),
+        ("rules:\n- segment:\n  replacement:\xa0D\n", "Write '' for nothing"),
         ("rules:\n- segment: T\n  replacment: D\n", 'Did you mean "replacement"'),
         ("rules:\n- segment: [T, D]\n  replacement: D\n", "Put it in quotes"),
         ("rules:\n- segment: 'T\n", "not valid YAML"),
