@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from lenite.align.audio import probe_audio
+from lenite.align.limits import LONGEST_UTTERANCE, refusal
 from lenite.ingest.corpora import Corpus
 from lenite.ingest.pronouncing import GUESSED, pronounce
 from lenite.ingest.transcripts import is_mark
@@ -16,7 +17,6 @@ from lenite.schema.records import Problem, Recording, Seconds
 FOUND, WARNING, SET_ASIDE = "found", "warning", "set aside"
 
 TELEPHONE_RATE = 8000
-LONG_UTTERANCE: Seconds = 120.0
 MOST_WORDS_A_SECOND = 8.0
 FEWEST_WORDS_A_SECOND = 0.3
 
@@ -59,7 +59,7 @@ def about_audio(recordings: Sequence[Recording]) -> Iterator[Finding]:
         seconds += duration
         rates[rate] += 1
         yield from _about_turns(recording, duration, channels)
-        if any((turn.end or duration) - turn.start > LONG_UTTERANCE for turn in recording.utterances):
+        if any((turn.end or duration) - turn.start > LONGEST_UTTERANCE for turn in recording.utterances):
             long_ones.append(recording.name)
     if rates:
         spread = ", ".join(f"{count:,} at {rate / 1000:g} kHz" for rate, count in rates.most_common())
@@ -83,6 +83,8 @@ def _about_turns(recording: Recording, duration: Seconds, channels: int) -> Iter
         elif turn.channel is not None and turn.channel >= channels:
             reason = f"has no channel {turn.channel + 1} for the turn{place}. Name another one."
             yield set_aside(Problem(path, "audio", reason))
+        elif refused := refusal(length, len(turn.words)):
+            yield set_aside(Problem(path, "alignment", refused))
         elif not FEWEST_WORDS_A_SECOND * (length - 10) <= len(turn.words) <= 2 + MOST_WORDS_A_SECOND * length:
             detail = f"has {len(turn.words):,} words for {length:.1f} s{place}. Check that the transcript is its own."
             yield Finding(WARNING, "transcript", detail, None, path)
