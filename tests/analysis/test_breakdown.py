@@ -146,8 +146,8 @@ def test_each_group_gets_its_own_em(tmp_path):
 
 @pytest.mark.parametrize(("speakers", "least", "most"), [(20, 0.93, 0.97), (8, 0.90, 0.99)])
 def test_intervals_cover_the_truth_when_speakers_differ(tmp_path, speakers, least, most):
-    world = World(speaker_spread=0.5, talk_spread=0.5, clarity=2.5)
-    world = replace(world, speakers=speakers, tokens=200 * speakers, replicates=50)
+    world = World(speaker_spread=1.0, talk_spread=1.0, clarity=2.5)
+    world = replace(world, speakers=speakers, tokens=100 * speakers, replicates=80)
     rates = simulate(tmp_path / "study.duckdb", world).rates("replicate")
     truth = pl.col("rule").replace_strict({rule: true_rate(world, rule) for rule in RATES})
     assert least <= rates.select(truth.is_between("low", "high").mean()).item() <= most

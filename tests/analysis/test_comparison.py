@@ -3,15 +3,18 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 import pytest
 from click.testing import CliRunner
 from polars.testing import assert_frame_equal
+from scipy.special import expit
 from simulation import World, simulate
 
 from lenite import LeniteError
 from lenite.analysis.contrasts import holm
 from lenite.analysis.findings import summarise
+from lenite.analysis.mixed_model import fit_mixed_model
 from lenite.cli import main
 
 RULES = "FL: t -> dx / V _ V\nRV: iy0 -> ix"
@@ -23,7 +26,7 @@ WORLD = World(
 
 @pytest.fixture(scope="module")
 def direct(tmp_path_factory):
-    world = replace(WORLD, male_effect=1.0, tempo_effect=0.5)
+    world = replace(WORLD, male_effect=1.0, tempo_effect=0.5, clarity=None)
     study = simulate(tmp_path_factory.mktemp("direct") / "study.duckdb", world)
     study.estimate()
     return study
@@ -67,6 +70,18 @@ def test_a_difference_through_tempo_alone_vanishes_under_control(tmp_path):
     assert (held["p_value"] > 0.05).all()
     assert (held["explained"] > 0.7).all()
     assert "no rule shows a clear difference" in summarise(held, ["tempo"])
+
+
+def test_an_unclear_sound_does_not_halve_an_effect():
+    random = np.random.default_rng(0)
+    speaker, word = random.integers(40, size=(2, 20_000))
+    group = (speaker % 2).astype(float)
+    applied = random.random(len(group)) < expit(0.6 * (group - 0.5))
+    posterior = expit(1.6 * (1.6 * (applied - 0.5) + random.normal(size=len(group))))
+    effect = fit_mixed_model(posterior, np.ones(len(group)), group[:, None], speaker, word)
+    assert 4 * (posterior[group == 1].mean() - posterior[group == 0].mean()) < 0.35
+    assert effect.log_odds[0] == pytest.approx(0.6, abs=0.1)
+    assert effect.error == pytest.approx(0.044, abs=0.015)
 
 
 def test_with_no_difference_few_are_found(tmp_path):
