@@ -34,7 +34,7 @@ def belongs(heard: Heard, words: Sequence[Graph]) -> bool:
     backwards, _ = _gain(heard.part(slice(None, None, -1)), words)
     frames = max(placed, min(int(sounding.sum()), _FRAMES_A_WORD * len(words)))
     advantage = (forwards - backwards) / (frames * float(heard.chance[sounding].mean()))
-    return bool(advantage > min(0.03 + 0.8 / np.sqrt(frames), 0.09))  # a short sound's is more variable
+    return bool(advantage > min(0.06 + 0.8 / np.sqrt(frames), 0.11))  # a short sound's is more variable
 
 
 def _gain(heard: Heard, words: Sequence[Graph]) -> tuple[float, int]:

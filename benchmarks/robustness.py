@@ -3,8 +3,8 @@
     python benchmarks/robustness.py $LENITE_DATA [--files 20] [--model default]
 
 The first table has files with their own transcripts, and with as many words of other LibriSpeech sentences.
-The second has one error put into each LibriSpeech transcript. The third shows whether the tokens that are
-dropped move the rates: it has each rule's share of best variants, with all tokens and with the counted ones.
+The second has one error put into each LibriSpeech transcript. The third has the shifts in the rules'
+shares of best variants, from an alignment that takes every transcript as exact.
 """
 
 import argparse
@@ -131,18 +131,22 @@ def error_rows(trial, heard, other_words, chance):
 
 
 def rates_row(trial, name, heard):
-    every, counted = (defaultdict(lambda: np.zeros(2)) for _ in range(2))
+    every, kept, repaired = (defaultdict(lambda: np.zeros(2)) for _ in range(3))
     for scores, words in heard:
-        trial.count_sites(trial.tokens(scores, words, repair=False), every)
-        trial.count_sites(trial.tokens(scores, words), counted)
-    shifts = {
-        rule: np.divide(*counted[rule]) - np.divide(*every[rule])
-        for rule in every
-        if every[rule][1] >= FEWEST_SITES
-    }
-    worst = max(shifts, key=lambda rule: abs(shifts[rule]), default=None)
-    figures = f"{np.mean(list(shifts.values())):+.3f} | {shifts[worst]:+.3f} ({worst})" if worst else "|"
-    return f"| {name} | {len(shifts)} | {figures} |"
+        plain, tokens = trial.tokens(scores, words, repair=False), trial.tokens(scores, words)
+        if plain and tokens and len(plain) == len(tokens):
+            trial.count_sites(plain, every)
+            trial.count_sites([old for old, new in zip(plain, tokens, strict=True) if new.counted], kept)
+            trial.count_sites(tokens, repaired)
+    rules = [rule for rule in every if every[rule][1] >= FEWEST_SITES]
+    cells = [name, str(len(rules))]
+    for counts in (kept, repaired):
+        shifts = {rule: np.divide(*counts[rule]) - np.divide(*every[rule]) for rule in rules}
+        worst = max(shifts, key=lambda rule: abs(shifts[rule]), default=None)
+        cells.append(
+            f"{np.mean(list(shifts.values())):+.3f}; {shifts[worst]:+.3f} ({worst})" if worst else ""
+        )
+    return f"| {' | '.join(cells)} |"
 
 
 def print_table(columns, rows):
@@ -201,7 +205,7 @@ def main():
         list(error_rows(trial, heard["librispeech"], other_words, chance)),
     )
     print_table(
-        ("Speech", "Rules", "Mean shift", "Largest shift"),
+        ("Speech", "Rules", "By dropping words: mean; largest", "By dropping and moving them"),
         [rates_row(trial, *item) for item in heard.items()],
     )
 

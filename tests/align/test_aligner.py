@@ -219,3 +219,17 @@ def test_misplaced_turns_are_reported_and_the_rest_aligned(align, sounds):
 def test_a_sliver_of_sound_gives_tokens_or_a_problem(align, sounds, samples):
     aligned = align(sounds[0][8000 : 8000 + samples], "um the")
     assert len(tokens(aligned)) == 2 or aligned.problems
+
+
+def test_unscripted_speech_is_aligned_and_not_with_a_transcript_that_shares_its_phrases(data):
+    sounds = sorted((data / "spontaneous").glob("*.wav"))
+    first, second = (turn(sound.with_suffix(".lab").read_text(encoding="utf-8")) for sound in sounds)
+    aligner, lexicon = (
+        Aligner("default", builtin_rules("english")),
+        cmudict(first.words + second.words).entries,
+    )
+    for sound, own, other in zip(sounds, (first, second), (second, first), strict=True):
+        aligned = aligner.align(Recording("own", sound, (own,)), lexicon)
+        assert len(tokens(aligned)) == len(own.words)
+        assert len(uncounted(aligned)) < 0.15 * len(own.words)
+        assert kinds(aligner.align(Recording("other", sound, (other,)), lexicon)) == ["mismatch"]
