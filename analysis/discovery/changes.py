@@ -76,16 +76,29 @@ def changes_between(surface: Form, heard: Form, phone_set: PhoneSet) -> list[Edi
             place, old, new = place + 1, old[1:], new[1:]
         elif old and new and old[-1] == new[-1]:
             old, new = old[:-1], new[:-1]
-        if found and not new and _coalesces(found[-1], place, old):
-            vowel = found.pop()
-            place, old, new = vowel.place, vowel.expected + old, vowel.heard
         found.append(Edit(place, old, new))
+        if len(found) > 1 and (
+            joined := _coalesced(*found[-2:]) or _exchanged(found[-2], found[-1], phone_set)
+        ):
+            found[-2:] = [joined]
     return [edit for edit in found if all(phone in phone_set.phones for phone in edit.heard)]
 
 
-def _coalesces(vowel: Edit, place: int, lost: Form) -> bool:
-    adjacent = len(vowel.expected) == len(vowel.heard) == 1 and vowel.place + 1 == place
-    return adjacent and lost == (_COALESCED.get(vowel.heard[0]),)
+def _coalesced(vowel: Edit, consonant: Edit) -> Edit | None:
+    """A vowel and a consonant that became one syllabic phone are one change."""
+    heard = vowel.heard + consonant.heard
+    adjacent = len(vowel.expected) == len(heard) == 1 and vowel.place + 1 == consonant.place
+    if adjacent and consonant.expected == (_COALESCED.get(heard[0]),):
+        return Edit(vowel.place, vowel.expected + consonant.expected, heard)
+    return None
+
+
+def _exchanged(first: Edit, second: Edit, phone_set: PhoneSet) -> Edit | None:
+    """Half of a stop lost, and a consonant added in its place, are one change: "tcl t" said as "tcl s"."""
+    old, new = first.expected + second.expected, first.heard + second.heard
+    adjacent = len(old) == len(new) == 1 and first.place + len(first.expected) == second.place
+    consonants = set(old + new).isdisjoint(phone_set.having("syllabic"))
+    return Edit(first.place, old, new) if adjacent and consonants else None
 
 
 def with_stress(surface: str, base: str, phone_set: PhoneSet) -> str:

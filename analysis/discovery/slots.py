@@ -1,6 +1,7 @@
 """Writing a set of phones as one slot of a rule."""
 
 from collections.abc import Mapping
+from itertools import product
 
 from lenite.analysis.discovery.contexts import all_labels, classes
 from lenite.rules import EDGE, RuleSet
@@ -26,19 +27,29 @@ def write_slot(labels: Labels, rules: RuleSet) -> str:
     plain = {text: members for text, members in named.items() if not text.startswith("[")}
     plain |= {label: frozenset([label]) for label in sorted(every) if label not in plain}
     bare = labels.union(*(plain[label] for label in labels))
-    options = []
-    for whole in (bare, bare | plain.get("C", bare), bare | plain.get("V", bare), every):
-        kept, removed = _cover(whole, plain), _cover(whole - labels, plain)
+    options = [] if marks else _with_one_stress(labels, rules)
+    wholes = (bare, bare | plain.get("C", bare), bare | plain.get("V", bare), every)
+    for whole, names in product(wholes, (plain, {label: plain[label] for label in sorted(every)})):
+        kept, removed = _cover(whole, names), _cover(whole - labels, names)
         if kept is not None and removed is not None:
             options.append(listed(kept + marks + (["^", *removed] if removed else [])))
     return min(options, key=len)
+
+
+def _with_one_stress(labels: Labels, rules: RuleSet) -> list[str]:
+    """Such as [ih iy]12, if the labels are of that kind."""
+    phones, stresses = (
+        sorted(set(part)) for part in zip(*map(rules.phone_set.split_stress, labels), strict=True)
+    )
+    fits = all(stresses) and len(labels) == len(phones) * len(stresses)
+    return [listed(phones) + "".join(stresses)] if fits else []
 
 
 def _cover(labels: Labels, named: Mapping[str, Labels]) -> list[str] | None:
     """Names that together mean just these labels, the largest first."""
     left, chosen = set(labels), []
     for text, members in sorted(named.items(), key=lambda item: -len(item[1])):
-        if members <= labels and members & left:
+        if members <= left:
             chosen.append(text)
             left -= members
     return None if left else chosen

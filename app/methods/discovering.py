@@ -1,6 +1,8 @@
 """Finding rules that nobody wrote, and the contexts that favour a rule."""
 
 import logging
+import math
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -91,27 +93,36 @@ class Discovering(Estimating):
 def _heard_again(sample: "Sample") -> "Sample":
     """The tokens of one way of aligning, as its model hears them when it may leave the rules' variants."""
     from lenite.align.acoustic_model import Listener, load_model
-    from lenite.align.audio import read_audio
     from lenite.align.free_decoding import Word, hear_freely
+    from lenite.align.tape import Tape
 
     model = load_model(sample.tokens["model"][0])
-    listener, heard, unreadable = Listener(model), [sample.tokens.clear()], {}
-    for tokens in sample.tokens.drop_nulls("audio").partition_by("utterance_id", "stretch"):
-        first = tokens.row(0, named=True)
-        start = max(first["start_time"] - _SOUND_AROUND, first["utterance_start"])
-        end = min(tokens["end_time"][-1] + _SOUND_AROUND, first["utterance_end"])
+    listener, heard, unreadable = Listener(model), [sample.tokens.clear()], []
+    first, last = (
+        bound.over("utterance_id", "stretch") for bound in (pl.min("start_time"), pl.max("end_time"))
+    )
+    tokens = sample.tokens.drop_nulls("audio").with_columns(
+        since=pl.max_horizontal(first - _SOUND_AROUND, "utterance_start"),
+        until=pl.min_horizontal(last + _SOUND_AROUND, "utterance_end"),
+    )
+    for (audio, channel), own in tokens.sort("since", "start_time").group_by(
+        "audio", "channel", maintain_order=True
+    ):
+        stretches = own.partition_by("utterance_id", "stretch")
+        starts = [stretch["since"][0] for stretch in stretches]
         try:
-            scores = listener.listen(read_audio(Path(first["audio"]), start, end, first["channel"]))
+            with closing(Tape(Path(audio), channel)) as tape:
+                for stretch, start, following in zip(stretches, starts, [*starts[1:], math.inf], strict=True):
+                    scores = listener.listen(tape.take(start, stretch["until"][0], following))
+                    rows = stretch.select(
+                        pl.col("start_time", "end_time") - start, "candidates", "lead", "trail"
+                    )
+                    phones = hear_freely(scores, model.settings, [Word(*row) for row in rows.rows()])
+                    heard.append(stretch.drop("since", "until").with_columns(heard=pl.Series(phones)))
         except InputError as error:
-            unreadable[first["audio"]] = error
-            continue
-        times = (pl.col("start_time") - start, pl.col("end_time") - start)
-        words = [Word(*row) for row in tokens.select(*times, "candidates", "lead", "trail").rows()]
-        heard.append(tokens.with_columns(heard=pl.Series(hear_freely(scores, model.settings, words))))
+            unreadable.append(error)
     if unreadable:
         log.warning(
-            "Left out %d recordings that can no longer be read, such as %s",
-            len(unreadable),
-            *[*unreadable.values()][:1],
+            "Left out %d recordings that can no longer be read, such as %s", len(unreadable), unreadable[0]
         )
     return sample._replace(tokens=pl.concat(heard))
