@@ -14,22 +14,21 @@ _LABEL = re.compile(r"(?<![\w+-])[a-z]+(?=[012]*(?![\w'’]))")
 
 def choose_alphabet() -> None:
     """The choice follows the reader from page to page."""
-    alphabet = address.chosen("phones", list(ALPHABETS), st.session_state.get("alphabet"))
-    if alphabet == "ipa":
-        address.put(phones=alphabet)
+    if address.chosen("phones", list(ALPHABETS), st.session_state.get("alphabet")) == "ipa":
+        address.put(phones="ipa")
     st.session_state["alphabet"] = address.switch("Phones", "phones", ALPHABETS)
 
 
-def _in_ipa() -> bool:
-    return st.session_state.get("alphabet") == "ipa"
+def alphabet() -> str:
+    return st.session_state["alphabet"]
 
 
 def spelled(phones: str) -> str:
-    return to_ipa(phones) if _in_ipa() else phones
+    return to_ipa(phones) if alphabet() == "ipa" else phones
 
 
 def spelled_columns(frame: pl.DataFrame, *columns: str) -> pl.DataFrame:
-    if not _in_ipa():
+    if alphabet() != "ipa":
         return frame
     return frame.with_columns(
         frame[name].replace({phones: to_ipa(phones) for phones in frame[name].drop_nulls().unique()})
@@ -42,7 +41,7 @@ def notation(rule: str, separator: str = "\n") -> str:
     lines = []
     for line in rule.split("; "):
         pattern, *limit = re.split(r"( (?:only|except) )", line, maxsplit=1)
-        if _in_ipa() and "=" not in pattern:
+        if alphabet() == "ipa" and "=" not in pattern:
             pattern = _LABEL.sub(lambda label: IPA.get(label[0], label[0]), pattern)
         lines.append("".join([pattern.replace("->", "→"), *limit]))
     return separator.join(lines)

@@ -75,8 +75,9 @@ def selection_of(
 
 
 def sized(frame: pl.DataFrame) -> dict[str, Any]:
-    height = _ROW * min(max(len(frame), 1), _ROWS_IN_VIEW) + 36
-    return {"hide_index": True, "placeholder": "", "row_height": _ROW, "height": height}
+    row = 54 if "reason" in frame.columns else _ROW  # Tall rows wrap their text.
+    height = min(row * max(len(frame), 1), _ROW * _ROWS_IN_VIEW) + 36
+    return {"hide_index": True, "placeholder": "", "row_height": row, "height": height}
 
 
 def offer_csv(frame: pl.DataFrame, name: str) -> None:
@@ -98,4 +99,4 @@ def _column(name: str, kind: pl.DataType, meaning: str | None, decimals: int) ->
         return st.column_config.NumberColumn(
             heading, help=meaning, format=_FORMATS.get(name, f"%.{decimals}f")
         )
-    return st.column_config.Column(heading, help=meaning)
+    return st.column_config.Column(heading, help=meaning, width=600 if name == "reason" else None)

@@ -1,5 +1,7 @@
 """A token's rival variants, and the buttons that confirm or correct it."""
 
+from collections.abc import Callable
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -8,10 +10,12 @@ import streamlit as st
 
 from lenite.analysis.browsing.token_view import TokenView
 from lenite.dashboard import address, phones, study
-from lenite.dashboard.text import explained, say
+from lenite.dashboard.text import say
+from lenite.rules import LeniteError
 from lenite.schema.correction_store import Sample, store_correction, withdraw_corrections
 
 MOST_LISTED = 5
+_REFUSAL = "verdict refused"
 
 
 def show_variants(view: TokenView, rule: str, sample: Sample, following: int | None, *, blind: bool) -> None:
@@ -28,52 +32,54 @@ def show_variants(view: TokenView, rule: str, sample: Sample, following: int | N
         return
     proposed = spoken.proposed or variants["surface"][0]
     hidden, editable = blind and not spoken.heard, study.served().estimate is not None
+    judge = partial(_store, spoken.token_id, proposed, sample, None if spoken.heard else following)
     listed = _worth_listing(variants, rule, proposed)
-    heard = None
     for variant in (listed.sort("surface") if hidden else listed).iter_rows(named=True):
         surface = variant["surface"]
+        whose = {spoken.proposed: "the model's", spoken.heard: "your verdict"}.get(surface, "")
+        figure = whose if hidden or spoken.heard else f"{variant['probability']:.2f}"
+        confirming = surface == proposed and not hidden
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            whose = (
-                "your verdict"
-                if surface == spoken.heard
-                else "the model's"
-                if surface == spoken.proposed
-                else None
-            )
-            st.html(
-                _described(
-                    variant,
-                    rule,
-                    whose or ("" if hidden or spoken.heard else f"{variant['probability']:.2f}"),
-                    bar=not hidden,
+            st.html(_described(variant, rule, figure, bar=not hidden))
+            if editable:
+                st.button(
+                    "Confirm" if confirming else "This one",
+                    key=f"heard {spoken.token_id} {surface}",
+                    type="primary" if confirming and not spoken.heard else "secondary",
+                    disabled=surface == spoken.heard,
+                    on_click=partial(judge, surface),
+                    width=88,
                 )
-            )
-            confirming = surface == proposed and not hidden
-            if editable and st.button(
-                "Confirm" if confirming else "This one",
-                key=f"heard {spoken.token_id} {surface}",
-                type="primary" if confirming and not spoken.heard else "secondary",
-                disabled=surface == spoken.heard,
-                width=88,
-            ):
-                heard = surface
     if not editable:
         say("The dashboard is read-only, so tokens cannot be corrected.", "aside")
         return
     if len(others := variants.join(listed, on="surface", how="anti").sort("surface")):
-        heard = heard or _choose_other(dict(others.select("surface", "tags").rows()), spoken.token_id)
-    withdrawn = spoken.heard and st.button("Withdraw the verdict", icon=":material/undo:", type="tertiary")
-    if heard or withdrawn:
-        with explained():
-            with study.changing() as db:
-                if heard:
-                    store_correction(db, spoken.token_id, heard=heard, proposed=proposed, sample=sample)
-                else:
-                    withdraw_corrections(db, spoken.token_id)
-            if heard and following and not spoken.heard:
-                address.put(token=str(following))
-                st.session_state["play"] = True
-            st.rerun()
+        _offer_others(dict(others.select("surface", "tags").rows()), spoken.token_id, judge)
+    if spoken.heard:
+        st.button(
+            "Withdraw the verdict", icon=":material/undo:", type="tertiary", on_click=partial(judge, None)
+        )
+
+
+def show_refusal() -> None:
+    """Why the last verdict was not stored, if it was not."""
+    if refusal := st.session_state.pop(_REFUSAL, None):
+        say(f"Your verdict was not stored. {refusal}", "notice")
+
+
+def _store(token_id: int, proposed: str, sample: Sample, following: int | None, heard: str | None) -> None:
+    try:
+        with study.changing() as db:
+            if heard is None:
+                withdraw_corrections(db, token_id)
+            else:
+                store_correction(db, token_id, heard=heard, proposed=proposed, sample=sample)
+    except LeniteError as error:
+        st.session_state[_REFUSAL] = str(error)
+        return
+    if following:
+        address.put(token=str(following))
+        st.session_state["play"] = True
 
 
 def _worth_listing(variants: pl.DataFrame, rule: str, proposed: str) -> pl.DataFrame:
@@ -92,12 +98,13 @@ def _described(variant: dict[str, Any], rule: str, figure: str, *, bar: bool) ->
     )
     share = f'<span class="bar" style="--share: {variant["probability"]:.1%}"></span>' if bar else ""
     return (
-        f'<div class="lenite-variant"><span class="phones">{escape(phones.spelled(variant["surface"]))}</span>'
+        f'<div class="lenite-variant"><span class="phones {phones.alphabet()}">'
+        f"{escape(phones.spelled(variant['surface']))}</span>"
         f'<span>{figure}</span><span class="lenite-faint">{tags}</span>{share}</div>'
     )
 
 
-def _choose_other(tags: dict[str, str], token_id: int) -> str | None:
+def _offer_others(tags: dict[str, str], token_id: int, judge: Callable[[str], None]) -> None:
     with st.container(horizontal=True, wrap=False):
         other = st.selectbox(
             "Another variant",
@@ -108,8 +115,5 @@ def _choose_other(tags: dict[str, str], token_id: int) -> str | None:
             label_visibility="collapsed",
             key=f"other {token_id}",
         )
-        return (
-            other
-            if st.button("This one", key=f"heard other {token_id}", disabled=other is None, width=88)
-            else None
-        )
+        choose = partial(judge, other) if other else None
+        st.button("This one", key=f"heard other {token_id}", disabled=not other, on_click=choose, width=88)

@@ -31,6 +31,5 @@ def withdraw_corrections(db: Connection, token_id: int) -> None:
 def _require_token(db: Connection, token_id: int) -> None:
     if not scalar(db, "SELECT count(*) FROM word_token WHERE token_id = ?", token_id):
         raise StudyError(
-            "That token's recording was aligned again or removed a moment ago, so nothing was stored. "
-            "Choose the token anew."
+            "That token's recording was aligned again or removed a moment ago. Choose the token anew."
         )

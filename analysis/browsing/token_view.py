@@ -5,7 +5,7 @@ from typing import NamedTuple
 import polars as pl
 
 from lenite.analysis.browsing.scripts import rows
-from lenite.analysis.posteriors import candidate_posteriors, token_sites
+from lenite.analysis.posteriors import candidate_posteriors
 from lenite.analysis.tiers import Tiers, recording_tiers
 from lenite.schema.records import Seconds
 from lenite.schema.statements import Connection
@@ -40,7 +40,6 @@ class TokenView(NamedTuple):
     tiers: Tiers
     variants: pl.DataFrame
     """Every `surface` that the rules allow here, with its `tags` and `probability`, the most probable first."""
-    sites: pl.DataFrame
 
 
 def token_view(db: Connection, token_id: int) -> TokenView | None:
@@ -50,7 +49,7 @@ def token_view(db: Connection, token_id: int) -> TokenView | None:
     spoken = Spoken(*found.row(0))
     neighbours = rows(db, "neighbours", token_id=token_id, reach=REACH)
     tiers = recording_tiers(db, [spoken.recording_id], tokens=neighbours["token_id"])[spoken.recording_id]
-    return TokenView(spoken, neighbours, tiers, _variants(db, token_id), token_sites(db, tokens=[token_id]))
+    return TokenView(spoken, neighbours, tiers, _variants(db, token_id))
 
 
 def _variants(db: Connection, token_id: int) -> pl.DataFrame:

@@ -17,6 +17,9 @@ BLUE, ORANGE, GREY = "#2F8FCB", "#E69F00", "#8C8C8C"
 INK = "currentColor"
 """The page's text colour, and black in a file."""
 
+PHONE_FONT = "Charis SIL, Lucida Grande, Segoe UI, DejaVu Sans, sans-serif"
+"""Fonts in which a flap does not look like an r."""
+
 RATE = "Probability that the rule applies"
 PICK = "pick"
 _CONVERTING = threading.Lock()  # Altair's row limit is global, and each visitor has a thread.

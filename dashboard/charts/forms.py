@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from lenite.analysis.browsing.lattice import EDGE, Lattice
-from lenite.dashboard.charts.figure import BLUE, INK, Chart
+from lenite.dashboard.charts.figure import BLUE, INK, PHONE_FONT, Chart
 
 _GAP = 0.24  # of a column, left clear for a phone's label
 Stop = tuple[int, int]
@@ -59,7 +59,7 @@ def graph_chart(lattice: Lattice, spelled: Callable[[str], str]) -> Chart:
     )
     labels = (
         alt.Chart(nodes)
-        .mark_text(fontSize=16, color=INK)
+        .mark_text(fontSize=15, font=PHONE_FONT, color=INK)
         .encode(x=x, y=y, text="phone:N", tooltip=["phone:N", share])
     )
     return alt.layer(arcs, labels).properties(height=max(42 * (max(lanes) - min(lanes) + 1), 150))

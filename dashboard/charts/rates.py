@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import altair as alt
 import polars as pl
 
-from lenite.dashboard.charts.figure import BLUE, INK, ORANGE, RATE, Chart, by_group, pickable
+from lenite.dashboard.charts.figure import BLUE, GREY, INK, ORANGE, RATE, Chart, by_group, pickable
 
 UNKNOWN = "(unknown)"
 _UNIT = alt.Scale(domain=[0, 1])
 _RATES = ("probability", "low", "high")
+_SOURCES = ("Tajchman, Jurafsky and Fosler (1995)", "The same, for a rule defined differently")
 _FIGURES = [
     alt.Tooltip("probability:Q", format=".3f"),
     alt.Tooltip("low:Q", format=".3f", title="95% from"),
@@ -49,30 +50,37 @@ def _rate(field: str = "probability", title: str = RATE, scale: alt.Scale = _UNI
 
 
 def _rows(field: str, title: str, order: Sequence[str]) -> alt.Y:
-    axis = alt.Axis(title=title, labelLimit=230, labelOverlap=False, grid=False, ticks=False, labelPadding=8)
+    axis = alt.Axis(
+        title=title,
+        labelLimit=230,
+        labelOverlap=False,
+        labelFlush=False,
+        grid=False,
+        ticks=False,
+        labelPadding=8,
+    )
     return alt.Y(f"{field}:N", scale=alt.Scale(domain=list(order)), axis=axis)
 
 
 def interval_chart(rates: pl.DataFrame, title: str, rate_title: str = RATE) -> Chart:
     """A row for each `group`, with a diamond for any `published` value."""
-    base = alt.Chart(rates).encode(y=_rows("group", title, groups_in(rates)))
+    y = _rows("group", title, groups_in(rates))
+    base = alt.Chart(rates).encode(y=y)
     lines = base.mark_rule(color=BLUE, strokeWidth=2).encode(x=_rate("low", rate_title), x2="high:Q")
     points = base.mark_point(filled=True, size=70, opacity=1, color=BLUE, cursor="pointer").encode(
         x=_rate(title=rate_title), tooltip=["group:N", *_FIGURES]
     )
     layers = [lines, pickable(points)]
     if "published" in rates.columns and rates["published"].count():
+        source = pl.when("as_published").then(pl.lit(_SOURCES[0])).otherwise(pl.lit(_SOURCES[1]))
+        paper = rates.drop_nulls("published").select("group", "published", source=source)
+        used = [name for name in _SOURCES if name in paper["source"]]
+        colours = alt.Scale(domain=used, range=[ORANGE if name == _SOURCES[0] else GREY for name in used])
         key = alt.Color(
-            "source:N",
-            scale=alt.Scale(range=[ORANGE]),
-            legend=alt.Legend(title=None, orient="top", labelLimit=400),
+            "source:N", scale=colours, legend=alt.Legend(title=None, orient="top", labelLimit=400)
         )
-        paper = base.transform_calculate(source="'Tajchman, Jurafsky and Fosler (1995)'")
-        layers.append(
-            paper.mark_point(shape="diamond", size=70, opacity=1).encode(
-                x=_rate("published", rate_title), color=key
-            )
-        )
+        diamonds = alt.Chart(paper).mark_point(shape="diamond", size=70, opacity=1)
+        layers.append(diamonds.encode(x=_rate("published", rate_title), y=y, color=key))
     return alt.layer(*layers).properties(height=max(21 * len(rates), 60))
 
 
@@ -96,7 +104,7 @@ def speaker_chart(groups: pl.DataFrame, speakers: pl.DataFrame, title: str, rate
     base = alt.Chart(groups).encode(y=y, tooltip=["group:N", *_FIGURES])
     lines = base.mark_rule(color=INK, strokeWidth=2).encode(x=_rate("low", rate_title, scale), x2="high:Q")
     marks = base.mark_tick(color=INK, thickness=4, size=22, opacity=1).encode(x=x)
-    return alt.layer(lines, pickable(dots), marks).properties(height=height)
+    return alt.layer(pickable(dots), lines, marks).properties(height=height)
 
 
 def crossed_chart(rates: pl.DataFrame, title: str) -> Chart:

@@ -8,13 +8,13 @@ import altair as alt
 import polars as pl
 
 from lenite.align.audio import SAMPLE_RATE
-from lenite.dashboard.charts.figure import BLUE, GREY, INK, ORANGE, Chart
+from lenite.dashboard.charts.figure import BLUE, GREY, INK, ORANGE, PHONE_FONT, Chart
 from lenite.dashboard.sound import Sound, spectrogram, waveform
 from lenite.schema.records import Interval, Seconds
 
 SPECTROGRAM, WAVEFORM = 190, 64
 TIERS = {"phones": 30, "words": 30, "rules": 44}
-_PIXELS_A_LETTER = 7.5
+_PIXELS_A_LETTER = 8.2
 _WIDTH = 760  # about that of the chart on a laptop
 
 
@@ -77,7 +77,7 @@ def signal_chart(
         .mark_rule(color=ORANGE, strokeWidth=1.5)
         .encode(x=x, y=y, y2="top:Q", tooltip=alt.value(None)),
         alt.Chart(boxes.with_columns(start=(pl.col("start") + pl.col("end")) / 2, bottom="baseline"))
-        .mark_text(color=INK, fontSize=alt.expr("datum.size"), lineBreak="\n", lineHeight=13)
+        .mark_text(color=INK, font=PHONE_FONT, fontSize=alt.expr("datum.size"), lineBreak="\n", lineHeight=13)
         .encode(x=x, y=y, text="shown:N", tooltip=tooltip),
     ]
     return alt.layer(*layers).properties(height=top - bottom)

@@ -66,7 +66,7 @@ def show() -> None:
     if {"speaker", "tempo"} & set(question.names()):
         say("This page already shows speakers and tempo. Group by something else.", "notice")
         return
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium", wrap=False):
         view = address.switch("View", "view", _VIEWS)
         if view == "rule":
             choices.show_notation(rule)

@@ -15,7 +15,7 @@ from lenite.dashboard.sound import Sound, load_sound, wav_file
 from lenite.dashboard.study import ask
 from lenite.dashboard.tables import show_table
 from lenite.dashboard.text import counted, explained, say
-from lenite.dashboard.verdict import show_variants
+from lenite.dashboard.verdict import show_refusal, show_variants
 from lenite.schema.correction_store import Sample
 from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds
@@ -32,6 +32,7 @@ _AGREEMENT = {
 
 
 def show() -> None:
+    show_refusal()
     selection, order, blind = _choose_tokens()
     queue = sites.listening_order(ask(sites.selected_sites, selection, lasting="speech"), order)
     judged = ask(sites.judgements)

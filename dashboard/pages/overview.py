@@ -123,13 +123,18 @@ def _show_figure(rules: pl.DataFrame) -> None:
     if rules.is_empty():
         say("No rule has a probability yet.", "notice")
         return
-    chart = interval_chart(labelled(rules, ["name"], published=pl.col("published")), "Rule")
+    chart = interval_chart(
+        labelled(rules, ["name"], published=pl.col("published"), as_published=pl.col("as_published")), "Rule"
+    )
     if (row := show_chart(chart, "rules", "Each rule's probability with its 95% interval")) is not None:
         address.go("listen", rule=rules["rule"][row])
 
 
 def _show_problems(kinds: pl.DataFrame, uncounted: Any) -> None:
-    say(f"{counted(uncounted, 'token')} not counted, being unknown speech or fitting the sound too badly.")
+    if uncounted:
+        say(
+            f"{counted(uncounted, 'token')} not counted, being unknown speech or fitting the sound too badly."
+        )
     if kinds.is_empty():
         say("No file, line or word was set aside.")
     else:

@@ -15,7 +15,7 @@ from lenite.dashboard.tables import show_table
 from lenite.dashboard.text import counted, say
 from lenite.rules import Context
 
-MOST_PATHS, MOST_BARS = 16, 10
+MOST_PATHS, MOST_BARS = 48, 10
 
 
 def show() -> None:
@@ -80,7 +80,7 @@ def _choose_context(view: WordView) -> Context:
     def shown(key: str) -> str:
         context, tokens = contexts[key]
         sides = [
-            f"{side} {phones.spelled(phone)}"
+            f"{side} a sound like {phones.spelled(phone)}"
             for side, phone in zip(("after", "before"), context, strict=True)
             if phone
         ]

@@ -130,6 +130,14 @@ def test_a_verdict_moves_on_and_counts_once_estimated_again(study):
     assert "0 tokens judged" in html(press(visit(study, "listen?token=2"), "Withdraw the verdict"))
 
 
+def test_a_verdict_that_cannot_be_stored_says_so(study):
+    app = visit(study, "listen?token=2")
+    with study._reading():
+        press(app, "Confirm")
+    assert "Your verdict was not stored" in html(app)
+    assert "0 tokens judged" in html(app)
+
+
 def test_a_blind_listener_sees_no_answer(original):
     app = visit(original, "listen?blind=1")
     assert "Confirm" not in [button.label for button in app.button]
