@@ -19,13 +19,13 @@ demo: install
 ifdef CORPUS
 	$(BIN)/lenite run "$(patsubst ~/%,$(HOME)/%,$(CORPUS))" || test $$? -eq 3
 else
-	$(BIN)/lenite demo
+	$(BIN)/lenite demo --db demo.duckdb
 endif
 
 install: $(VENV)/installed
 
 test: $(VENV)/installed-for-tests $(VENV)/installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/installed-for-tests $(VENV)/installed
 	$(BIN)/ruff check .

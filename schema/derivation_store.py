@@ -2,16 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import polars as pl
 
-from lenite.rules import Context, Form, RuleSet, tabulate, underlying_forms, without_stress
+from lenite.rules import BETWEEN_PAUSES, Context, Form, RuleSet, tabulate, underlying_forms, without_stress
+from lenite.rules.garbage import collector_paused
 from lenite.schema.migrations import now
 from lenite.schema.numbering import add_surfaces
 from lenite.schema.statements import Connection, query, registered, run_script, sql_text
 
-WORDS_AT_ONCE = 20_000
+WORDS_AT_ONCE = 32_000
 
 
 class Wanted(NamedTuple):
@@ -41,9 +43,22 @@ def wanted(db: Connection, rule_set_id: int, *, all_words: bool = False) -> pl.D
 
 
 def expansions(words: pl.DataFrame, rules: RuleSet) -> Iterator[Expansion]:
-    """The slow part, which needs no open study."""
-    for part in words.iter_slices(WORDS_AT_ONCE):
-        yield _expand([Wanted(*row) for row in part.iter_rows()], rules)
+    """The slow part, which needs no open study. The next slice is derived while the caller stores this one."""
+    with ThreadPoolExecutor(1) as thread:
+        ahead = None
+        for part in words.iter_slices(WORDS_AT_ONCE):
+            current, ahead = ahead, thread.submit(_expand_part, part, rules)
+            if current:
+                yield current.result()
+        if ahead:
+            yield ahead.result()
+
+
+def _expand_part(part: pl.DataFrame, rules: RuleSet) -> Expansion:
+    plain = part["ids"].list.len().eq(1) & part["sources"].list.first().is_not_null()
+    plain &= part["contexts"].is_null() & part["edges"].list.len().eq(1)  # only between pauses
+    with collector_paused():
+        return _expand([Wanted(*row) for row in part.filter(~plain).iter_rows()], part.filter(plain), rules)
 
 
 def store_expansion(db: Connection, rule_set_id: int, expansion: Expansion) -> None:
@@ -52,10 +67,15 @@ def store_expansion(db: Connection, rule_set_id: int, expansion: Expansion) -> N
         run_script(db, sql_text("lenite.schema", "store_expansion"), rule_set_id=rule_set_id, now=now())
 
 
-def _expand(words: list[Wanted], rules: RuleSet) -> Expansion:
-    word_contexts = []
-    jobs: list[tuple[str, Form, Context]] = []
-    job_rows = []
+def _expand(words: list[Wanted], plain: pl.DataFrame, rules: RuleSet) -> Expansion:
+    """`plain` words have one base form and are wanted only between pauses, as most of a dictionary is."""
+    word_ids, only_forms = plain["word_id"].to_list(), plain["bases"].list.first().to_list()
+    word_contexts = [(word_id, "", "", "", "") for word_id in word_ids]
+    jobs = [
+        (w, tuple(f.split(" ")), BETWEEN_PAUSES)
+        for w, f in zip(plain["word"].to_list(), only_forms, strict=True)
+    ]
+    job_rows = [(*ids, "", "") for ids in zip(word_ids, plain["ids"].list.first().to_list(), strict=True)]
     verbatim, verbatim_rows = [], []
     for word_id, word, base_form_ids, spelled, sources, edges, stored in words:
         forms = [tuple(phones.split(" ")) for phones in spelled]

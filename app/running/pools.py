@@ -18,7 +18,14 @@ Result = TypeVar("Result")
 
 SECONDS_TO_CONNECT = 15
 
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS")
+_WORKER_ENVIRONMENT = {
+    **dict.fromkeys(
+        ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1"
+    ),
+    # glibc then reuses the network's buffers, instead of asking the kernel for new pages for each file.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
+}
 
 
 class WorkerDiedError(Exception):
@@ -92,7 +99,7 @@ class LocalPool:
                     [sys.executable, "-P", "-m", "lenite.running.local_worker"],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env=os.environ | dict.fromkeys(_THREAD_LIMITS, "1") | {"PYTHONPATH": _search_path()},
+                    env=os.environ | _WORKER_ENVIRONMENT | {"PYTHONPATH": _search_path()},
                     start_new_session=True,  # Ctrl-C is for the parent, which then stores what is finished.
                 )
             return process

@@ -33,6 +33,6 @@ FROM added_form;
 DELETE FROM source WHERE source_id = $source_id;
 
 INSERT INTO source
-SELECT $source_id, $name, $kind, $fallback, coalesce(list(DISTINCT phone ORDER BY phone), []), $digest
-FROM (SELECT rtrim(unnest(string_split(phones, ' ')), '012') AS phone FROM base_form WHERE source_id = $source_id)
-WHERE list_contains($derived_phones, phone);
+SELECT $source_id, $name, $kind, $fallback, list_sort(coalesce(list(DISTINCT rtrim(label, '012')), [])), $digest
+FROM (SELECT DISTINCT unnest(string_split(phones, ' ')) AS label FROM base_form WHERE source_id = $source_id)
+WHERE list_contains($derived_phones, rtrim(label, '012'));

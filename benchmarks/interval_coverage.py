@@ -1,6 +1,6 @@
 """Whether intervals cover the truth and tests keep their level, in seeded simulations.
 
-python benchmarks/coverage.py [--studies 200] [--part intervals|compare|control]
+python benchmarks/interval_coverage.py [--studies 200] [--part intervals|compare|control]
 """
 
 import argparse
