@@ -165,7 +165,7 @@ def _warn_of_lost_sites(name: str, kind: str, shared: list[tuple[Form, ...]], ow
     stressed = own_phones or any(phone[-1].isdigit() for forms in shared for phone in forms[0])
     if shared and (kind != "underlying" or not stressed):
         log.warning(
-            "%s has %s for %d words that another dictionary has. They explain tokens without the rules, "
-            "which can move the rates far. To take only the words that are new, add it with --only-new.",
+            "%s has %s for %d words that another dictionary has. They can explain tokens without the rules, "
+            "which moves the rates. To take only the words that are new, add it with --only-new.",
             *(name, f"{kind} forms" if kind != "underlying" else "forms with no stress", len(shared)),
         )
