@@ -81,15 +81,15 @@ def sampled_tokens(db: Connection, cells: Cells, terms: Terms) -> Tokens:
     return _tokens(fetch_columns(db, rows), terms)
 
 
-def all_tokens(db: Connection, cells: Cells, terms: Terms) -> Iterator[Tokens]:
+def _all_rows(db: Connection, cells: Cells) -> Iterator[Columns]:
     certain = fetch_columns(db, "SELECT speaker_id, cell, tokens::DOUBLE AS tokens FROM em_speaker_cell")
     count = len(certain["cell"])
-    yield _tokens({**certain, "token_id": np.arange(count), "likelihood": np.ones(count)}, terms)
+    yield {**certain, "token_id": np.arange(count), "likelihood": np.ones(count)}
     doubtful = """
         SELECT token_id, speaker_id, cell, likelihood FROM em_doubtful WHERE token_id >= $first AND token_id < $end"""
     for first, end in cells.spans:
         rows = fetch_columns(db, doubtful, first=first, end=end)
-        yield _tokens({**rows, "tokens": np.ones(len(rows["cell"]))}, terms)
+        yield {**rows, "tokens": np.ones(len(rows["cell"]))}
 
 
 def _tokens(rows: Columns, terms: Terms) -> Tokens:
@@ -140,8 +140,8 @@ def speaker_moments(db: Connection, cells: Cells, terms: Terms, p: Floats) -> Mo
     speakers = scalar(db, "SELECT max(speaker_id) + 1 FROM speaker")
     parts = []
     with ThreadPoolExecutor(SPANS_AT_ONCE) as pool:
-        for tokens in all_tokens(db, cells, terms):
-            parts.append(pool.submit(moments, terms, tokens, p, speakers))
+        for rows in _all_rows(db, cells):
+            parts.append(pool.submit(lambda span: moments(terms, _tokens(span, terms), p, speakers), rows))
             wait(parts[:-SPANS_AT_ONCE])
     return Moments(*(reduce(add, sums) for sums in zip(*(part.result() for part in parts), strict=True)))
 

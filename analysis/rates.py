@@ -76,7 +76,7 @@ def fit_groups(db: Connection, grouping: Grouping) -> "Breakdown":
     forms = query(db, "SELECT base_form_id, weight FROM base_form_weight WHERE weight <> 1")
     collect_evidence(db, settings.rule_set_id, settings.evidence, grouping, forms)
     require_tokens(db, grouping)
-    start = dict(db.execute("FROM latest_probability").fetchall())
+    start = dict(db.execute("SELECT rule_id, probability FROM latest_probability").fetchall())
     return break_down(db, settings.rule_set_id, arrange_cells(db), grouping, start)
 
 

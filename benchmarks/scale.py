@@ -12,6 +12,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from lenite import Study
+from lenite.analysis.em import run_em
+from lenite.analysis.evidence import arrange_cells, collect_evidence
+from lenite.analysis.information import load_terms
+from lenite.analysis.rates import study_settings
 from lenite.ingest.dictionaries import cmudict
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -50,6 +54,14 @@ def timed(job: Callable[[], object]) -> str:
     return f"{time.perf_counter() - wall:.2f} s ({time.process_time() - processor:.2f} s of CPU)"
 
 
+def hard_em(study: Study) -> None:
+    """`estimate` adds intervals, the breakdown by sex and each form's count, and stores them."""
+    with study._reading() as db:
+        collect_evidence(db, study_settings(db).rule_set_id, "hard")
+        cells = arrange_cells(db)
+        run_em(db, cells, load_terms(db, cells))
+
+
 def measure(path: Path, tokens: int, memory_limit: str) -> dict[str, str]:
     if not path.exists():
         print(
@@ -60,6 +72,7 @@ def measure(path: Path, tokens: int, memory_limit: str) -> dict[str, str]:
     candidates = study.sql("SELECT count(*) FROM token_candidate").item()
     return {
         "Candidates for each token": f"{candidates / tokens:.1f}",
+        "Hard EM alone, from the tokens to the rates": timed(lambda: hard_em(study)),
         "`estimate --evidence hard`": timed(lambda: study.estimate(evidence="hard")),
         "`estimate --evidence soft`": timed(lambda: study.estimate(evidence="soft")),
         "`rates --by sex`, stored with the estimate": timed(lambda: study.rates("sex")),

@@ -5,10 +5,16 @@ FROM estimate JOIN study USING (rule_set_id)
 ORDER BY estimate_id DESC LIMIT 1;
 
 -- Its probabilities, kept off 0 and 1 so that a token stored since is never impossible.
+-- A dozen unclear sites often give a rate of 0 or 1, which would overrule the clearest sound. So with soft
+-- evidence the prior for single tokens has one more site each way.
 CREATE VIEW latest_probability AS
-SELECT rule_id, least(greatest(probability, 1e-9), 1 - 1e-9) AS probability
-FROM rule_probability SEMI JOIN latest_estimate USING (estimate_id)
-WHERE attribute IS NULL AND probability IS NOT NULL;
+SELECT rule_id, least(greatest(p.probability, 1e-9), 1 - 1e-9) AS probability,
+       CASE evidence
+           WHEN 'soft' THEN (p.probability * sites + 1) / (sites + 2)
+           ELSE least(greatest(p.probability, 1e-9), 1 - 1e-9)
+       END AS smoothed
+FROM rule_probability p JOIN latest_estimate USING (estimate_id)
+WHERE attribute IS NULL AND p.probability IS NOT NULL;
 
 -- Each base form's weight beside the others of its word, under the rule set in use.
 -- A secondary form may have rules' work already written in, so it explains only what no other form does.
@@ -58,9 +64,9 @@ WITH token AS (
            derivation_id, base_form_id, secondary,
            any_value(likelihood * weight) * product(CASE
                WHEN applied IS NULL THEN 1
-               WHEN probability IS NULL OR u.rule_id IS NOT NULL OR x.rule_id IS NOT NULL THEN 0.5
-               WHEN applied THEN probability
-               ELSE 1 - probability
+               WHEN smoothed IS NULL OR u.rule_id IS NOT NULL OR x.rule_id IS NOT NULL THEN 0.5
+               WHEN applied THEN smoothed
+               ELSE 1 - smoothed
            END) AS joint
     FROM matched
     JOIN derivation USING (rule_set_id, word_id, context_id, surface_id)

@@ -48,7 +48,16 @@ def test_a_token_that_could_be_either_counts_as_either(tmp_path):
     unclear = said("atom", "ae t ah m", rivals={"ae dx ah m": 0.0})
     study = study_of(tmp_path, [FLAP, FLAP, FLAP, STOP, *[unclear] * 4])
     assert flapping(study, evidence="hard") == (0.375, 8)
-    assert flapping(study, evidence="soft") == pytest.approx((0.75, 8), abs=1e-4)
+    assert study.estimate(evidence="soft")["probability"][0] == pytest.approx(0.75, abs=1e-4)
+    assert study.sql("SELECT probability FROM sites ORDER BY token_id")["probability"][-1] == pytest.approx(
+        0.7, abs=1e-4
+    )
+
+
+def test_a_rate_of_1_from_a_few_sites_does_not_overrule_the_sound(tmp_path):
+    study = study_of(tmp_path, [*[FLAP] * 7, said("atom", "ae t ah m", rivals={"ae dx ah m": -2.0})])
+    assert study.estimate()["probability"][0] == pytest.approx(1, abs=0.001)
+    assert study.sql("SELECT min(probability) FROM sites").item() == pytest.approx(0.55, abs=0.01)
 
 
 def test_the_last_choice_of_evidence_is_kept(tmp_path):
@@ -64,8 +73,8 @@ def test_the_last_choice_of_evidence_is_kept(tmp_path):
 
 def test_a_posterior_is_prior_times_likelihood(tmp_path):
     study = study_of(tmp_path, [*[FLAP] * 8, STOP, said("atom", "ae t ah m", rivals={"ae dx ah m": -0.5})])
-    rate, _ = flapping(study)
-    odds = rate / (1 - rate) * math.exp(-0.5)
+    prior = (10 * study.estimate()["probability"][0] + 1) / 12
+    odds = prior / (1 - prior) * math.exp(-0.5)
     with study._reading() as db:
         last = db.execute("SELECT max(token_id) FROM word_token").fetchall()[0]
         posteriors = candidate_posteriors(db, tokens=last)
