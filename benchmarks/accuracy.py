@@ -18,9 +18,21 @@ from typing import Any
 import polars as pl
 
 from lenite import Study
+from lenite.evaluation import Evaluation
 
 DEVELOPMENT_SPEAKERS = 4  # the first by name; the design was chosen on these
 SHARED_SENTENCES = ("sa1", "sa2")
+
+
+def speakers_of(timit: Path) -> list[str]:
+    return sorted(path.name for path in timit.iterdir() if path.is_dir())
+
+
+def export_by_speaker(study: Study, out: Path) -> Path:
+    for path in study.export_textgrids(out / "folds"):
+        (out / path.parent.name).mkdir(exist_ok=True)
+        path.rename(out / path.parent.name / path.name)
+    return out
 
 
 def copy_speakers(timit: Path, speakers: list[str], to: Path, without: tuple[str, ...] = ()) -> Path:
@@ -30,11 +42,12 @@ def copy_speakers(timit: Path, speakers: list[str], to: Path, without: tuple[str
     return to
 
 
-def cross_validated_study(timit: Path, speakers: list[str], models: Path, name: str, folder: Path) -> Study:
-    study = Study(folder / f"{name}.duckdb")
+def cross_validated_study(timit: Path, models: Path, name: str, rules: str, folder: Path) -> Study:
+    """One study for all speakers, each pair aligned by its own model."""
+    study, speakers = Study(folder / f"{name}.duckdb"), speakers_of(timit)
     for fold in range(len(speakers) // 2):
         corpus = copy_speakers(timit, speakers[2 * fold : 2 * fold + 2], folder / f"{name}{fold}")
-        study.run(corpus, model=models / str(fold) / f"{name}.safetensors", speaker_from="folder", jobs=1)
+        study.run(corpus, model=models / str(fold) / f"{name}.safetensors", rules=rules, jobs=1)
     return study
 
 
@@ -101,27 +114,42 @@ def print_scores(scorer: Path, golds: dict[str, Path], hypotheses: dict[str, Pat
         print(f"| {process} | {row['sites']} | {row['gold_rate']:.2f} | {' | '.join(cells)} |")
 
 
+def print_rules(evaluation: Evaluation) -> None:
+    print("| Rule | Sites | Rate | Transcribers | Kappa | 95% interval | Slope | Validated |")
+    print("|---|--:|--:|--:|--:|--:|--:|---|")
+    for row in evaluation.rules.filter(pl.col("sites") > 0).iter_rows(named=True):
+        shown = {name: f"{value:.2f}" if isinstance(value, float) else value for name, value in row.items()}
+        validated = row["sites"] >= 20 and (row["kappa"] or 0) >= 0.4 and (row["kappa_low"] or 0) > 0
+        line = "| {rule} | {sites} | {rate} | {gold_rate} | {kappa} | {kappa_low} to {kappa_high} | {slope} |"
+        print(
+            line.format(**shown).replace("None to None", "").replace("None", ""),
+            "yes |" if validated else "|",
+        )
+    print("\n" + evaluation.summary.write_csv(float_precision=2))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     for positional in ("timit", "work", "scorer"):
         parser.add_argument(positional, type=Path)
     parser.add_argument("--aligners", nargs="+", default=["pocketsphinx", "mlp", "default", "accurate"])
+    parser.add_argument("--rules", default="english")
     parser.add_argument("--plot", type=Path, help="where to draw the default model's rates")
     options = parser.parse_args()
-    timit, speakers = options.timit, sorted(path.name for path in options.timit.iterdir() if path.is_dir())
-    with tempfile.TemporaryDirectory() as temporary, pl.Config(tbl_rows=-1, tbl_cols=-1, tbl_width_chars=200):
+    timit, speakers = options.timit, speakers_of(options.timit)
+    with tempfile.TemporaryDirectory() as temporary:
         folder, hypotheses = Path(temporary), {}
         for name in options.aligners:
             hypotheses[name] = folder / f"{name}-textgrids"
             if name == "pocketsphinx":
                 pocketsphinx_textgrids(timit, hypotheses[name])
                 continue
-            study = cross_validated_study(timit, speakers, options.work, name, folder)
-            study.export_textgrids(hypotheses[name])
+            study = cross_validated_study(timit, options.work, name, options.rules, folder)
+            export_by_speaker(study, hypotheses[name])
             if name == "default":
-                print(study.evaluate(timit, plot=options.plot))
+                print_rules(study.evaluate(timit, plot=options.plot))
                 study.estimate(evidence="hard")
-                study.export_textgrids(hypotheses.setdefault("default, hard evidence", folder / "hard"))
+                hypotheses["default, hard evidence"] = export_by_speaker(study, folder / "hard")
         untouched = speakers[DEVELOPMENT_SPEAKERS:]
         golds = {
             "4 test": copy_speakers(timit, untouched, folder / "test"),

@@ -34,7 +34,7 @@ PAIRS = [
     ("card", "RD", "kˈɑːd", "kˈɑːɹd"),
     ("fork", "RD", "fˈɔːk", "fˈɔːɹk"),
 ]
-DIALECT_RULES = ("RD", "FL3", "GL")
+DIALECT_RULES = ("RD", "FL3", "FL4", "FL5")
 
 
 def synthesise_pairs(corpus: Path, takes: int) -> None:

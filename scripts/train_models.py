@@ -20,7 +20,7 @@ from lenite.align.acoustic_model import AcousticModel, Listener, load_model, sav
 from lenite.align.features import average_spectrum
 from lenite.align.model_file import Settings
 from lenite.align.networks import Architecture, Network, build_network
-from lenite.align.training.calibration import Scored, calibrate, transcribers_rates
+from lenite.align.training.calibration import EMPHASIS, Scored, calibrate, sharpened, transcribers_rates
 from lenite.align.training.fitting import Example, Schedule, Source, fit
 from lenite.align.training.labelling import label_by_aligning
 from lenite.align.training.pretraining import pretrain
@@ -128,9 +128,8 @@ class Fold:
         )
 
     def finish(self, name: str) -> None:
-        save_model(
-            replace(self.network(name), settings=self.settings(name)), self.folder / f"{name}.safetensors"
-        )
+        settings = sharpened(self.settings(name), EMPHASIS)
+        save_model(replace(self.network(name), settings=settings), self.folder / f"{name}.safetensors")
 
 
 class Recipe:
