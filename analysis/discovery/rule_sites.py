@@ -38,12 +38,22 @@ def rule_sites(db: Connection, name: str, most: int) -> RuleSites:
     prior = scalar(db, "SELECT probability FROM latest_probability WHERE rule_id = ?", rule_id)
     if sites.is_empty() or prior is None:
         raise StudyError(f"The study has no sites of {name} that can be observed. `lenite rates` says why.")
+    sites = _with_one_base(sites)
     settings, phone_set = sites.select(SETTING[1:]).unique(), stored.rules.phone_set
     span = _span(optional[name.partition(".")[0]], phone_set)
     around = [_around(span, phone_set, *setting) for setting in settings.rows()]
     settings = settings.hstack(pl.DataFrame(around, ["target", "left", "right"], orient="row"))
     return RuleSites(
         stored.rules, optional[name], prior, sites.join(settings, on=SETTING[1:], maintain_order="left")
+    )
+
+
+def _with_one_base(sites: pl.DataFrame) -> pl.DataFrame:
+    """Each word's commonest. A token's own likeliest base form depends on the outcome, and would seem to cause it."""
+    key = ["word", "place"]
+    weights = sites.group_by(*key, "base").agg(pl.sum("weight")).sort("weight", "base")
+    return sites.drop("base").join(
+        weights.unique(key, keep="last").drop("weight"), on=key, maintain_order="left"
     )
 
 

@@ -4,6 +4,7 @@ import pytest
 from builders import build_study, recording, said
 from hypothesis import given
 from hypothesis import strategies as st
+from simulation import World, simulate
 
 from lenite import LeniteError
 from lenite.analysis.discovery.contexts import all_labels, declarations_of, labels_of
@@ -64,6 +65,11 @@ def test_noise_gives_no_split(tmp_path):
     assert study.discover(rule="TD").select("context", "gain").rows() == [("TD", None)]
     with pytest.raises(LeniteError, match=r'no optional rule "td"\. Did you mean "TD"'):
         study.discover(rule="td")
+
+
+def test_a_word_with_two_base_forms_gives_no_split(tmp_path):
+    study = simulate(tmp_path / "study.duckdb", World(tokens=20_000))
+    assert study.discover(rule="SL1")["context"].to_list() == ["SL1"]
 
 
 ENGLISH = builtin_rules("english")
