@@ -9,7 +9,7 @@ WITH judged AS (
 ), explained AS (
     SELECT token_id, word_id, alignment_run_id, by_listener, derivation_id,
            any_value(weight) * product(CASE
-               WHEN applied IS NULL THEN 1 ELSE coalesce(if(applied, probability, 1 - probability), 0.5)
+               WHEN applied IS NULL THEN 1 ELSE coalesce(if(applied, smoothed, 1 - smoothed), 0.5)
            END) AS prior
     FROM judged
     JOIN derivation USING (rule_set_id, word_id, context_id, surface_id)

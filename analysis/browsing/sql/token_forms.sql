@@ -3,7 +3,7 @@ WITH weighed AS (
     SELECT d.surface_id, derivation_id,
            coalesce(string_agg(if(applied, '+', '-') || rule.name, ' ' ORDER BY position, place), '') AS tags,
            any_value(weight) * product(CASE
-               WHEN applied IS NULL THEN 1 ELSE coalesce(if(applied, probability, 1 - probability), 0.5)
+               WHEN applied IS NULL THEN 1 ELSE coalesce(if(applied, smoothed, 1 - smoothed), 0.5)
            END) AS prior
     FROM (FROM word_token WHERE token_id = $token_id AND counted)
     JOIN word_context USING (word_id, before, after)
