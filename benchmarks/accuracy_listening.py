@@ -19,8 +19,9 @@ from lenite import Study
 VOICES = {
     "ljspeech": "en/en_US/ljspeech/medium/en_US-ljspeech-medium",
     "john": "en/en_US/john/medium/en_US-john-medium",
+    "cori": "en/en_GB/cori/high/en_GB-cori-high",
 }
-SENTENCE, CARRIER = "please say {} slowly", "plˈiːz sˈeɪ {} slˈoʊli."
+SENTENCE, CARRIER = "say {} again", "sˈeɪ {} ɐɡˈɛn."
 # The word, the rules that part its two forms, and its phones with and without them.
 PAIRS = [
     ("butter", "FL1", "bˈʌɾɚ", "bˈʌtɚ"),
@@ -58,14 +59,13 @@ def minimal_pairs(folder: Path, model: str, takes: int) -> None:
     synthesise_pairs(folder / "pairs", takes)
     study = Study(folder / "pairs.duckdb")
     study.run(folder / "pairs", model=model, jobs=1)
-    sites = study.sql("SELECT rule, word, recording, probability FROM sites")
+    sites = study.sql("SELECT rule, word, speaker, recording, probability FROM sites")
     wanted = pl.DataFrame([pair[:2] for pair in PAIRS], ["word", "rule"], orient="row")
     sites = sites.join(wanted, ["word", "rule"]).with_columns(said=pl.col("recording").str.contains("_with_"))
-    print("| Rule | Words | Heard as applied, when it was | When it was not |\n|---|---|--:|--:|")
-    for (rule,), rows in sites.sort("rule", "word").group_by("rule", maintain_order=True):
+    print("| Rule | Voice | Heard as applied, when it was | When it was not |\n|---|---|--:|--:|")
+    for (rule, voice), rows in sites.sort("rule", "speaker").group_by("rule", "speaker", maintain_order=True):
         heard = [rows.filter(said=said)["probability"] > 0.5 for said in (True, False)]
-        words = ", ".join(rows["word"].unique(maintain_order=True))
-        print(f"| {rule} | {words} | " + " | ".join(f"{each.sum()} of {len(each)}" for each in heard) + " |")
+        print(f"| {rule} | {voice} | " + " | ".join(f"{each.sum()} of {len(each)}" for each in heard) + " |")
 
 
 def dialects(data: Path, folder: Path, model: str) -> None:
@@ -96,7 +96,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("--model", default="default")
-    parser.add_argument("--takes", type=int, default=3)
+    parser.add_argument("--takes", type=int, default=2)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         minimal_pairs(Path(folder), options.model, options.takes)

@@ -20,7 +20,8 @@ from lenite.align.acoustic_model import AcousticModel, Listener, load_model, sav
 from lenite.align.features import average_spectrum
 from lenite.align.model_file import Settings
 from lenite.align.networks import Architecture, Network, build_network
-from lenite.align.training.calibration import EMPHASIS, Scored, calibrate, sharpened, transcribers_rates
+from lenite.align.training.calibration import Scored, calibrate, transcribers_rates
+from lenite.align.training.finishing import finished
 from lenite.align.training.fitting import Example, Schedule, Source, fit
 from lenite.align.training.labelling import label_by_aligning
 from lenite.align.training.pretraining import pretrain
@@ -128,7 +129,7 @@ class Fold:
         )
 
     def finish(self, name: str) -> None:
-        settings = sharpened(self.settings(name), EMPHASIS)
+        settings = finished(self.settings(name))
         save_model(replace(self.network(name), settings=settings), self.folder / f"{name}.safetensors")
 
 

@@ -16,8 +16,9 @@ from lenite.align.features import average_spectrum
 from lenite.align.graph import allophone_matrix
 from lenite.align.networks import Architecture, build_network
 from lenite.align.tokens import FRAME_MS
-from lenite.align.training.calibration import EMPHASIS, Scored, calibrate, sharpened
+from lenite.align.training.calibration import Scored, calibrate
 from lenite.align.training.clips import Clip
+from lenite.align.training.finishing import finished, unfinished
 from lenite.align.training.fitting import Example, Schedule, Source, fit
 from lenite.align.training.labelling import label_by_aligning
 from lenite.align.training.targets import estimate_settings, label_targets
@@ -76,8 +77,8 @@ def train(job: Job, clips: Sequence[Clip], left_out: Sequence[Clip]) -> Acoustic
     if used >= _NARROW:
         listener = Listener(model, job.device)
         scored = [Scored(clip, listener.score(clip.power, clip.heard)) for clip in left_out if clip.phones]
-        fitted = calibrate(sharpened(model.settings, 1 / EMPHASIS), scored, job.lexicon, job.rules)
-        model = replace(model, settings=sharpened(fitted, EMPHASIS))
+        fitted = calibrate(unfinished(model.settings), scored, job.lexicon, job.rules)
+        model = replace(model, settings=finished(fitted))
     return model
 
 

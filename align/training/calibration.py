@@ -22,13 +22,6 @@ from lenite.rules import EDGE, FEATURES, VOWELS, Form, RuleSet
 from lenite.rules.matching import closest
 from lenite.schema.records import Interval, Token
 
-EMPHASIS = 2.0
-"""Finished models' scores are this many times as sharp as the fit says.
-
-EM magnifies an error of calibration by as much as the evidence is weak, and every new speaker or
-transcriber brings one. Sharper scores give better rates, at the price of site probabilities that are too sure.
-"""
-
 _ROUNDS = 2  # bonuses change the neighbours' variants and the beam, so the fit is made again
 _STIFFNESS = 2.0  # 1 / variance of the prior on each bonus
 _SHARED = ("vowel", "reduced", "stop", "closure")  # rare phones borrow the bonus of their class
@@ -58,11 +51,6 @@ def calibrate(settings: Settings, held_out: Sequence[Scored], lexicon: Lexicon, 
         if choices := transcribers_choices(fitted, held_out, lexicon, rules):
             fitted = _refit(fitted, choices, settings)
     return fitted
-
-
-def sharpened(settings: Settings, factor: float) -> Settings:
-    bonuses = {name: round(factor * bonus, 3) for name, bonus in settings.bonuses.items()}
-    return replace(settings, sharpness=round(factor * settings.sharpness, 3), bonuses=bonuses)
 
 
 def transcribers_choices(
