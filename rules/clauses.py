@@ -1,9 +1,11 @@
 """Reads the body of a rule, `target -> output / left _ right`, into clauses."""
 
+import re
 from collections.abc import Mapping
+from difflib import get_close_matches
 from itertools import product
 
-from lenite.rules.lines import Cursor
+from lenite.rules.lines import Cursor, Token
 from lenite.rules.patterns import Element, Names, Sequence, check_alternatives, read_pattern
 from lenite.rules.phones import EDGE, PAUSE, PhoneSet
 from lenite.rules.records import Clause, Output, Slot, WordLimit
@@ -11,7 +13,10 @@ from lenite.rules.records import Clause, Output, Slot, WordLimit
 MAX_OUTPUTS = 32
 _SHAPE = 'A rule reads "target -> output / left _ right".'
 
+_NOTATION = ("#", "/", "_", "->", "→")
+
 WordLists = Mapping[str, frozenset[str]]
+"""A list that is defined further down is empty."""
 
 
 def read_clauses(cursor: Cursor, names: Names, lists: WordLists, obligatory: bool) -> list[Clause]:
@@ -49,12 +54,36 @@ def read_clauses(cursor: Cursor, names: Names, lists: WordLists, obligatory: boo
 
 def read_words(cursor: Cursor, lists: WordLists) -> frozenset[str]:
     """The rest of the line as words, where the name of a list stands for its words."""
-    written = cursor.line.text[cursor.next.start :].replace(",", " ").split()
+    found = re.compile(r"[^\s,]+").finditer(cursor.line.text, cursor.next.start)
+    written = [Token(match[0], match.start()) for match in found]
     if not written:
         raise cursor.error("lists no words. Add some.")
     while cursor.take().text:
         pass
-    return frozenset().union(*(lists.get(word, [fold_word(word)]) for word in written))
+    return frozenset().union(*(_words_meant(token, cursor, lists) for token in written))
+
+
+def _words_meant(token: Token, cursor: Cursor, lists: WordLists) -> frozenset[str]:
+    """Anything could be a word, so a slip here would change a rule's sites with no sign."""
+    text, word = token.text, fold_word(token.text)
+    if lists.get(text):
+        return lists[text]
+    if text in _NOTATION:
+        raise cursor.error(
+            f'has "{text}" among its words. They end the line, and comments begin with //.', token
+        )
+    if text != text.lower():
+        if text in lists:
+            raise cursor.error(
+                f"uses the list {text} before it is defined. Move the list above this line.", token
+            )
+        names = {name.lower(): name for name in lists}
+        if close := get_close_matches(word, names, n=1, cutoff=0.85):
+            raise cursor.error(
+                f'uses "{text}", which is not a list. Did you mean "{names[close[0]]}"? Write a word in lower case.',
+                token,
+            )
+    return frozenset([word])
 
 
 def fold_word(word: str) -> str:

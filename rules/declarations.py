@@ -1,6 +1,7 @@
 """The lines of a rule file that are not rules: phones, features, classes, word lists and the mode."""
 
 import re
+from collections.abc import Iterable
 
 from lenite.rules.clauses import read_words
 from lenite.rules.lines import Cursor, Line, suggestion
@@ -23,10 +24,12 @@ _INVENTORY = re.compile(r"\w+\s*(?P<sign>\+?=)?")
 class Declarations:
     """What has been declared so far."""
 
-    def __init__(self) -> None:
+    def __init__(self, lines: Iterable[Line] = ()) -> None:
+        """`lines` are those still to be read, so that a word list is known to be used too early."""
         self.phone_set = ENGLISH
         self.classes: dict[str, Slot] = {}
-        self.word_lists: dict[str, frozenset[str]] = {}
+        lists = (_DEFINITION.match(line.text) for line in lines if line.text.startswith("words "))
+        self.word_lists: dict[str, frozenset[str]] = {match["name"]: frozenset() for match in lists if match}
         self.mode = "cascade"
         self.depth = DEFAULT_QUEUE_DEPTH
         self._own_phones = False
@@ -107,6 +110,8 @@ class Declarations:
         cursor = Cursor(line, match.end(), f"{keyword} {name}")
         if keyword == "words":
             earlier = self.word_lists.get(name, frozenset()) if adding else frozenset()
+            if not self.word_lists.get(name):
+                self.word_lists.pop(name, None)  # in its first line, a list's own name is a word
             self.word_lists[name] = earlier | read_words(cursor, self.word_lists)
             return
         members: dict[Member, None] = {}

@@ -46,7 +46,7 @@ def restore_rules(text: str, name: str) -> RuleSet:
 
 
 def _read(lines: list[Line]) -> tuple[Declarations, list[Rule]]:
-    declarations = Declarations()
+    declarations = Declarations(lines)
     rules: dict[str, Rule] = {}
     first_lines: dict[str, Line] = {}
     slots = 0

@@ -185,3 +185,24 @@ def test_a_rule_that_the_closures_hide_never_matches_but_one_that_needs_a_neighb
 def test_an_unknown_set_lists_the_known_ones():
     with pytest.raises(RuleError, match="english, learner, reductions, tajchman1995"):
         builtin_rules("../validated")
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("words Little = a the\nR: t -> dx except Litle", 'Did you mean "Little"'),
+        ("words Little = a the\nR: t -> dx except LITTLE", 'Did you mean "Little"'),
+        ("R: t -> dx except Little\nwords Little = a the", "before it is defined"),
+        ("R: t -> dx only butter / V _ V", '"/" among its words'),
+        ("R: t -> dx only butter # as in water", '"#" among its words'),
+        ("words Little = a the # but not in\nR: t -> dx only Little", '"#" among its words'),
+    ],
+)
+def test_a_slip_in_a_list_of_words_is_not_taken_for_a_word(text, said):
+    with pytest.raises(RuleError, match=said):
+        parse_rules(text, "mine")
+
+
+def test_a_word_may_have_capitals_or_be_like_the_name_of_a_list():
+    text = "words Little = I Little\nR: t -> dx only Little London litter"
+    assert parse_rules(text, "mine").rules[0].clauses[0].limit.words == {"i", "little", "london", "litter"}
