@@ -30,13 +30,21 @@ class Entry(NamedTuple):
 
 def split_entries(text: str) -> tuple[str, list[Entry]]:
     """The name of the format, and its entries without comments, probabilities or output symbols."""
+    written = text.split("\n")
     lines = [
         (number, _TRAILING_COMMENT.sub("", line) if "#" in line or ";" in line or "//" in line else line)
-        for number, line in enumerate(map(str.strip, text.split("\n")), 1)
+        for number, line in enumerate(map(str.strip, written), 1)
         if line.strip(',;"\t ') and not _COMMENT_LINE.match(line)
     ]
     name, split, lines = _columns(lines)
-    rows = [(number, *split(line)) for number, line in lines]
+    # Stripped of its tab, a row with an empty first cell would seem to begin with a word.
+    tabbed = name != "plain" and _most([line for _, line in lines[:_SAMPLE]], lambda line: "\t" in line)
+    rows = [
+        (number, "", line)
+        if tabbed and written[number - 1][0] == "\t" and "\t" not in line
+        else (number, *split(line))
+        for number, line in lines
+    ]
     sample = rows[:: len(rows) // _SAMPLE + 1]
     htk = any(_names_its_output(word, rest) for _, word, rest in sample)
     firsts = [(_OUTPUT_SYMBOL.sub("", rest, 1) if htk else rest).split()[:1] for _, _, rest in sample]

@@ -167,3 +167,11 @@ def test_montreal_forced_aligners_dictionaries(data, name):
     assert forms(dictionary)["this"] == ["dh ih s"]
     assert all(problem.kind == "unmapped" for problem in dictionary.problems)
     assert not any(" " in word for word in dictionary.entries)
+
+
+@pytest.mark.parametrize("header", ["", "word\tphones\n"])
+def test_a_row_with_an_empty_first_cell_does_not_make_a_word_of_its_first_phone(tmp_path, header):
+    found = read(tmp_path, f"{header}cat\tK AE1 T\nread\tR IY1 D\n\tR EH1 D\ndon't\tD OW1 N T\n")
+    assert forms(found) == CLEAN | {"read": ["r iy1 d"]}
+    assert [problem.line for problem in found.problems] == [3 + bool(header)]
+    assert "Put a word before the phones" in found.problems[0].reason
