@@ -3,7 +3,6 @@
 from lenite.ingest.alphabets.alphabet import Alphabet, UnmappedError
 from lenite.ingest.alphabets.detection import detect_alphabet
 from lenite.ingest.alphabets.table_files import BUILT_IN, load_alphabet, table_path
-from lenite.rules.ipa import to_ipa
 
 __all__ = [
     "BUILT_IN",
@@ -12,5 +11,4 @@ __all__ = [
     "detect_alphabet",
     "load_alphabet",
     "table_path",
-    "to_ipa",
 ]

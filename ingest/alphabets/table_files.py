@@ -3,15 +3,17 @@
 from functools import cache
 from pathlib import Path
 
-from lenite.ingest.alphabets.alphabet import MARKS, Alphabet, Phones
+from lenite.ingest.alphabets.alphabet import FULL_VOWELS, MARKS, Alphabet, Phones
 from lenite.ingest.text import read_text
 from lenite.rules.ipa import IPA
+from lenite.rules.phones import STRESSES
 from lenite.schema.errors import InputError
 
 BUILT_IN = ("arpabet", "timit", "buckeye", "ipa", "mfa", "xsampa")
 """In the order that breaks ties when an alphabet is detected."""
 
 _OPTIONS = ("!ignore-case", "!unspaced")
+_PHONES = {*IPA, *(vowel + stress for vowel in FULL_VOWELS for stress in STRESSES)}
 
 
 def table_path(name: str) -> Path:
@@ -41,6 +43,7 @@ def _read_alphabet(name: str, path: Path) -> Alphabet:
 
 def _read_table(path: Path) -> tuple[dict[Phones, Phones], set[str]]:
     table: dict[Phones, Phones] = {}
+    included: dict[Phones, Phones] = {}
     options: set[str] = set()
     for number, line in enumerate(read_text(path).splitlines(), 1):
         tokens = line.partition(" # ")[0].partition("\t#")[0].split()
@@ -51,14 +54,18 @@ def _read_table(path: Path) -> tuple[dict[Phones, Phones], set[str]]:
         elif tokens[0] == "!include":
             if len(tokens) != 2 or tokens[1] not in (*BUILT_IN, "pauses"):
                 raise InputError(path, f"!include takes one name. Use one of {', '.join(BUILT_IN)}.", number)
-            included, included_options = _read_table(table_path(tokens[1]))
-            table, options = included | table, included_options | options
+            rows, included_options = _read_table(table_path(tokens[1]))
+            included, options = rows | included, included_options | options
         else:
             size = len(line.strip().partition("\t")[0].split()) if "\t" in line.strip() else 1
             run, output = tuple(tokens[:size]), tuple(token.lower() for token in tokens[size:])
             _check_output(output, path, number)
-            table[run] = output
-    return table, options
+            if (earlier := table.setdefault(run, output)) != output:
+                reason = (
+                    f'"{" ".join(run)}" is already mapped to "{" ".join(earlier)}". Remove one of the rows.'
+                )
+                raise InputError(path, reason, number)
+    return included | table, options
 
 
 def _check_output(output: Phones, path: Path, line: int) -> None:
@@ -69,7 +76,7 @@ def _check_output(output: Phones, path: Path, line: int) -> None:
     if len(output) == 1 and output[0] in MARKS:
         return
     for phone in output:
-        if phone.rstrip("012") not in IPA:
+        if phone not in _PHONES:
             reason = (
                 f'"{phone}" is not a phone. Use phones such as "ah" or "dx", or one of {" ".join(MARKS)}.'
             )

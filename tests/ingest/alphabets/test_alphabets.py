@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lenite.ingest.alphabets import UnmappedError, detect_alphabet, load_alphabet, to_ipa
+from lenite.ingest.alphabets import UnmappedError, detect_alphabet, load_alphabet
 from lenite.rules import PHONES
+from lenite.rules.ipa import to_ipa
 from lenite.schema.errors import InputError
 
 
@@ -83,7 +84,14 @@ def test_a_users_table_extends_and_overrides_a_built_in_one(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("row", "said"), [("x\tkh", '"kh" is not a phone'), ("x", "nothing"), ("!include a", "one of")]
+    ("row", "said"),
+    [
+        ("x\tkh", '"kh" is not a phone'),
+        ("x", "nothing"),
+        ("x\tk1", '"k1" is not a phone'),
+        ("x\tah12", '"ah12" is not a phone'),
+        ("!include a", "one of"),
+    ],
 )
 def test_a_fault_in_a_table_names_its_line(tmp_path, row, said):
     table = tmp_path / "mine.tsv"
@@ -99,3 +107,10 @@ def test_ipa_shows_a_closure_only_when_it_is_not_released():
 @given(st.lists(st.sampled_from([phone for phone in PHONES if phone != "sil"]), min_size=1))
 def test_every_phone_survives_the_trip_through_ipa(phones):
     assert [load_alphabet("ipa").label(to_ipa([phone])) for phone in phones] == [(phone,) for phone in phones]
+
+
+def test_a_table_may_repeat_a_row_but_not_contradict_it(tmp_path):
+    table = tmp_path / "mine.tsv"
+    table.write_text("x\tk\nx\tk\nx\thh\n")
+    with pytest.raises(InputError, match=r'mine.tsv:3: "x" is already mapped to "k"'):
+        load_alphabet(table)
