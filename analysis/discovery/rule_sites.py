@@ -40,7 +40,8 @@ def rule_sites(db: Connection, name: str, most: int) -> RuleSites:
         raise StudyError(f"The study has no sites of {name} that can be observed. `lenite rates` says why.")
     sites = _with_one_base(sites)
     settings, phone_set = sites.select(SETTING[1:]).unique(), stored.rules.phone_set
-    span = _span(optional[name.partition(".")[0]], phone_set)
+    # R.2 has the sites of R, which may be obligatory.
+    span = _span(next(rule for rule in stored.rules.rules if rule.name == name.partition(".")[0]), phone_set)
     around = [_around(span, phone_set, *setting) for setting in settings.rows()]
     settings = settings.hstack(pl.DataFrame(around, ["target", "left", "right"], orient="row"))
     return RuleSites(

@@ -82,3 +82,18 @@ def test_a_slot_reads_back_as_the_phones_that_it_was_written_from(labels, comple
     text = write_slot(labels, ENGLISH)
     slot = read_element(Cursor(Line("test", 1, text), 0, ""), declarations_of(ENGLISH).names).slot
     assert labels_of(slot, ENGLISH.phone_set) == labels
+
+
+def test_the_root_has_the_studys_rate_though_the_sites_are_few_and_unclear(tmp_path):
+    flapped = said("butter", "b ah dx er", rivals={"b ah t er": -1.0})
+    plain = said("butter", "b ah t er", rivals={"b ah dx er": -3.0})
+    spoken = [recording("a", "ann", [flapped] * 9 + [plain])]
+    study = build_study(tmp_path, spoken, rules="FL: t -> dx / V _ V")
+    rate = study.estimate()["probability"].item()
+    assert study.discover(rule="FL")["rate"][0] == pytest.approx(rate, abs=0.002)
+
+
+def test_the_choice_between_an_obligatory_rules_outputs_has_a_tree(tmp_path):
+    spoken = [recording("a", "ann", [said("butter", "b ah dx er")] * 3 + [said("butter", "b ah q er")])]
+    study = build_study(tmp_path, spoken, rules="obligatory T: t -> (dx | q) / V _ V")
+    assert study.discover(rule="T.2")["rate"][0] == pytest.approx(0.25, abs=0.002)
