@@ -41,7 +41,12 @@ def copy_sources(theirs: Connection, ours: Connection, their_path: Path) -> None
             continue
         rows = theirs.execute(sql_text("lenite.merging", "entries"), [name]).fetchall()
         entries = {word: tuple(tuple(form.split(" ")) for form in forms) for word, forms in rows}
-        (add_fallback_forms if fallback else replace_source)(ours, name, entries, kind)
+        if fallback:
+            add_fallback_forms(ours, name, entries, kind)
+        else:
+            replace_source(ours, name, entries, kind)
+            # The digest follows the order of the file, which a study does not keep once the file is edited.
+            ours.execute("UPDATE source SET digest = ? WHERE name = ?", [digest, name])
 
 
 def copy_attributes(theirs: Connection, ours: Connection, their_path: Path) -> None:

@@ -98,3 +98,12 @@ def test_ingested_files_are_known_after_a_merge(tmp_path):
     assert ours.merge(theirs.path).added == 1
     assert ours.ingest(tmp_path / "two").added == 0
     assert ours.status()["tokens"].item() == 7
+
+
+def test_a_dictionary_that_was_edited_is_known_when_it_comes_again(tmp_path):
+    theirs = study_of(tmp_path, "a")
+    cat, dog = {"cat": (("k", "ae1", "t"),)}, {"dog": (("d", "ao1", "g"),)}
+    with theirs._writing() as db:
+        replace_source(db, "MINE", dog)
+        replace_source(db, "MINE", cat | dog)
+    assert Study(tmp_path / "merged.duckdb").merge([theirs.path, theirs.path]).added == 1
