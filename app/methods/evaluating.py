@@ -90,7 +90,9 @@ class Evaluating(Ingesting):
         if plot is not None:
             from lenite.analysis.evaluation.chart import as_svg, rates_chart
 
-            Path(plot).expanduser().write_text(as_svg(rates_chart(scores.rules)), encoding="utf-8")
+            picture = Path(plot).expanduser()
+            picture.parent.mkdir(parents=True, exist_ok=True)
+            picture.write_text(as_svg(rates_chart(scores.rules)), encoding="utf-8")
         return Evaluation(
             rules=scores.rules, summary=scores.summary, unpaired=unpaired, problems=tuple(problems)
         )

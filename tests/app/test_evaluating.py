@@ -52,7 +52,7 @@ def gold(tmp_path_factory):
 
 def test_evaluate_scores_each_rule_and_leaves_the_study_alone(study, gold, tmp_path):
     before = study.path.read_bytes()
-    found = study.evaluate(gold, plot=tmp_path / "rates.svg")
+    found = study.evaluate(gold, plot=tmp_path / "new" / "rates.svg")
     assert study.path.read_bytes() == before
     flapping = found.rules.filter(rule="FL1").select(
         "sites", "speakers", "rate", "gold_rate", "agreement", "kappa"
@@ -61,7 +61,7 @@ def test_evaluate_scores_each_rule_and_leaves_the_study_alone(study, gold, tmp_p
     assert found.rules.filter(rule="VH1").select("kappa", "note").row(0) == (None, "no sites")
     assert dict(found.summary.select("measure", "value").rows())["onset_error_ms"] == pytest.approx(10)
     assert [Path(problem.path).name for problem in found.problems] == ["two.phn"]
-    assert ">FL1<" in (tmp_path / "rates.svg").read_text()
+    assert ">FL1<" in (tmp_path / "new" / "rates.svg").read_text()
 
 
 def test_a_rule_that_the_gold_has_no_label_for_is_not_scored(study, tmp_path):
