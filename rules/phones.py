@@ -25,6 +25,9 @@ CONSONANTS = _phones("b ch d dh f g hh jh k l m n ng p r s sh t th v w y z zh dx
 PHONES = (*VOWELS, *SYLLABICS, *CONSONANTS, *CLOSURES, SILENCE)
 """The 54 phones of Tajchman, Jurafsky and Fosler (1995), and the glottal stop q."""
 
+ALLOPHONES = (*_phones("ax ix axr dx hv q"), *SYLLABICS)
+"""Besides the closures, the phones that rules write and a dictionary of underlying forms does not."""
+
 _SONORANTS = (*VOWELS, *SYLLABICS, *_phones("l m n ng r w y dx"))
 FEATURES: Mapping[str, Form] = {
     "vowel": VOWELS,

@@ -8,13 +8,12 @@ import polars as pl
 
 from lenite.rules import Form
 from lenite.rules.expansion import SurfaceForm
+from lenite.rules.phones import ALLOPHONES
 from lenite.schema.numbering import add_words, mark_changed
 from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
 
 Lexicon = Mapping[str, tuple[Form, ...]]
 SourceKind = Literal["underlying", "reduced", "surface", "guessed"]
-
-_DERIVED_PHONES = ["ax", "ix", "axr", "el", "em", "en", "dx", "hv", "q"]
 
 
 class StoredLexicon(Mapping[str, tuple[Form, ...]]):
@@ -97,7 +96,7 @@ def _store(db: Connection, name: str, forms: pl.DataFrame, kind: str, digest: st
             kind=kind,
             digest=digest,
             fallback=fallback,
-            derived_phones=_DERIVED_PHONES,
+            derived_phones=list(ALLOPHONES),
         )
     if not fallback or scalar(db, "SELECT count(*) FROM changed_word"):
         mark_changed(db)

@@ -3,14 +3,14 @@
 import altair as alt
 import polars as pl
 
-from lenite.analysis.evaluation.scoring import LEAST_RULES_TO_CORRELATE, LEAST_SITES
+from lenite.analysis.evaluation.scoring import LEAST_RULES_TO_CORRELATE, LEAST_SITES_TO_SUMMARIZE
 
 _INK, _FAINT = "#1f5f8b", "#b5bcc4"
 
 
 def rates_chart(rules: pl.DataFrame) -> alt.LayerChart:
     """`rules` is `Evaluation.rules`. Each rule with enough sites is a point, with its two 95% intervals."""
-    shown = rules.filter(pl.col("sites") >= LEAST_SITES)
+    shown = rules.filter(pl.col("sites") >= LEAST_SITES_TO_SUMMARIZE)
     unit = alt.Scale(domain=[0, 1])
     x = alt.X("gold_rate:Q", scale=unit, title="Rate in the transcriptions")
     y = alt.Y("rate:Q", scale=unit, title="Rate in the study")
@@ -26,7 +26,7 @@ def rates_chart(rules: pl.DataFrame) -> alt.LayerChart:
         ),
         points.mark_text(align="left", dx=5, dy=-7, fontSize=10).encode(x, y, text="rule:N"),
     ]
-    title = f"{len(shown)} rules with {LEAST_SITES} sites or more"
+    title = f"{len(shown)} rules with {LEAST_SITES_TO_SUMMARIZE} sites or more"
     if len(shown) >= LEAST_RULES_TO_CORRELATE:
         r = shown.select(pl.corr("rate", "gold_rate").fill_nan(None)).item()
         title += "" if r is None else f", r = {r:.2f}"

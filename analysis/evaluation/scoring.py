@@ -14,7 +14,7 @@ from lenite.analysis.evaluation.pairing import Pairing
 from lenite.analysis.evaluation.sides import Side
 from lenite.rules import RuleSet
 
-LEAST_SITES = 20
+LEAST_SITES_TO_SUMMARIZE = 20
 """A rule with fewer is left out of the summary and the plot."""
 
 FEW_SPEAKERS = 5
@@ -66,7 +66,7 @@ def score(pairs: pl.DataFrame, ours: Side, gold: Side, rules: RuleSet) -> Scores
         terms = measures.site_terms(*own.select("p", "weight", "gold", "gold_weight", "both").to_numpy().T)
         sums = by_speaker(terms, own["speaker_id"].to_numpy(), speakers)
         rows.append(_rule_row(name, terms, sums, reasons.get(name)))
-        if rows[-1]["sites"] >= LEAST_SITES:  # type: ignore[operator]
+        if rows[-1]["sites"] >= LEAST_SITES_TO_SUMMARIZE:  # type: ignore[operator]
             summed.append(sums)
     summary = [*_over_rules(summed), *_boundaries(pairs, rules, speakers)]
     return Scores(pl.DataFrame(rows, RULES), pl.DataFrame(summary, SUMMARY, orient="row"))
@@ -97,7 +97,7 @@ def _rule_row(name: str, terms: Floats, sums: Floats, reason: str | None) -> dic
     for measure, (value, low, high) in measures.measure_rule(terms, sums).items():
         row |= {measure: value, f"{measure}_low": low, f"{measure}_high": high}
     notes = {
-        "few sites": sites < LEAST_SITES,
+        "few sites": sites < LEAST_SITES_TO_SUMMARIZE,
         "one speaker" if speakers == 1 else "few speakers": speakers < FEW_SPEAKERS,
         "the gold never varies": row["kappa"] is None,
     }

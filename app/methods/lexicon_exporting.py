@@ -14,12 +14,12 @@ from lenite.methods.base import PathLike
 from lenite.methods.estimating import Estimating
 from lenite.methods.preparing import WORDS_SHOWN
 from lenite.rules import LeniteError, RuleSet
+from lenite.rules.transducers import UNKNOWN_RATE
 from lenite.schema.derivation_store import expansions
 from lenite.schema.errors import InputError, StudyError
 from lenite.schema.statements import query, registered, sql_text
 
 _FILE_NAMES = {"kaldi": "lexiconp.txt", "mfa": "lexicon.dict", "htk": "lexicon.htk"}
-_UNMEASURED = 0.5  # as in the view `derivations`
 
 log = logging.getLogger("lenite")
 
@@ -110,7 +110,7 @@ def _rule_probabilities(
         log.warning("The group has no rate for %s, so all speakers' rates stand in.", ", ".join(borrowed))
     if unmeasured := [name for name in optional if name not in pooled and name not in own]:
         log.warning("The study has no rate for %s, so one half stands in.", ", ".join(unmeasured))
-    return [(pooled | own).get(rule.name, _UNMEASURED) for rule in rules.rules]
+    return [(pooled | own).get(rule.name, UNKNOWN_RATE) for rule in rules.rules]
 
 
 def _by_rule(rates: pl.DataFrame) -> dict[str, float]:

@@ -19,7 +19,7 @@ log = logging.getLogger("lenite")
 
 
 def collect(batches: Iterable[Batch], store: Callable[[Batch], None], recordings: int) -> None:
-    """A kill loses only what came since the last write. Ctrl-C or an error loses no finished batch."""
+    """A kill loses only what came since the last write. Ctrl-C or an error between writes loses nothing."""
     held: list[Batch] = []
     done = tokens = 0
     next_write = time.monotonic() + LEAST_SECONDS_BETWEEN_WRITES

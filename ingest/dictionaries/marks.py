@@ -4,10 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 
 from lenite.ingest.dictionaries.records import Form, SourceKind
+from lenite.rules.phones import ALLOPHONES, CLOSURES
 
-REDUCED = frozenset({"ax", "ix", "axr", "el", "em", "en"})
-CLOSURES = frozenset({"bcl", "dcl", "gcl", "pcl", "tcl", "kcl"})
-_ALLOPHONES = REDUCED | CLOSURES | {"dx", "hv", "q"}
+_ALLOPHONES = frozenset((*ALLOPHONES, *CLOSURES))
 
 _HABITUAL = 0.001  # a phone in fewer of the forms than this is a stray, and not the dictionary's practice
 
@@ -19,6 +18,6 @@ def allophones_written(entries: Mapping[str, tuple[Form, ...]]) -> frozenset[str
 
 
 def kind_of(allophones: frozenset[str]) -> SourceKind:
-    if allophones & CLOSURES:
+    if allophones.intersection(CLOSURES):
         return "surface"
     return "reduced" if allophones else "underlying"
