@@ -24,6 +24,10 @@ class Sound(NamedTuple):
     samples: Samples
     start: Seconds
 
+    @property
+    def end(self) -> Seconds:
+        return self.start + len(self.samples) / SAMPLE_RATE
+
     def between(self, start: Seconds, end: Seconds) -> Samples:
         """With silence where the recording has nothing."""
         places = np.arange(

@@ -75,7 +75,7 @@ def selection_of(
 
 
 def sized(frame: pl.DataFrame) -> dict[str, Any]:
-    row = 54 if "reason" in frame.columns else _ROW  # Tall rows wrap their text.
+    row = 64 if "reason" in frame.columns else _ROW  # Tall rows wrap their text.
     height = min(row * max(len(frame), 1), _ROW * _ROWS_IN_VIEW) + 36
     return {"hide_index": True, "placeholder": "", "row_height": row, "height": height}
 

@@ -60,7 +60,7 @@ def show_chart(chart: Chart, name: str, description: str, *, width: int = 560) -
     fitted = spec | {
         "autosize": {"type": "fit-x", "contains": "padding"},
         "datasets": dict(spec["datasets"]),
-        "padding": {"top": 8, "right": 8, "left": 2, "bottom": 0},
+        "padding": {"top": 8, "right": 8, "left": 2, "bottom": 5},
     }
     event: Any = st.vega_lite_chart(
         spec=fitted,

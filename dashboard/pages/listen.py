@@ -130,6 +130,7 @@ def _show_signal(view: TokenView, blind: bool) -> None:
     span = (max(spoken.start - MARGIN, 0), spoken.end + MARGIN)
     sound = _sound(spoken, min(span[0], spoken.utterance_start), max(span[1], spoken.utterance_end))
     if sound:
+        span = (span[0], max(min(span[1], sound.end), spoken.end))
         stretches = {
             "Word": (spoken.start, spoken.end),
             "In context": span,

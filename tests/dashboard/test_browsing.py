@@ -5,6 +5,7 @@ import pytest
 from builders import build_study, recording, said
 from hypothesis import given
 from hypothesis import strategies as st
+from textgrids import textgrid, tiers_of, write_files
 
 from lenite.analysis.browsing import contents
 from lenite.analysis.browsing.agreement import listener_agreement
@@ -54,6 +55,17 @@ def test_a_correction_counts_survives_realignment_and_can_be_withdrawn(tmp_path)
     with study._writing() as db:
         withdraw_corrections(db, judgements(db)["token_id"].item())
     assert flapping(study.estimate()) == pytest.approx(0.75)
+
+
+def test_a_token_aligned_elsewhere_is_corrected_to_a_derived_form(study, tmp_path):
+    grid = textgrid(tiers_of("city: s ih dx ix | city: s ih t iy", "zoe"))
+    study.ingest(write_files(tmp_path / "grids", {"zoe/one.TextGrid": grid}), jobs=1)
+    assert flapping(study.rates(where="word=city")) == pytest.approx(1)
+    assert asked(study, token_view, 91).variants["surface"][0] == "s ih dx ix"
+    with study._writing() as db:
+        store_correction(db, 91, heard="s ih tcl t ix", proposed="s ih dx ix", sample="random")
+    assert flapping(study.rates(where="word=city")) == pytest.approx(0)
+    assert asked(study, token_view, 91).variants.row(0)[::2] == ("s ih tcl t ix", 1)
 
 
 def test_agreement_counts_only_the_random_sample_against_the_models_first_answer(study):

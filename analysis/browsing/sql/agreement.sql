@@ -7,7 +7,7 @@ WITH judged AS (
     SEMI JOIN study USING (rule_set_id)
     WHERE c.sample = 'random'
 ), explained AS (
-    SELECT token_id, word_id, alignment_run_id, by_listener, derivation_id,
+    SELECT token_id, word_id, alignment_run_id, by_listener, derivation_id, secondary,
            any_value(weight) * product(CASE
                WHEN applied IS NULL THEN 1 ELSE coalesce(if(applied, smoothed, 1 - smoothed), 0.5)
            END) AS prior
@@ -18,7 +18,8 @@ WITH judged AS (
     LEFT JOIN latest_probability USING (rule_id)
     GROUP BY ALL
 ), best AS (
-    FROM explained QUALIFY row_number() OVER (PARTITION BY token_id, by_listener ORDER BY prior DESC, derivation_id) = 1
+    FROM explained
+    QUALIFY row_number() OVER (PARTITION BY token_id, by_listener ORDER BY secondary, prior DESC, derivation_id) = 1
 ), site AS (
     SELECT token_id, rule_id, place, bool_or(applied) FILTER (by_listener) AS listener,
            bool_or(applied) FILTER (NOT by_listener) AS model

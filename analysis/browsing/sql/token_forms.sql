@@ -1,6 +1,6 @@
 -- The surface forms of a counted token's word in its context, each with the tags of its most probable derivation.
 WITH weighed AS (
-    SELECT d.surface_id, derivation_id,
+    SELECT d.surface_id, derivation_id, secondary,
            coalesce(string_agg(if(applied, '+', '-') || rule.name, ' ' ORDER BY position, place), '') AS tags,
            any_value(weight) * product(CASE
                WHEN applied IS NULL THEN 1 ELSE coalesce(if(applied, smoothed, 1 - smoothed), 0.5)
@@ -15,6 +15,6 @@ WITH weighed AS (
     LEFT JOIN latest_probability USING (rule_id)
     GROUP BY ALL
 )
-SELECT phones AS surface, arg_max(tags, (prior, -derivation_id)) AS tags, sum(prior) AS prior
+SELECT phones AS surface, arg_max(tags, (NOT secondary, prior, -derivation_id)) AS tags, sum(prior) AS prior
 FROM weighed JOIN surface_form USING (surface_id)
 GROUP BY ALL;
