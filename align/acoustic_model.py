@@ -19,6 +19,7 @@ from lenite.align.audio import Samples
 from lenite.align.features import average_spectrum, mel_power
 from lenite.align.model_file import FORMAT, METADATA_KEY, Settings, damaged, read_metadata, resolve_model
 from lenite.align.networks import Architecture, Network, build_network, fastest_dtype
+from lenite.align.prominence import weigh_prominence
 from lenite.align.voicing import decide_voicing
 from lenite.align.wav2vec2 import Wav2Vec2
 
@@ -114,6 +115,8 @@ class Listener:
         scores[:, :-1] = scores[:, :-1].log_softmax(1)
         if (threshold := self._settings.voicing_threshold) is not None:
             decide_voicing(scores.numpy(), power, average, self._settings.phones, threshold)
+        if self._settings.loudness_weight:
+            weigh_prominence(scores.numpy(), power, self._settings.phones, self._settings.loudness_weight)
         return scores.numpy()
 
     def _batch(self, frames: Tensor, extra: int) -> Tensor:

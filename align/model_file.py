@@ -33,6 +33,7 @@ class Settings:
     prior_weight: float = 0.7
     onset_weight: float = 0.6
     voicing_threshold: float | None = None  # None: the network tells hh from hv
+    loudness_weight: float = 0.0  # 0: the network alone tells er from axr
     sharpness: float = 1.0  # calibration: multiplies a variant's log likelihood
     bonuses: dict[str, float] = field(default_factory=dict)  # calibration: for each "t", or each final "t#"
 

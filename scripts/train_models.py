@@ -63,7 +63,8 @@ class Fold:
         model = load_model(path)
         if name in ("teacher", "mlp"):
             return model
-        return replace(model, settings=replace(model.settings, voicing_threshold=self.voicing_threshold))
+        measured = replace(model.settings, voicing_threshold=self.voicing_threshold, loudness_weight=0.8)
+        return replace(model, settings=measured)
 
     def _plan(self, name: str) -> tuple[Architecture, list[Source], Schedule]:
         transcribed = self.transcribed
