@@ -1,4 +1,4 @@
-"""Helps to tell er from axr by loudness, a cue that transcribers use and that distillation loses."""
+"""Helps to tell er from axr by loudness, which parts them in TIMIT better than the networks do."""
 
 from collections.abc import Sequence
 

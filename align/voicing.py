@@ -1,6 +1,6 @@
 """Tells hh from hv by measurement, because a few dozen labelled tokens teach a network mostly their context.
 
-Transcribers write hv when the voice does not stop: when the energy below 400 Hz never dips far.
+The measurement is whether the voice stops: hv is heard when the energy below 400 Hz never dips far.
 """
 
 from collections.abc import Iterator, Sequence

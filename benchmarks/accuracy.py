@@ -119,7 +119,7 @@ def print_rules(evaluation: Evaluation) -> None:
     print("|---|--:|--:|--:|--:|--:|--:|---|")
     for row in evaluation.rules.filter(pl.col("sites") > 0).iter_rows(named=True):
         shown = {name: f"{value:.2f}" if isinstance(value, float) else value for name, value in row.items()}
-        validated = row["sites"] >= 20 and (row["kappa"] or 0) >= 0.4 and (row["kappa_low"] or 0) > 0
+        validated = row["sites"] >= 20 and (row["kappa"] or 0) >= 0.4
         line = "| {rule} | {sites} | {rate} | {gold_rate} | {kappa} | {kappa_low} to {kappa_high} | {slope} |"
         print(
             line.format(**shown).replace("None to None", "").replace("None", ""),
