@@ -17,7 +17,7 @@ from lenite.align.cutting import cut
 from lenite.align.decoder import Decoder, Lexicon, UnalignableError
 from lenite.align.features import HOP
 from lenite.align.misfits import without_ends
-from lenite.align.music import silence_music
+from lenite.align.music import held_spectra, silence_held_spectra, silence_music
 from lenite.align.overlap import without_overlap
 from lenite.align.repairing import decode_leniently
 from lenite.align.tape import Tape
@@ -161,15 +161,16 @@ class Aligner:
         frames = -(-len(samples) // HOP)
         scores = np.empty((frames, len(self._decoder.columns)), np.float32)
         heard = gaps.Heard(scores, np.empty(frames, np.float32), self._decoder.columns[SILENCE])
+        held = np.empty(frames, np.bool_)
         for start in range(0, frames, _BLOCK):
             low, stop = max(start - _CONTEXT, 0), min(start + _BLOCK, frames)
-            own = self._listener.listen(samples[low * HOP : (stop + _CONTEXT) * HOP])[
-                start - low : stop - low
-            ]
+            block, inner = samples[low * HOP : (stop + _CONTEXT) * HOP], slice(start - low, stop - low)
+            own, held[start:stop] = self._listener.listen(block)[inner], held_spectra(block)[inner]
             heard.scores[start:stop], heard.chance[start:stop], _ = gaps.as_heard(
                 self._decoder.lenient(own), heard.silence
             )
         silence_music(heard)
+        silence_held_spectra(heard, held)
         return heard
 
 

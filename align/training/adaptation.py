@@ -70,7 +70,8 @@ def train(job: Job, clips: Sequence[Clip], left_out: Sequence[Clip]) -> Acoustic
             aligned = label_by_aligning(unlabelled, model, job.lexicon, job.rules, device=job.device)
             if len(aligned) < len(unlabelled):
                 log.info(
-                    "%d utterances fit their words too badly to learn from.", len(unlabelled) - len(aligned)
+                    "Utterances that fit their words too badly to learn from: %d.",
+                    len(unlabelled) - len(aligned),
                 )
             save_model(_round(job, model, [transcribed, list(aligned.values())], path), path)
         model = load_model(path)
