@@ -68,24 +68,35 @@ class Aligning(Estimating, Lexicons):
                 "a .lab or .txt file of the same name that holds its words.",
             )
         stored_rules = self._choose_rules(rules)
-        for lexicon in [lexicons] if isinstance(lexicons, str | Path) else lexicons:
-            self.lexicon_add(lexicon)
+        named = [lexicons] if isinstance(lexicons, str | Path) else lexicons
+        sources = [self.lexicon_add(lexicon)["source"].item() for lexicon in named]
         with self._writing() as db:
             store_attributes(db, found.speakers)
         done = self._align(folder, found.recordings, stored_rules, model, jobs, device, scheduler)
 
         with self._writing() as db:
             this_corpus = corpus_id(db, folder)
-            remove_recordings(db, done.gone_unaligned + (done.gone if prune else []))
+            # A recording may be missing only because its transcript was set aside: that is no deletion.
+            gone = [
+                old.recording_id
+                for old in done.gone
+                if not (found.problems and Path(old.audio or "").is_file())
+            ]
+            remove_recordings(db, done.gone_unaligned + (gone if prune else []))
             problems = [*found.problems, *done.problems]
             replace_problems(db, f"corpus {folder}", problems)
             unaligned = run_script(db, sql_text("lenite", "recording_problems"), corpus_id=this_corpus)
             problems += [Problem(*row) for row in unaligned.fetchall()]
+            entries = run_script(db, sql_text("lenite", "dictionary_problems"), sources=sources).fetchall()
             aligned = _count_aligned(db, this_corpus)
-        if done.gone and not prune:
+        if kept := len(done.gone) - len(gone):
+            log.warning(
+                "%d recordings now have no usable transcript. Their earlier alignments still count.", kept
+            )
+        if gone and not prune:
             log.warning(
                 "%d recordings in the study are no longer in %s, and still count. --prune removes them.",
-                *(len(done.gone), folder),
+                *(len(gone), folder),
             )
         if done.pending or log.isEnabledFor(logging.INFO):
             tell_problems(problems)
@@ -96,8 +107,8 @@ class Aligning(Estimating, Lexicons):
             rates=self._current_rates(),
             added=len(done.pending),
             unchanged=done.unchanged,
-            removed=len(done.gone) if prune else 0,
-            problems=tuple(problems),
+            removed=len(gone) if prune else 0,
+            problems=(*problems, *(Problem(*row) for row in entries)),
         )
 
     def demo(self) -> Report:

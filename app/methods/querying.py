@@ -7,7 +7,7 @@ import polars as pl
 
 from lenite.methods.base import StudyFile
 from lenite.schema.errors import StudyError
-from lenite.schema.statements import sql_text
+from lenite.schema.statements import identifier, sql_text
 
 
 class Querying(StudyFile):
@@ -20,10 +20,22 @@ class Querying(StudyFile):
                 result = db.sql(query, params=parameters)
                 if result is None:
                     raise StudyError('That statement gives no rows. Try: lenite sql "FROM rule_rates"')
-                return result.pl()
+                return _printable_types(result).pl()
             except (duckdb.Error, pl.exceptions.PolarsError) as error:
                 raise StudyError(str(error)) from error
 
     def status(self) -> pl.DataFrame:
         """One row that sums up the study."""
         return self.sql(sql_text("lenite", "status"))
+
+
+def _printable_types(result: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
+    """Polars has no type for an INTERVAL, such as the difference of two times, so that comes back as text."""
+    kinds = [str(kind) for kind in result.types]
+    if "INTERVAL" not in kinds:
+        return result
+    columns = [
+        f"#{number}{'::VARCHAR' if kind == 'INTERVAL' else ''} AS {identifier(name)}"
+        for number, (name, kind) in enumerate(zip(result.columns, kinds, strict=True), 1)
+    ]
+    return result.project(", ".join(columns))

@@ -13,7 +13,8 @@ from lenite.schema.statements import query, sql_text
 
 TOKENS_AT_ONCE = 30_000
 
-_OUR_TIER = re.compile(rb'name = "(.* - )?rules"')
+# Praat and other editors end such lines with a space, so an export that they have saved is the user's.
+_AS_WE_WROTE = re.compile(rb'name = "(.* - )?rules"\n')
 
 
 class TextGridExporting(Estimating):
@@ -29,7 +30,9 @@ class TextGridExporting(Estimating):
             ingested = {path for (path,) in db.execute("SELECT path FROM ingested_file").fetchall()}
         paths = dict(zip(recordings["recording_id"], _paths(folder, recordings["name"]), strict=True))
         for path in paths.values():
-            if path.exists() and (str(path.resolve()) in ingested or not _OUR_TIER.search(path.read_bytes())):
+            if path.exists() and (
+                str(path.resolve()) in ingested or not _AS_WE_WROTE.search(path.read_bytes())
+            ):
                 raise InputError(
                     path, "This TextGrid is yours, and would be overwritten. Export to another folder."
                 )

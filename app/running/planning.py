@@ -42,7 +42,7 @@ class Plan:
     pending: list[Pending] = field(default_factory=list)
     unchanged: int = 0
     moved: list[Whereabouts] = field(default_factory=list)
-    gone: list[int] = field(default_factory=list)
+    gone: list[Stored] = field(default_factory=list)
     gone_unaligned: list[int] = field(default_factory=list)  # nothing is lost by forgetting these
     problems: list[Problem] = field(default_factory=list)
 
@@ -97,7 +97,10 @@ def plan(found: Sequence[Pending], stored: Sequence[Stored], corpus_id: int) -> 
 
     for old in by_name.values():
         if old.recording_id not in claimed and not old.ingested:
-            (result.gone if old.aligned else result.gone_unaligned).append(old.recording_id)
+            if old.aligned:
+                result.gone.append(old)
+            else:
+                result.gone_unaligned.append(old.recording_id)
     return result
 
 

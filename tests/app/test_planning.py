@@ -75,7 +75,7 @@ def test_a_file_reached_from_another_corpus_folder_is_the_same_recording(audio, 
 
 
 def test_a_deleted_file_is_gone_only_from_its_own_corpus(stored):
-    assert plan([], stored, 1).gone == [7]
+    assert plan([], stored, 1).gone == stored
     assert plan([], stored, 2).gone == []
 
 

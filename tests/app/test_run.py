@@ -53,7 +53,12 @@ def test_a_corpus_is_aligned_once_and_then_only_what_changes(tmp_path):
     report = study.run(corpus, jobs=1)
     assert (report.added, report.unchanged, report.problems) == (1, 2, ())
     assert study.status()["recordings"].item() == 4
+    transcript = corpus / "cori" / "cori_01.lab"
+    words = transcript.read_text()
+    transcript.write_text("")
     assert study.run(corpus, prune=True).removed == 1
+    transcript.write_text(words)
+    assert study.run(corpus).added == 0
     assert study.status().select("recordings", "unknown_words", "problems").row(0) == (3, 0, 0)
 
 
@@ -91,6 +96,13 @@ def test_a_folder_with_no_speech_fails_and_makes_no_study(tmp_path):
     assert result.exit_code == 1
     assert "No audio with a transcript" in result.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_a_dictionary_entry_that_is_set_aside_is_in_the_report(tmp_path, demo_study):
+    study = Study(shutil.copy(demo_study.path, tmp_path))
+    (tmp_path / "mine.dict").write_text("zub Z AH1 B\nzib Z IH1 B\nzab Z AE1 B\nzob Z QQ B\n")
+    report = study.run(DEMO, lexicons=[tmp_path / "mine.dict"])
+    assert (report.added, [problem.line for problem in report.problems]) == (0, [4])
 
 
 def test_a_missing_device_is_named(tmp_path):

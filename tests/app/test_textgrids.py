@@ -49,6 +49,13 @@ def test_an_unclear_word_shows_the_variant_that_the_estimate_favours(study, tmp_
     assert labels(path, "rules") == [f"-RV1 +RV3 {tag}", "uncounted"]
 
 
+def test_an_export_that_was_edited_and_saved_is_the_users(study, tmp_path):
+    path = study.export_textgrids(tmp_path)[0]
+    textgrid.openTextgrid(str(path), includeEmptyIntervals=True).save(str(path), "long_textgrid", True)
+    with pytest.raises(LeniteError, match="would be overwritten"):
+        study.export_textgrids(tmp_path)
+
+
 def test_our_own_export_is_replaced_but_a_users_textgrid_never(study, tmp_path):
     assert study.export_textgrids(tmp_path) == study.export_textgrids(tmp_path)
     (tmp_path / "talk.TextGrid").write_text("a week's work")
