@@ -5,8 +5,6 @@ import sys
 import time
 from collections.abc import Callable, Iterable
 
-from tqdm import tqdm
-
 from lenite.schema.batches import Batch, joined
 
 LEAST_SECONDS_BETWEEN_WRITES = 2.0
@@ -20,6 +18,8 @@ log = logging.getLogger("lenite")
 
 def collect(batches: Iterable[Batch], store: Callable[[Batch], None], recordings: int) -> None:
     """A kill loses only what came since the last write. Ctrl-C or an error between writes loses nothing."""
+    from tqdm import tqdm  # Other commands start sooner without it.
+
     held: list[Batch] = []
     done = tokens = 0
     next_write = time.monotonic() + LEAST_SECONDS_BETWEEN_WRITES
