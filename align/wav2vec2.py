@@ -28,7 +28,8 @@ def fetch_weights() -> str:
         from huggingface_hub import hf_hub_download, try_to_load_from_cache
     except ImportError:
         raise LeniteError(
-            f"This model needs {REPOSITORY}. Install lenite with its extra `accurate`, or run: pip install huggingface_hub"
+            f"This model needs {REPOSITORY}. Install lenite with its extra `accurate`, "
+            "or run: pip install huggingface_hub"
         ) from None
     cached = try_to_load_from_cache(REPOSITORY, "model.safetensors", revision=REVISION)
     if isinstance(cached, str):
