@@ -70,6 +70,8 @@ def main() -> None:
     Start with `lenite demo`, or with `lenite run FOLDER` on your own speech.
     """
     logging.getLogger("lenite").addHandler(_MESSAGES)
+    # Each call to DuckDB must win the interpreter back from the thread that derives words.
+    sys.setswitchinterval(0.0002)
 
 
 main.add_command(aligning.run)

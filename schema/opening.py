@@ -34,11 +34,15 @@ class StudyAccess(NamedTuple):
     wait: Seconds = 60.0
     memory_limit: str | None = None
 
+    def exists(self) -> bool:
+        """An empty file, as `mktemp` leaves it, is no study yet."""
+        return self.path.is_dir() or (self.path.exists() and self.path.stat().st_size > 0)
+
 
 @contextmanager
 def reading(access: StudyAccess) -> Iterator[Connection]:
     """A read-only connection, which may still make temporary tables."""
-    if not access.path.exists():
+    if not access.exists():
         raise StudyError(
             f"There is no study at {access.path}. Make one with `lenite run CORPUS` or `lenite demo`, "
             "or name another with --db."
@@ -56,7 +60,7 @@ def reading(access: StudyAccess) -> Iterator[Connection]:
 @contextmanager
 def writing(access: StudyAccess) -> Iterator[Connection]:
     """One transaction: all of it is stored, or none. Makes the study if there is none."""
-    if not access.path.exists():
+    if not access.exists():
         _create(access)
     with _connected(access, read_only=False) as db:
         db.begin()
@@ -68,6 +72,8 @@ def writing(access: StudyAccess) -> Iterator[Connection]:
 def _create(access: StudyAccess) -> None:
     """Made aside and then linked into place, so that a kill or a rival never leaves half a file."""
     path = access.path
+    if path.exists() and not path.is_file():
+        raise StudyError(f"{path} is not an ordinary file. Name another place with --db.")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".lenite-") as folder:
@@ -78,9 +84,9 @@ def _create(access: StudyAccess) -> None:
                 db.commit()
             try:
                 os.link(draft.path, path)
-            except OSError:  # a rival came first, or the file system has no links
-                if not path.exists():
-                    draft.path.rename(path)
+            except OSError:  # a rival came first, an empty file is there, or the file system has no links
+                if not access.exists():
+                    draft.path.replace(path)
     except OSError as error:
         raise StudyError(f"Cannot create {path}: {error.strerror}. Name another place with --db.") from error
 
@@ -122,7 +128,9 @@ def _connect_in_turn(access: StudyAccess, *, read_only: bool) -> Connection:
             return duckdb.connect(access.path.absolute(), read_only=read_only, config=_SETTINGS)
         except duckdb.Error as error:
             if not _BUSY.search(str(error)):
-                raise StudyError(f"Cannot open {access.path}: {error}") from error
+                raise StudyError(
+                    f"Cannot open {access.path}. Check it, or name another study with --db.\n{error}"
+                ) from error
             if time.monotonic() >= deadline:
                 raise StudyLockedError(
                     f"{access.path} is held by {_holder(error)}, and was not free within {access.wait:g} seconds. "

@@ -16,7 +16,7 @@ from lenite.schema.statements import Connection, query, sql_text
 
 def known_folders(access: StudyAccess) -> tuple[dict[str, str], list[str]]:
     """The options of each folder that has been ingested, and those folders that gave any speech."""
-    if not access.path.exists():
+    if not access.exists():
         return {}, []
     with reading(access) as db:
         rows = query(db, sql_text("lenite", "ingested_folders")).rows()

@@ -114,7 +114,7 @@ class Aligning(Estimating, Lexicons):
     def demo(self) -> Report:
         """`run` on the bundled corpus: 48 synthetic sentences, in two American voices and a British one."""
         folder = Path(str(files("lenite").joinpath("demo_corpus", "speakers.csv"))).resolve().parent
-        if self.path.exists():
+        if self._access.exists():
             with self._reading() as db:
                 other = scalar(db, sql_text("lenite", "other_speech"), folder.name)
             if other:

@@ -74,7 +74,7 @@ class Checking(StudyFile):
 
         rules, needs_cmudict = builtin_rules("english"), True
         sources: list[Mapping[str, tuple[Form, ...]]] = []
-        if self.path.exists():
+        if self._access.exists():
             with self._reading() as db:
                 rules = in_use.rules if (in_use := rules_in_use(db)) else rules
                 needs_cmudict = not has_source(db, "CMU") and not rules.own_phones

@@ -103,7 +103,7 @@ class Explaining(Weighing):
         from lenite.ingest.dictionaries import cmudict
 
         stored: dict[str, tuple[Form, ...]] | StoredLexicon = {}
-        if self.path.exists():
+        if self._access.exists():
             with self._reading() as db:
                 stored = StoredLexicon(db)
                 if has_source(db, "CMU"):

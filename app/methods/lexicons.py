@@ -108,7 +108,7 @@ class Lexicons(Preparing):
 
     def _own_phones(self) -> tuple[str, ...] | None:
         """The phones of the rule set in use, if they are not the built-in ones."""
-        if not self.path.exists():
+        if not self._access.exists():
             return None
         with self._reading() as db:
             in_use = rules_in_use(db)

@@ -32,7 +32,7 @@ class Preparing(StudyFile):
         """Put these rules to use. With none named, keep the study's."""
         from lenite.ingest.rule_files import load_rules
 
-        if name_or_path is None and self.path.exists():
+        if name_or_path is None and self._access.exists():
             with self._reading() as db:
                 if in_use := rules_in_use(db):
                     return in_use

@@ -116,7 +116,7 @@ class Training(Lexicons, Preparing):
         scratch = Training(work / "lexicon.duckdb")
         scratch.path.unlink(missing_ok=True)
         in_use, own = None, {}
-        if self.path.exists():
+        if self._access.exists():
             with self._reading() as db:
                 in_use, own = rules_in_use(db), base_forms(db, words)
         rule_set = in_use.rules if in_use and rules is None else scratch._choose_rules(rules).rules

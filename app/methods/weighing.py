@@ -31,7 +31,7 @@ class Weighing(StudyFile):
         from lenite.ingest.rule_files import load_rules
 
         rules = None if name_or_path is None else load_rules(name_or_path)
-        if self.path.exists():
+        if self._access.exists():
             with self._reading() as db:
                 in_use = rules_in_use(db)
                 if in_use and rules in (None, in_use.rules):
@@ -47,7 +47,7 @@ class Weighing(StudyFile):
 
         entries: dict[str, list[Entry]] = {}
         lacks_cmudict = not rules.own_phones
-        if self.path.exists():
+        if self._access.exists():
             with self._reading() as db:
                 lacks_cmudict = lacks_cmudict and not has_source(db, "CMU")
                 parameters = {"words": None if words is None else list(words), "all": all}

@@ -56,6 +56,11 @@ def test_reading_makes_no_file(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_an_empty_file_becomes_a_study(tmp_path):
+    (tmp_path / "new.duckdb").touch()
+    assert Study(tmp_path / "new.duckdb")._choose_rules().rules.name == "english"
+
+
 def test_a_newer_format_is_refused_unchanged(study):
     with duckdb.connect(study.path) as db:
         db.execute("INSERT INTO schema_version VALUES (99, now())")
