@@ -5,7 +5,15 @@ from typing import Any
 
 import click
 
-from lenite.commands.options import PATH, finish, format_option, rules_option, speakers_option, with_study
+from lenite.commands.options import (
+    PATH,
+    finish,
+    format_option,
+    jobs_option,
+    rules_option,
+    speakers_option,
+    with_study,
+)
 from lenite.study import Study
 
 
@@ -33,9 +41,7 @@ from lenite.study import Study
     metavar="NAME|FILE",
     help="default, accurate or a model file.  [default: the study's, at first default]",
 )
-@click.option(
-    "--jobs", type=click.IntRange(min=1), metavar="N", help="Worker processes.  [default: all cores]"
-)
+@jobs_option
 @click.option(
     "--device", type=click.Choice(["cpu", "cuda", "mps"]), default="cpu", help="Where the network runs."
 )

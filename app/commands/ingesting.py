@@ -9,7 +9,15 @@ from typing import Any
 
 import click
 
-from lenite.commands.options import PATH, SET_ASIDE, format_option, rules_option, speakers_option, with_study
+from lenite.commands.options import (
+    PATH,
+    SET_ASIDE,
+    format_option,
+    jobs_option,
+    rules_option,
+    speakers_option,
+    with_study,
+)
 from lenite.commands.output import show
 from lenite.rules.errors import LeniteError
 from lenite.schema.errors import StudyLockedError
@@ -41,9 +49,7 @@ log = logging.getLogger("lenite")
 @click.option("--prune", is_flag=True, help="Forget the files that are no longer under PATH.")
 @click.option("--realign", is_flag=True, help="Keep only the words, and align the audio with our model.")
 @click.option("--model", metavar="NAME|FILE", help="The model for --realign.")
-@click.option(
-    "--jobs", type=click.IntRange(min=1), metavar="N", help="Worker processes.  [default: all cores]"
-)
+@jobs_option
 @click.option("--watch", is_flag=True, help="Keep running, and take in what arrives.")
 @click.option(
     "--interval",

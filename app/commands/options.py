@@ -23,6 +23,9 @@ format_option = click.option(
     show_default=True,
     help="How to print the result.",
 )
+jobs_option = click.option(
+    "--jobs", type=click.IntRange(min=1), metavar="N", help="Worker processes.  [default: all cores]"
+)
 rules_option = click.option(
     "--rules",
     metavar="NAME|FILE",

@@ -17,7 +17,7 @@ from lenite.rules.errors import LeniteError
 from lenite.running.collecting import collect
 from lenite.running.dispatch import dispatch
 from lenite.running.planning import Plan, Stored, Whereabouts, as_tasks, plan, with_fingerprints
-from lenite.running.pools import DaskPool, LocalPool, usable_cores
+from lenite.running.pools import DaskPool, LocalPool, require_jobs, usable_cores
 from lenite.running.task import Setup, require_device
 from lenite.schema.batches import Batch
 from lenite.schema.errors import InputError
@@ -54,8 +54,7 @@ class Aligning(Estimating, Lexicons):
         """
         from lenite.ingest.corpora import read_corpus
 
-        if jobs is not None and jobs < 1:
-            raise LeniteError(f"jobs must be 1 or more, not {jobs}.")
+        require_jobs(jobs)
         folder = Path(corpus).expanduser().resolve()
         found = read_corpus(folder, speakers=Path(speakers) if speakers else None, speaker_from=speaker_from)
         for warning in found.warnings:

@@ -10,7 +10,7 @@ from lenite.methods.base import PathLike
 from lenite.report import Report, tell_problems
 from lenite.rules.errors import LeniteError
 from lenite.rules.garbage import collector_paused
-from lenite.running.pools import usable_cores
+from lenite.running.pools import require_jobs, usable_cores
 from lenite.schema.records import Problem
 from lenite.schema.rule_store import StoredRules
 from lenite.schema.statements import scalar, sql_text
@@ -50,8 +50,7 @@ class Ingesting(Aligning):
         from lenite.ingesting.options import Options
         from lenite.ingesting.survey import scopes_of
 
-        if jobs is not None and jobs < 1:
-            raise LeniteError(f"jobs must be 1 or more, not {jobs}.")
+        require_jobs(jobs)
         if model is not None and not realign:
             raise LeniteError("A model is used only with --realign. Add that, or leave out --model.")
         if prune and realign:

@@ -47,6 +47,11 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def require_jobs(jobs: int | None) -> None:
+    if jobs is not None and jobs < 1:
+        raise LeniteError(f"jobs must be 1 or more, not {jobs}.")
+
+
 class LocalPool:
     """A thread minds each process, so a death is blamed on one task and disturbs no other.
 

@@ -1,13 +1,12 @@
 """The aligner with the default model, on the demo's synthetic sentences, joined and mistranscribed."""
 
-from importlib.resources import files
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 import soxr
+from corpora import DEMO
 
 from lenite.align import limits, tape
 from lenite.align.aligner import Aligner
@@ -17,7 +16,6 @@ from lenite.ingest.transcripts import words_of
 from lenite.rules import builtin_rules
 from lenite.schema.records import Recording, Utterance
 
-DEMO = Path(str(files("lenite").joinpath("demo_corpus", "speakers.csv"))).parent
 PATHS = sorted((DEMO / "john").glob("*.opus"))
 TEXTS = [path.with_suffix(".lab").read_text(encoding="utf-8").strip() for path in PATHS]
 

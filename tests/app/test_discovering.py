@@ -1,7 +1,7 @@
 import shutil
-from importlib.resources import files
 
 import pytest
+from corpora import DEMO
 
 from lenite import LeniteError, Study
 from lenite.analysis.discovery.sampling import draw
@@ -12,7 +12,7 @@ def test_audio_is_heard_again_at_the_right_times_and_must_still_be_there(tmp_pat
     corpus = tmp_path / "corpus"
     corpus.mkdir()
     for name in ("john_01.opus", "john_01.lab", "john_02.opus", "john_02.lab"):
-        shutil.copy(str(files("lenite").joinpath("demo_corpus", "john", name)), corpus)
+        shutil.copy(DEMO / "john" / name, corpus)
     study = Study(tmp_path / "study.duckdb")
     study.run(corpus, jobs=1)
     with study._reading() as db:

@@ -1,7 +1,7 @@
 import shutil
-from importlib.resources import files
 
 import pytest
+from corpora import DEMO
 
 from lenite import Study
 from lenite.align.acoustic_model import load_model
@@ -14,7 +14,7 @@ def corpus(tmp_path):
         (tmp_path / "corpus" / speaker).mkdir(parents=True)
         for suffix in ("lab", "opus"):
             name = f"{speaker}/{speaker}_01.{suffix}"
-            shutil.copy(str(files("lenite") / "demo_corpus" / name), tmp_path / "corpus" / name)
+            shutil.copy(DEMO / name, tmp_path / "corpus" / name)
     return tmp_path / "corpus"
 
 
