@@ -77,7 +77,18 @@ def serve(served: study.Served, port: int, *, browser: bool) -> None:
         finally:
             server.should_exit = True
             stopped.wait(5)
+            _wait_for_pages()
         raise LeniteError("The dashboard's server stopped by itself. The lines above say why.")
+
+
+def _wait_for_pages() -> None:
+    """Streamlit draws pages in daemon threads, and Python aborts if it exits while one is inside DuckDB."""
+    for thread in threading.enumerate():
+        if thread.name.startswith("ScriptRunner"):
+            thread.join(2)
+            if thread.is_alive():
+                print("Waiting for a page to finish its query.", file=sys.stderr, flush=True)
+                thread.join()
 
 
 def _listening(port: int) -> socket.socket:

@@ -18,13 +18,29 @@ CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 PATIENCE = 120  # seconds
 MARKED = "**b**<img src=x>:smile:"
+WITH_A_SLOW_PAGE = """
+import time
+from lenite.analysis.browsing import contents
+from lenite.cli import main
+
+def slowly(db, state=contents.state):
+    print("asking", flush=True)
+    end = time.monotonic() + 5
+    while time.monotonic() < end:
+        db.execute("SELECT sum(range) FROM range(100000)").fetchall()
+    print("answered", flush=True)
+    return state(db)
+
+contents.state = slowly
+main()
+"""
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="install Chromium to drive the dashboard in a browser")
 
 
 @contextmanager
-def running(study, *arguments):
-    command = [sys.executable, "-m", "lenite", *arguments, "--db", study.path]
+def running(study, *arguments, program=("-m", "lenite")):
+    command = [sys.executable, *program, *arguments, "--db", study.path]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             yield process
@@ -113,3 +129,13 @@ def test_from_a_difference_between_groups_to_a_corrected_token(page, study, tmp_
         assert ingest.poll() is None
     assert server.returncode == 0
     assert [url for url in requested if not url.startswith((address, "data:", "blob:"))] == []
+
+
+def test_stopping_in_the_middle_of_a_query_lets_it_finish(page, study):
+    arguments = "dashboard", "--port", "0", "--no-browser"
+    with running(study, *arguments, program=("-c", WITH_A_SLOW_PAGE)) as server:
+        page.goto(re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0])
+        assert server.stdout.readline() == "asking\n"
+        server.send_signal(signal.SIGINT)
+        assert server.wait(PATIENCE) == 0
+        assert server.stdout.read() == "answered\n"
