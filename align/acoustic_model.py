@@ -95,10 +95,10 @@ class Listener:
 
     def listen(self, samples: Samples) -> FrameScores:
         self._hear = self._hear or pretrained_layers(self._architecture, self.device)
-        return self.score(mel_power(samples), self._hear(samples))
+        return self.score(samples, mel_power(samples), self._hear(samples))
 
     @torch.inference_mode()
-    def score(self, power: Tensor, heard: Tensor | None = None) -> FrameScores:
+    def score(self, samples: Samples, power: Tensor, heard: Tensor | None = None) -> FrameScores:
         average = average_spectrum(power)
         spectra = self.network.front_end(power, average)
         heard = heard if self._architecture.wav2vec2_layers else None
@@ -114,7 +114,7 @@ class Listener:
         scores = torch.cat(pieces)
         scores[:, :-1] = scores[:, :-1].log_softmax(1)
         if (threshold := self._settings.voicing_threshold) is not None:
-            decide_voicing(scores.numpy(), power, average, self._settings.phones, threshold)
+            decide_voicing(scores.numpy(), samples, self._settings.phones, threshold)
         if self._settings.loudness_weight:
             weigh_prominence(scores.numpy(), power, self._settings.phones, self._settings.loudness_weight)
         return scores.numpy()

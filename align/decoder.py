@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from lenite.align import graph, weighing
 from lenite.align.model_file import Settings
 from lenite.align.phone_table import phone_table, with_optional_closures
+from lenite.align.rescoring import Rescorer
 from lenite.align.tokens import Unit, as_tokens
 from lenite.align.variants import Variants, unknown_phone
 from lenite.align.viterbi import best_path
@@ -18,8 +19,9 @@ from lenite.schema.records import PAUSE, UNKNOWN_SPEECH, Seconds, Token
 
 Lexicon = Mapping[str, tuple[Form, ...]]
 
-CANDIDATE_BEAM = 7.0  # calibrated nats
-MOST_CANDIDATES = 48
+CANDIDATE_BEAM = 6.0  # calibrated nats
+_MOST_CANDIDATES = 48
+_WEIGHING_BEAM = 12.0  # nats before calibration, which may shrink them and move the best
 _BEAMS = ((80.0, 400), (600.0, 6000))  # nats and states; the second is tried when the first loses the path
 _SLACK = 12  # frames by which the second pass may move a word's edge
 _LONGEST_WORD = 300  # frames; a word that lasts longer is not what was said
@@ -41,13 +43,11 @@ class Decoded(NamedTuple):
 class Decoder:
     """Keeps each word's graph and variants for the next time that it is said."""
 
-    def __init__(
-        self, settings: Settings, rules: RuleSet, beam: float = CANDIDATE_BEAM, most: int = MOST_CANDIDATES
-    ) -> None:
-        self.settings, self.rules, self._beam, self._most = settings, rules, beam, most
+    def __init__(self, settings: Settings, rules: RuleSet, beam: float = CANDIDATE_BEAM) -> None:
+        self.settings, self.rules = settings, rules
         self.columns = {phone: column for column, phone in enumerate(settings.phones)}
         self._allophones = graph.allophone_matrix(settings.phones)
-        self._phones = phone_table(settings)
+        self._phones, self._rescore = phone_table(settings), Rescorer(settings, beam)
         self._log_priors = settings.prior_weight * np.array(settings.log_priors, np.float32)
         self._pause = Variants("", [(SILENCE,)], self.columns)
         self._unknown = Variants("", [(UNKNOWN_SPEECH,)], {UNKNOWN_SPEECH: len(self.columns)})
@@ -94,7 +94,7 @@ class Decoder:
         spoken[(np.diff(edges) > _LONGEST_WORD) & (spoken[:, 1] >= 0), 1] = graph.UNKNOWN_BASE
         units, too_many = self._units(spoken.tolist(), words, bases)
         weighed = self._weigh(scores, units, edges)
-        return Decoded(as_tokens(units, weighed, self.settings.sharpness, start, end), 0.0, too_many)
+        return Decoded(as_tokens(units, weighed, start, end), 0.0, too_many)
 
     def lenient(self, scores: NDArray[np.float32]) -> NDArray[np.float32]:
         """The first pass's scores, with unknown speech in the last column."""
@@ -167,19 +167,21 @@ class Decoder:
                 best[stretch] = like[unit.variants.packed[0], stretch]
         like -= best
         like *= settings.scale
+        packed = b"".join([unit.variants.packed for unit in units])
+        sizes = np.array([len(unit.variants.names) for unit in units])
         weighed = weighing.weigh(
             np.exp(like, out=like),
             onsets,
             self._phones,
-            with_optional_closures(b"".join([unit.variants.packed for unit in units]), self.columns),
-            np.array([len(unit.variants.names) for unit in units]),
+            with_optional_closures(packed, self.columns),
+            sizes,
             np.stack([edges[:-1] - _SLACK, edges[1:] + _SLACK], axis=1).clip(0, len(scores)),
-            self._beam / settings.sharpness,
-            self._most,
+            _WEIGHING_BEAM,
+            _MOST_CANDIDATES,
         )
-        if not np.isfinite(weighed.junctions).all():
+        if not (np.isfinite(weighed.junctions).all() and np.isfinite(weighed.boundaries).all()):
             raise UnalignableError("the sound is too unlike the words. Check the transcript.")
-        return weighed
+        return self._rescore(weighed, np.frombuffer(packed, np.uint8), sizes, np.exp(scores[:, :-1]))
 
 
 def _search(scores: NDArray[np.float32], states: graph.Graph, words: int) -> NDArray[np.int32]:

@@ -14,6 +14,8 @@ from lenite.schema.records import Seconds
 COST = 3.0
 """For each phone that leaves the variant, in nats of scaled log likelihood."""
 
+_SCALE = 0.2
+_PRIOR_WEIGHT = 0.7  # below the second pass's, or rare phones would be heard everywhere
 _FRAMES_A_SECOND = 100
 _MARGIN = 3  # frames by which the word's edges may move
 _SHORTEST, _LONGEST = 2, 40  # frames of a phone that the variant does not have
@@ -37,10 +39,8 @@ def hear_freely(
 ) -> list[str]:
     """For each word, its phones. They are one of its variants unless the sound pays for the difference."""
     columns = {phone: column for column, phone in enumerate(settings.phones)}
-    like = np.maximum(scores[:, :-1], _LEAST_LOG_POSTERIOR) - settings.prior_weight * np.array(
-        settings.log_priors
-    )
-    sums = np.concatenate([np.zeros((1, len(columns))), settings.scale * like.cumsum(axis=0)])
+    like = np.maximum(scores[:, :-1], _LEAST_LOG_POSTERIOR) - _PRIOR_WEIGHT * np.array(settings.log_priors)
+    sums = np.concatenate([np.zeros((1, len(columns))), _SCALE * like.cumsum(axis=0)])
     drops = np.array([cost / 2 if phone in _HALVES_OF_STOPS else cost for phone in settings.phones])
     heard = []
     for word in words:

@@ -29,13 +29,16 @@ class Settings:
     phones: tuple[str, ...]
     log_priors: tuple[float, ...]
     durations: tuple[float, ...]  # means, in frames
-    scale: float = 0.2  # neighbouring frames repeat each other's evidence
-    prior_weight: float = 0.7
-    onset_weight: float = 0.6
+    scale: float = 0.25  # neighbouring frames repeat each other's evidence
+    prior_weight: float = 1.0
+    onset_weight: float = 0.8
     voicing_threshold: float | None = None  # None: the network tells hh from hv
     loudness_weight: float = 0.0  # 0: the network alone tells er from axr
-    sharpness: float = 1.0  # calibration: multiplies a variant's log likelihood
-    bonuses: dict[str, float] = field(default_factory=dict)  # calibration: for each "t", or each final "t#"
+    frame_weight: float = 0.3  # calibration: of a variant's log likelihood, summed over its frames
+    phone_weight: float = 0.5  # calibration: of how well each of its phones is heard, however short
+    duration_weight: float = 0.3  # calibration: of how usual their durations are
+    # Calibration: for each "t", each final "t#", and each closure in a "cluster".
+    bonuses: dict[str, float] = field(default_factory=dict)
 
 
 def resolve_model(name_or_path: str | Path) -> ModelFile:

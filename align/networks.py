@@ -62,6 +62,9 @@ class ConvNetwork(nn.Module):
         )
         heard = len(architecture.wav2vec2_layers) * wav2vec2.WIDTH
         self.pretrained = Convolution(heard, width, span=1, gain=0.1) if heard else None
+        if heard:
+            # The layers' units differ tenfold in size, and unscaled the small ones are hardly learnt from.
+            self.heard_mean, self.heard_spread = nn.Buffer(torch.zeros(heard)), nn.Buffer(torch.ones(heard))
         self.coarse = Convolution(width, 2 * fine, span=1)
         self.fine = Convolution(features.BANDS, fine, span=5)
         self.output = Convolution(fine, outputs, span=1, gain=0.1)
@@ -71,7 +74,7 @@ class ConvNetwork(nn.Module):
         x = self.stem(spectra)
         for index, block in enumerate(self.blocks):
             if self.pretrained is not None and index == len(self.blocks) - 1:
-                x = x + self.pretrained(self._drop(heard))
+                x = x + self.pretrained(self._drop(self._standardised(heard)))
             x = x + block(self._drop(x.relu()))
         return x
 
@@ -79,9 +82,12 @@ class ConvNetwork(nn.Module):
         x = self.coarse(self._drop(self.trunk(spectra, heard).relu()))
         return self.output((x.reshape(*spectra.shape[:2], -1) + self.fine(spectra)).relu_())
 
-    def _drop(self, x: Tensor | None) -> Tensor:
-        if x is None:
+    def _standardised(self, heard: Tensor | None) -> Tensor:
+        if heard is None:
             raise ValueError("this network needs the layers of wav2vec 2.0")
+        return (heard - self.heard_mean).div_(self.heard_spread)
+
+    def _drop(self, x: Tensor) -> Tensor:
         if not (self.training and self.dropout):
             return x
         # One mask for all frames of an example: far cheaper to draw, and neighbours cannot stand in.

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lenite.align.model_file import Settings
-from lenite.align.weighing import COLUMN, FINAL, SKIP, STATES, STAY, WEIGHT, Row
-from lenite.rules.phones import EDGE, SILENCE
+from lenite.align.weighing import COLUMN, SKIP, STATES, STAY, Row
+from lenite.rules.phones import SILENCE
 
 _RELEASES = {"bcl": "b", "dcl": "d jh", "gcl": "g", "pcl": "p", "tcl": "t ch", "kcl": "k"}
 _CLOSURE_SKIP = 0.05
@@ -22,17 +22,15 @@ _RARE_SKIP = 1e-4  # so that a word fits however little time it has
 
 def phone_table(settings: Settings) -> Row:
     phones = settings.phones
-    table = np.ones((len(phones) + 1, 6))
+    table = np.ones((len(phones) + 1, 4))
     table[:, SKIP], table[:, COLUMN] = _RARE_SKIP, np.arange(len(table))
     for row, phone, frames in zip(table, phones, settings.durations, strict=False):
         if phone != SILENCE:
             row[STATES] = np.clip(round(frames / 2), 1, 3)
             row[STAY] = max(1 - row[STATES] / frames, 0.1)
-            row[WEIGHT] = np.exp(settings.bonuses.get(phone, 0) / settings.sharpness)
-            row[FINAL] = np.exp(settings.bonuses.get(phone + EDGE, 0) / settings.sharpness)
-            row[SKIP] = (_RELEASE_SKIP if phone + "cl" in _RELEASES else _RARE_SKIP) * row[WEIGHT]
+            row[SKIP] = _RELEASE_SKIP if phone + "cl" in _RELEASES else _RARE_SKIP
     optional = table[[phones.index(closure) for closure in _RELEASES]]
-    optional[:, SKIP] = _CLOSURE_SKIP * optional[:, WEIGHT]
+    optional[:, SKIP] = _CLOSURE_SKIP
     return np.vstack([table, optional])
 
 

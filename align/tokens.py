@@ -27,9 +27,7 @@ class Unit(NamedTuple):
     counted: bool = True
 
 
-def as_tokens(
-    units: list[Unit], weighed: Weighed, sharpness: float, start: Seconds, end: Seconds
-) -> tuple[Token, ...]:
+def as_tokens(units: list[Unit], weighed: Weighed, start: Seconds, end: Seconds) -> tuple[Token, ...]:
     owners = np.repeat(np.arange(len(units))[::-1], weighed.counts[::-1])
     names = [
         units[owner].variants.names[variant]
@@ -41,8 +39,7 @@ def as_tokens(
     )
     times, stops = tuple(flat.tolist()), np.cumsum(sizes).tolist()
     boundaries = [times[low:high] for low, high in zip([0, *stops], stops, strict=False)]
-    scores = (sharpness * weighed.scores).tolist()
-    candidates = tuple(map(_candidate, zip(names, scores, boundaries, strict=True)))
+    candidates = tuple(map(_candidate, zip(names, weighed.scores.tolist(), boundaries, strict=True)))
 
     tokens, stop = [], len(candidates)
     for unit, count, onset in zip(units, weighed.counts.tolist(), junctions.tolist(), strict=False):

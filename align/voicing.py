@@ -1,36 +1,46 @@
 """Tells hh from hv by measurement, because a few dozen labelled tokens teach a network mostly their context.
 
-The measurement is whether the voice stops: hv is heard when the energy below 400 Hz never dips far.
+The measurement is periodicity: how well the low part of the sound matches itself one pitch period later.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from torch import Tensor
 
-DOUBT = 0.6  # nats of energy for each nat of evidence
-_LOW_BANDS = 5
-_SURE = 5.0  # the most evidence, in nats
-_FRAME_WEIGHT = 0.14  # about what one frame counts for in a calibrated score
+from lenite.align.audio import SAMPLE_RATE, Samples
+from lenite.align.features import HOP
+
+_WINDOW = 640  # samples: two periods of a low voice, and more
+_SIZE = 1024  # of the transform, with room for the longest lag
+_HERTZ = np.fft.rfftfreq(_SIZE, 1 / SAMPLE_RATE)
+# Mains hum lies below this band, and the noise of breath above it.
+_BAND = (1 / (1 + (_HERTZ / 900) ** 8) * (1 - 1 / (1 + (_HERTZ / 90) ** 12))).astype(np.float32)
+_LAGS = slice(SAMPLE_RATE // 400, SAMPLE_RATE // 70)
+_TAPER = np.hanning(_WINDOW).astype(np.float32)
+_TAPERS_OWN = np.correlate(_TAPER, _TAPER, "full")[_WINDOW - 1 :][_LAGS] / (_TAPER @ _TAPER)
+_SLOPE = 30.0  # nats for each unit of periodicity, as the spread of the transcribers' hh and hv implies
+_SURE = 6.0  # the most evidence, in nats
+_LEAST_SHARE = 0.02  # of a frame's posterior; where /h/ is less likely, nothing is measured
 
 
-def aspirations(share: NDArray[np.float32], power: Tensor, average: Tensor) -> Iterator[tuple[slice, float]]:
-    """Each run of frames that may be /h/, with the least low energy at its heart, against that of speech."""
-    low = (power[:, :_LOW_BANDS].sum(1) / average[0, :_LOW_BANDS].sum() + 1e-9).log().numpy()
-    for start, stop in np.flatnonzero(np.diff(share > 0.1, prepend=False, append=False)).reshape(-1, 2):
-        own = share[start:stop]
-        yield slice(start, stop), float(low[start:stop][own > min(0.4, own.max() / 2)].min())
+def periodicity(samples: Samples, frames: NDArray[np.int64]) -> NDArray[np.float32]:
+    """Near 1 for a steady voice, and near 0.4 for noise."""
+    places = HOP * frames[:, None] + np.arange(_WINDOW) - (_WINDOW - HOP) // 2
+    pieces = samples.take(places, mode="clip")
+    spectra = np.fft.rfft((pieces - pieces.mean(1, keepdims=True)) * _TAPER, _SIZE)
+    likeness = np.fft.irfft(np.abs(spectra) ** 2 * _BAND)
+    return (likeness[:, _LAGS] / _TAPERS_OWN).max(1) / (likeness[:, 0] + 1e-20)
 
 
 def decide_voicing(
-    scores: NDArray[np.float32], power: Tensor, average: Tensor, phones: Sequence[str], threshold: float
+    scores: NDArray[np.float32], samples: Samples, phones: Sequence[str], threshold: float
 ) -> None:
-    """Share the log posterior of each /h/ between hh and hv, in place."""
+    """Share the log posterior of each /h/ between hh and hv by its mean periodicity, in place."""
     voiceless, voiced = phones.index("hh"), phones.index("hv")
     either = np.logaddexp(scores[:, voiceless], scores[:, voiced])
-    for frames, dip in aspirations(np.exp(either), power, average):
-        evidence = min(max((dip - threshold) / DOUBT, -_SURE), _SURE)
-        odds = evidence / _FRAME_WEIGHT / max(frames.stop - frames.start, 4)
-        scores[frames, voiced] = either[frames] - np.logaddexp(0, -odds)
-        scores[frames, voiceless] = either[frames] - np.logaddexp(0, odds)
+    frames, odds = np.flatnonzero(either > np.log(_LEAST_SHARE)), np.zeros_like(either)
+    runs, shares = np.cumsum(np.diff(frames, prepend=frames[:1]) > 1), np.exp(either[frames])
+    means = np.bincount(runs, shares * periodicity(samples, frames)) / np.bincount(runs, shares)
+    odds[frames] = np.clip(_SLOPE * (means[runs] - threshold), -_SURE, _SURE)
+    scores[:, voiced], scores[:, voiceless] = either - np.logaddexp(0, -odds), either - np.logaddexp(0, odds)

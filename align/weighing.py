@@ -22,9 +22,9 @@ Likelihoods = NDArray[np.float32]
 Packed = NDArray[np.uint8]
 
 # The columns of a table of phones. A phone is a chain of one to three states that each STAY or move on,
-# which makes its duration negative binomial. It takes no time at all with weight SKIP. FINAL is a
-# further weight at the end of a word, and COLUMN is the network's output that scores the phone.
-STATES, STAY, SKIP, WEIGHT, FINAL, COLUMN = range(6)
+# which makes its duration negative binomial. It takes no time at all with weight SKIP.
+# COLUMN is the network's output that scores the phone.
+STATES, STAY, SKIP, COLUMN = range(4)
 _HURRIED = 0.01  # the weight of leaving a chain before its end
 
 
@@ -47,10 +47,9 @@ def _cross(
     frames, stay, skip = len(source) - 1, phone[STAY], phone[SKIP]
     like, onsets = likes[int(phone[COLUMN]), low:], all_onsets[low:]
     move = 1.0 if stay == 1 else 1 - stay
-    leave = move * phone[WEIGHT]
-    from_first = leave * (1.0 if phone[STATES] == 1 else _HURRIED)
-    from_second = leave * (0.0 if phone[STATES] == 1 else 1.0 if phone[STATES] == 2 else _HURRIED)
-    from_third = leave * (1.0 if phone[STATES] == 3 else 0.0)
+    from_first = move * (1.0 if phone[STATES] == 1 else _HURRIED)
+    from_second = move * (0.0 if phone[STATES] == 1 else 1.0 if phone[STATES] == 2 else _HURRIED)
+    from_third = move * (1.0 if phone[STATES] == 3 else 0.0)
     first = second = third = 0.0
     edge = frames if backward else 0
     target[edge] = skip * source[edge]
@@ -86,9 +85,8 @@ def _forward(
             shared += 1
         for place in range(shared, length):
             _cross(rows[place], rows[place + 1], like, onsets, low, phones[packed[start + place]], 1.0)
-        final = phones[packed[start + length - 1], FINAL]
         for index in range(rows.shape[1]):
-            exits[variant, index] = rows[length, index] * final
+            exits[variant, index] = rows[length, index]
 
 
 @njit(cache=True, fastmath=True)
@@ -184,7 +182,7 @@ def _sweep(
                 break
             form = packed[starts[first + variant] : starts[first + variant + 1] - 1]
             for index in range(width):
-                behind[len(form), index] = leaving[index] * phones[form[-1], FINAL]
+                behind[len(form), index] = leaving[index]
             _time(entries[unit], behind, form, like, onsets, low, phones, out.boundaries[used:])
             _add(row, behind[0])
             out.variants[kept], out.scores[kept] = variant, score

@@ -20,7 +20,6 @@ import polars as pl
 from lenite import Study
 from lenite.evaluation import Evaluation
 
-DEVELOPMENT_SPEAKERS = 4  # the first by name; the design was chosen on these
 SHARED_SENTENCES = ("sa1", "sa2")
 
 
@@ -150,12 +149,11 @@ def main() -> None:
                 print_rules(study.evaluate(timit, plot=options.plot))
                 study.estimate(evidence="hard")
                 hypotheses["default, hard evidence"] = export_by_speaker(study, folder / "hard")
-        untouched = speakers[DEVELOPMENT_SPEAKERS:]
         golds = {
-            "4 test": copy_speakers(timit, untouched, folder / "test"),
-            "4 test, no sa": copy_speakers(timit, untouched, folder / "test-no-sa", SHARED_SENTENCES),
             "all 8": timit,
             "all 8, no sa": copy_speakers(timit, speakers, folder / "no-sa", SHARED_SENTENCES),
+            "first 4": copy_speakers(timit, speakers[:4], folder / "first"),
+            "last 4": copy_speakers(timit, speakers[4:], folder / "last"),
         }
         print_scores(options.scorer, golds, hypotheses)
 

@@ -17,8 +17,8 @@ from lenite.schema.records import Interval
 
 SPEEDS = (85, 90, 95, 100, 105, 110, 115)  # per cent
 IN_A_ROOM = (95, 105)
-LIBRISPEECH_UTTERANCES = 900
-LEARNERS = 50
+LIBRISPEECH_UTTERANCES = 480
+LEARNERS = 25
 _SPELLINGS = {"ux": "uw", "ax-h": "ax", "nx": "n", "eng": "ng"}
 
 

@@ -16,8 +16,8 @@ from lenite.align.features import average_spectrum
 from lenite.align.graph import allophone_matrix
 from lenite.align.networks import Architecture, build_network
 from lenite.align.tokens import FRAME_MS
-from lenite.align.training.calibration import Scored, calibrate
-from lenite.align.training.clips import Clip
+from lenite.align.training.calibration import calibrate
+from lenite.align.training.clips import Clip, scored_by
 from lenite.align.training.finishing import finished, unfinished
 from lenite.align.training.fitting import Example, Schedule, Source, fit
 from lenite.align.training.labelling import label_by_aligning
@@ -67,7 +67,8 @@ def train(job: Job, clips: Sequence[Clip], left_out: Sequence[Clip]) -> Acoustic
         path = job.folder / f"round{number}.safetensors"
         if not path.exists():
             log.info("Round %d of %d.", number, rounds)
-            aligned = label_by_aligning(unlabelled, model, job.lexicon, job.rules, device=job.device)
+            scored = scored_by(Listener(model, job.device), unlabelled)
+            aligned = label_by_aligning(scored, model.settings, job.lexicon, job.rules)
             if len(aligned) < len(unlabelled):
                 log.info(
                     "Utterances that fit their words too badly to learn from: %d.",
@@ -76,9 +77,8 @@ def train(job: Job, clips: Sequence[Clip], left_out: Sequence[Clip]) -> Acoustic
             save_model(_round(job, model, [transcribed, list(aligned.values())], path), path)
         model = load_model(path)
     if used >= _NARROW:
-        listener = Listener(model, job.device)
-        scored = [Scored(clip, listener.score(clip.power, clip.heard)) for clip in left_out if clip.phones]
-        fitted = calibrate(unfinished(model.settings), scored, job.lexicon, job.rules)
+        held_out = list(scored_by(Listener(model, job.device), (clip for clip in left_out if clip.phones)))
+        fitted = calibrate(unfinished(model.settings), held_out, job.lexicon, job.rules)
         model = replace(model, settings=finished(fitted))
     return model
 
@@ -95,7 +95,9 @@ def _round(job: Job, model: AcousticModel, groups: list[list[Example]], path: Pa
     else:
         torch.manual_seed(0)
         network, schedule = build_network(job.architecture, len(model.settings.phones)), Schedule(job.steps)
-        settings = estimate_settings((e.targets for group in groups for e in group), model.settings.phones)
+        seen = estimate_settings((e.targets for group in groups for e in group), model.settings.phones)
+        # The first model's calibration is kept: with none, the variants with fewer phones win.
+        settings = replace(model.settings, log_priors=seen.log_priors, durations=seen.durations)
     fit(network, sources, schedule, path.with_suffix(".checkpoint"), device=job.device)
     return AcousticModel(job.architecture, network, settings)
 
@@ -112,9 +114,9 @@ def _transcribed(clips: Sequence[Clip], used: set[str], job: Job) -> list[Exampl
     )
     spread = stands_for.float()
     examples = []
-    for clip in clips:
+    for clip, scores in scored_by(listener, clips):
         targets = label_targets(clip.phones, len(clip.power), phones)
-        heard = torch.from_numpy(listener.score(clip.power, clip.heard))[:, :-1].exp() + 1e-6
+        heard = torch.from_numpy(scores)[:, :-1].exp() + 1e-6
         targets[:, :-1] = (targets[:, :-1] / (heard @ spread.T)) @ spread * heard
         examples.append(Example(clip.power, average_spectrum(clip.power), targets.half(), clip.heard))
     return examples
@@ -126,8 +128,7 @@ def assess(model: AcousticModel, clips: Sequence[Clip], job: Job) -> Assessment:
     fits: list[float] = []
     right: list[float] = []
     errors: list[float] = []
-    for clip in clips:
-        scores = listener.score(clip.power, clip.heard)
+    for clip, scores in scored_by(listener, clips):
         if clip.phones:
             targets = label_targets(clip.phones, len(scores), model.settings.phones).numpy()[:, :-1]
             right += (targets.argmax(axis=1) == scores[:, :-1].argmax(axis=1))[targets.any(axis=1)].tolist()

@@ -6,6 +6,7 @@ optimum the expected count of each phone is the transcribers' count, which is wh
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,64 +16,66 @@ from scipy.optimize import minimize
 
 from lenite.align.decoder import Decoder, Lexicon, UnalignableError
 from lenite.align.model_file import Settings
+from lenite.align.rescoring import CLUSTER, opens_cluster
 from lenite.align.tokens import FRAME_MS
-from lenite.align.training.clips import Clip
+from lenite.align.training.clips import Scored
 from lenite.align.training.priors import Derivations, Floats
 from lenite.rules import EDGE, FEATURES, VOWELS, Form, RuleSet
 from lenite.rules.matching import closest
 from lenite.schema.records import Interval, Token
 
-_ROUNDS = 2  # bonuses change the neighbours' variants and the beam, so the fit is made again
-_STIFFNESS = 2.0  # 1 / variance of the prior on each bonus
+_PARTS = 3
+_STIFFNESS = 4.0  # 1 / variance of the prior on each bonus
 _SHARED = ("vowel", "reduced", "stop", "closure")  # rare phones borrow the bonus of their class
 _FINAL_SPREAD = 0.5  # of a phone's own bonus at the end of a word, against the others
+_CLUSTER_SPREAD = 2.0  # every cluster shares it, so it can be trusted further
 _LAPSE = 0.03  # some labels are slips, or the nearest variant is not what they mean
 _FURTHEST = 1.3  # tokens whose labels are further than this from every variant say nothing of the rules
-
-
-class Scored(NamedTuple):
-    """A labelled clip, with the scores of a network that never heard its speaker."""
-
-    clip: Clip
-    scores: NDArray[np.float32]
 
 
 class Choices(NamedTuple):
     """`chosen` says of each candidate whether it is as close to the labels as any variant."""
 
     derivations: Derivations
+    parts: Floats  # each candidate's score by its frames, by its phones and by their durations
     chosen: NDArray[np.bool_]
 
 
 def calibrate(settings: Settings, held_out: Sequence[Scored], lexicon: Lexicon, rules: RuleSet) -> Settings:
-    """The fewer the labels, the nearer the result stays to `settings`."""
-    fitted = settings
-    for _ in range(_ROUNDS):
-        if choices := transcribers_choices(fitted, held_out, lexicon, rules):
-            fitted = _refit(fitted, choices, settings)
-    return fitted
+    """The network must never have heard the speakers of `held_out`.
+
+    The fewer the labels, the nearer the result stays to `settings`.
+    """
+    choices = transcribers_choices(settings, held_out, lexicon, rules)
+    return _refit(settings, choices) if choices else settings
 
 
 def transcribers_choices(
     settings: Settings, held_out: Sequence[Scored], lexicon: Lexicon, rules: RuleSet
 ) -> Choices | None:
-    decoder = Decoder(settings, rules, beam=25.0, most=400)
+    decoders = [Decoder(_weighted(settings, alone, {}), rules, np.inf) for alone in np.eye(_PARTS)]
     tokens: list[Token] = []
     chosen: list[bool] = []
+    parts: list[list[float]] = []
     for clip, scores in held_out:
+        arguments = scores, clip.words, lexicon, 0, len(scores) * FRAME_MS / 1000
         try:
-            decoded = decoder.decode(scores, clip.words, lexicon, 0, len(scores) * FRAME_MS / 1000)
+            decoded = [decoder.decode(*arguments).tokens for decoder in decoders]
         except UnalignableError:
             continue
-        for token, word in zip(decoded.tokens, clip.word_times, strict=True):
-            if token.counted:
-                names = decoder.variants(token.word, lexicon[token.word], token.before, token.after).names
+        for word, *each in zip(clip.word_times, *decoded, strict=True):
+            if (token := each[0]).counted:
+                names = decoders[0].variants(token.word, lexicon[token.word], token.before, token.after).names
                 nearest = _nearest(_said(word, clip.phones), [tuple(name.split()) for name in names])
                 flags = [candidate.phones in nearest for candidate in token.candidates]
                 if any(flags):
                     tokens.append(token)
                     chosen += flags
-    return Choices(Derivations(tokens, lexicon, rules), np.array(chosen)) if tokens else None
+                    scored = [{c.phones: c.score for c in same.candidates} for same in each]
+                    parts += [[part[c.phones] for part in scored] for c in token.candidates]
+    if not tokens:
+        return None
+    return Choices(Derivations(tokens, lexicon, rules), np.array(parts), np.array(chosen))
 
 
 def _said(word: Interval, phones: Sequence[Interval]) -> Form:
@@ -111,35 +114,44 @@ def _rates(choices: Choices) -> Floats:
     return choices.derivations.estimate(np.where(choices.chosen, 0, -np.inf))
 
 
-def _refit(settings: Settings, choices: Choices, centre: Settings) -> Settings:
+def _refit(settings: Settings, choices: Choices) -> Settings:
     phones, priors = settings.phones, choices.derivations.log_priors(_rates(choices))
     forms = [c.phones.split() for token in choices.derivations.tokens for c in token.candidates]
-    names = [*phones, *(phone + EDGE for phone in phones)]
+    names = [*phones, *(phone + EDGE for phone in phones), CLUSTER]
     counts = np.zeros((len(forms), len(names)))
     for row, form in zip(counts, forms, strict=True):
         np.add.at(row, [names.index(name) for name in (*form, form[-1] + EDGE)], 1)
-    present, usual_bonuses = (
-        np.array([s.bonuses.get(name, 0.0) for name in names]) for s in (settings, centre)
-    )
+        row[-1] = sum(
+            opens_cluster(first) and second in FEATURES["closure"] for first, second in pairwise(form)
+        )
+    usual_bonuses = np.array([settings.bonuses.get(name, 0.0) for name in names])
     priors += counts @ usual_bonuses
-    raw = (choices.derivations.scores() - counts @ present) / settings.sharpness
     classes = [[phone in FEATURES[name] for phone in phones] for name in _SHARED]
     sharing = block_diag(
         np.vstack([np.eye(len(phones)), classes, np.ones(len(phones))]),
         np.vstack([_FINAL_SPREAD * np.eye(len(phones)), classes]),
+        _CLUSTER_SPREAD,
     )
-    design = np.column_stack([raw, counts @ sharing.T])
-    usual = centre.sharpness * np.eye(design.shape[1])[0]
+    design = np.column_stack([choices.parts, counts @ sharing.T])
+    usual = np.zeros(design.shape[1])
+    usual[:_PARTS] = settings.frame_weight, settings.phone_weight, settings.duration_weight
 
     def objective(weights: Floats, lapse: float) -> tuple[float, Floats]:
         value, gradient = surprise(choices, priors + design @ weights, lapse)
         offset = weights - usual
         return value + _STIFFNESS * offset @ offset / 2, gradient @ design + _STIFFNESS * offset
 
-    bounds = [(0.2, 3.0)] + [(-5.0, 5.0)] * len(sharing)
+    bounds = [(0.1, 3.0), (0.0, 3.0), (0.0, 3.0)] + [(-5.0, 5.0)] * len(sharing)
     weights = minimize(objective, usual, (_LAPSE,), jac=True, method="L-BFGS-B", bounds=bounds).x
     # Slips must not blunt the scores, but EM will count them, so the bonuses have to make up for them.
-    bounds[0] = weights[0], weights[0]
+    bounds[:_PARTS] = [(weight, weight) for weight in weights[:_PARTS]]
     weights = minimize(objective, weights, (0.0,), jac=True, method="L-BFGS-B", bounds=bounds).x
-    bonuses = dict(zip(names, (usual_bonuses + weights[1:] @ sharing).round(3).tolist(), strict=True))
-    return replace(settings, sharpness=round(float(weights[0]), 3), bonuses=bonuses)
+    bonuses = dict(zip(names, (usual_bonuses + weights[_PARTS:] @ sharing).round(3).tolist(), strict=True))
+    return _weighted(settings, weights[:_PARTS], bonuses)
+
+
+def _weighted(settings: Settings, weights: Floats, bonuses: dict[str, float]) -> Settings:
+    frame, phone, duration = weights.round(3).tolist()
+    return replace(
+        settings, frame_weight=frame, phone_weight=phone, duration_weight=duration, bonuses=bonuses
+    )

@@ -1,15 +1,17 @@
 """Speech made ready for training, kept on disk so that it is decoded and analysed only once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import soxr
+import torch
 from safetensors.torch import load_file, save_file
 from scipy.signal import fftconvolve, lfilter
 from torch import Tensor
 
+from lenite.align.acoustic_model import FrameScores, Listener
 from lenite.align.audio import SAMPLE_RATE, Samples
 from lenite.align.features import mel_power
 from lenite.schema.records import Interval
@@ -21,25 +23,36 @@ class Clip(NamedTuple):
     name: str
     speaker: str
     words: tuple[str, ...]
+    samples: Samples
     power: Tensor
     heard: Tensor | None = None
     phones: tuple[Interval, ...] = ()
     word_times: tuple[Interval, ...] = ()
 
 
+class Scored(NamedTuple):
+    clip: Clip
+    scores: FrameScores
+
+
+def scored_by(listener: Listener, clips: Iterable[Clip]) -> Iterator[Scored]:
+    return (Scored(clip, listener.score(clip.samples, clip.power, clip.heard)) for clip in clips)
+
+
 def analysed(
     path: Path, read: Callable[[], Samples], hear: Callable[[Samples], Tensor | None]
-) -> tuple[Tensor, Tensor | None]:
-    """Spectra and wav2vec 2.0's layers, mapped from `path`, which is written first if need be."""
+) -> tuple[Samples, Tensor, Tensor | None]:
+    """The sound, its spectra and wav2vec 2.0's layers, mapped from `path`, which is written first if need be."""
     if not path.exists():
         samples = read()
         heard = hear(samples)
-        arrays = {"power": mel_power(samples)} | ({} if heard is None else {"heard": heard.bfloat16()})
+        arrays = {"samples": torch.tensor(samples), "power": mel_power(samples)}
+        arrays |= {} if heard is None else {"heard": heard.bfloat16()}
         path.parent.mkdir(parents=True, exist_ok=True)
         save_file(arrays, path.with_suffix(".part"))
         path.with_suffix(".part").replace(path)
     arrays = load_file(path)
-    return arrays["power"], arrays.get("heard")
+    return arrays["samples"].numpy(), arrays["power"], arrays.get("heard")
 
 
 def at_speed(samples: Samples, speed: float) -> Samples:

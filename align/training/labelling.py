@@ -5,12 +5,14 @@ from itertools import islice
 
 import numpy as np
 import torch
+from torch import Tensor
+from torch.nn import functional
 
-from lenite.align.acoustic_model import AcousticModel, Listener
 from lenite.align.decoder import Decoder, Lexicon, UnalignableError
 from lenite.align.features import average_spectrum
+from lenite.align.model_file import Settings
 from lenite.align.tokens import FRAME_MS
-from lenite.align.training.clips import Clip
+from lenite.align.training.clips import Scored
 from lenite.align.training.fitting import Example
 from lenite.align.training.priors import Derivations, Floats
 from lenite.align.training.targets import token_targets
@@ -19,21 +21,20 @@ from lenite.schema.records import Token
 
 _FREE_SHARE = 0.25  # of the network's own posteriors, which know of sounds that the dictionary does not
 _WORST_FIT = -1.0
+_STRETCH = 31  # frames
+_LEAST_AGREEMENT = 0.15  # the mean posterior of the aligned phones over a stretch
 
 
 def label_by_aligning(
-    clips: Iterable[Clip],
-    model: AcousticModel,
+    clips: Iterable[Scored],
+    settings: Settings,
     lexicon: Lexicon,
     rules: RuleSet,
     rates: Floats | None = None,
-    device: str = "cpu",
 ) -> dict[str, Example]:
     """Without `rates`, they are estimated from the clips. Clips that fit their words badly are left out."""
-    listener, decoder = Listener(model, device), Decoder(model.settings, rules, beam=5.0, most=24)
-    aligned = []
-    for clip in clips:
-        scores = listener.score(clip.power, clip.heard)
+    decoder, aligned = Decoder(settings, rules), []
+    for clip, scores in clips:
         try:
             decoded = decoder.decode(scores, clip.words, lexicon, 0, len(scores) * FRAME_MS / 1000)
         except UnalignableError:
@@ -50,10 +51,17 @@ def label_by_aligning(
     examples = {}
     for clip, tokens, free in aligned:
         tokens = tuple(next(posterior) if token.counted else token for token in tokens)
-        forced = token_targets(tokens, len(free), model.settings.phones)
-        targets = forced.lerp(free.float(), _FREE_SHARE) * forced[:, :-1].sum(1, keepdim=True)
+        forced = token_targets(tokens, len(free), settings.phones)
+        targets = forced.lerp(free.float(), _FREE_SHARE) * _believed(forced, free)
         examples[clip.name] = Example(clip.power, average_spectrum(clip.power), targets.half(), clip.heard)
     return examples
+
+
+def _believed(forced: Tensor, free: Tensor) -> Tensor:
+    """1 for frames to learn from, and 0 in unknown words and where the reader left the text."""
+    agreement = (forced[:, :-1] * free[:, :-1]).sum(1)[None]
+    around = functional.avg_pool1d(agreement, _STRETCH, 1, _STRETCH // 2, count_include_pad=False)
+    return forced[:, :-1].sum(1, keepdim=True) * (around.T > _LEAST_AGREEMENT)
 
 
 def _with_priors(derivations: Derivations, rates: Floats | None) -> Iterable[Token]:

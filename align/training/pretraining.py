@@ -1,4 +1,4 @@
-"""A start that needs no labels: the trunk learns to predict wav2vec 2.0's layers from the spectra."""
+"""A start that needs no labels: the trunk learns to predict larger networks' layers from the spectra."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,16 +13,16 @@ from lenite.align.training.fitting import Example, Schedule, Source, fit
 
 
 def pretrain(
-    architecture: Architecture, clips: Sequence[Clip], steps: int, checkpoint: Path
+    architecture: Architecture, views: Sequence[Sequence[Clip]], steps: int, checkpoint: Path
 ) -> dict[str, Tensor]:
-    """The weights of the trunk."""
-    heard = [(clip.power, clip.heard) for clip in clips if clip.heard is not None]
-    sample = torch.cat([layers[::40] for _, layers in heard]).float()
-    mean = sample.mean(0)
-    axes = _principal_axes(sample - mean, architecture.width)
+    """The weights of the trunk. Each view has the same clips, as one large network heard them."""
+    heard = [[clip.heard for clip in same if clip.heard is not None] for same in zip(*views, strict=True)]
+    sample = torch.cat([torch.cat([layers[::60] for layers in each], dim=1) for each in heard]).float()
+    mean, spread = sample.mean(0), sample.std(0)
+    axes = _principal_axes((sample - mean) / spread, architecture.width) / spread[:, None]
     examples = [
-        Example(power, average_spectrum(power), power[:, :0], ((layers - mean) @ axes).half())
-        for power, layers in heard
+        Example(power, average_spectrum(power), power[:, :0], ((torch.cat(each, dim=1) - mean) @ axes).half())
+        for power, each in zip((clip.power for clip in views[0]), heard, strict=True)
     ]
     torch.manual_seed(0)
     network = ConvNetwork(architecture, 1)
@@ -44,5 +44,5 @@ def _principal_axes(sample: Tensor, count: int) -> Tensor:
 
 def _loss(network: Network, spectra: Tensor, heard: Tensor | None, targets: Tensor) -> Tensor:
     if heard is None or not isinstance(network, ConvNetwork):
-        raise ValueError("pretraining needs a convolutional network and wav2vec 2.0's layers")
+        raise ValueError("pretraining needs a convolutional network and a larger one's layers")
     return (network.coarse(network.trunk(spectra).relu()).float() - heard).square().mean()

@@ -1,37 +1,25 @@
-"""Fits the measurement that tells hh from hv, and corrects a teacher's labels by it."""
+"""Fits the threshold of the measurement that tells hh from hv."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import expit
 
-from lenite.align.training.fitting import Example
-from lenite.align.voicing import DOUBT, aspirations
+from lenite.align.tokens import FRAME_MS
+from lenite.align.training.clips import Clip
+from lenite.align.voicing import periodicity
 
 
-def voicing_threshold(labelled: Sequence[Example], phones: Sequence[str]) -> float:
-    """The dip that best parts the transcribers' hh from their hv."""
-    voiceless, voiced = phones.index("hh"), phones.index("hv")
+def voicing_threshold(labelled: Sequence[Clip]) -> float:
+    """Midway between the transcribers' hh and their hv. The cut with the fewest errors hangs on one or two tokens."""
     tokens = [
-        (dip, bool(example.targets[frames, voiced].sum() > example.targets[frames, voiceless].sum()))
-        for example in labelled
-        for frames, dip in _aspirations(example, phones)
+        (periodicity(clip.samples, np.arange(_frame(start), _frame(end))).mean(), label == "hv")
+        for clip in labelled
+        for start, end, label in clip.phones
+        if label in ("hh", "hv") and _frame(start) < _frame(end)
     ]
-    dips, labels = np.array(tokens).T
-    thresholds = np.linspace(-6, 2, 81)
-    errors = (expit((dips - thresholds[:, None]) / DOUBT) - labels) ** 2
-    return round(float(thresholds[errors.sum(axis=1).argmin()]), 1)
+    measured, voiced = np.array(tokens).T
+    return round(float(measured[voiced == 0].mean() + measured[voiced == 1].mean()) / 2, 2)
 
 
-def relabel_voicing(example: Example, phones: Sequence[str], threshold: float) -> None:
-    voiceless, voiced = phones.index("hh"), phones.index("hv")
-    for frames, dip in _aspirations(example, phones):
-        targets = example.targets[frames]
-        either = targets[:, voiceless] + targets[:, voiced]
-        targets[:, voiced] = either * expit((dip - threshold) / DOUBT)
-        targets[:, voiceless] = either - targets[:, voiced]
-
-
-def _aspirations(example: Example, phones: Sequence[str]) -> list[tuple[slice, float]]:
-    share = example.targets[:, [phones.index("hh"), phones.index("hv")]].sum(1).float().numpy()
-    return list(aspirations(share, example.power, example.average))
+def _frame(seconds: float) -> int:
+    return round(seconds * 1000 / FRAME_MS)

@@ -40,11 +40,12 @@ SEMI JOIN (SELECT word_id, count(*) AS forms FROM base_form GROUP BY ALL) USING 
 -- The windows list the token's columns so that a filter on any of them is applied first.
 CREATE OR REPLACE MACRO token_derivations(chosen) AS TABLE
 WITH token AS (
-    SELECT token_id, utterance_id, t.speaker_id, t.word_id, alignment_run_id, context_id, study.rule_set_id,
+    SELECT token_id, utterance_id, t.speaker_id, t.word_id, word, alignment_run_id, context_id, study.rule_set_id,
            coalesce(c.surface_id, t.surface_id) AS best_id, c.surface_id IS NOT NULL AS corrected,
            corrected OR coalesce((SELECT evidence FROM latest_estimate), 'soft') = 'hard' AS certain,
            run.rule_set_id IS NOT DISTINCT FROM study.rule_set_id AS offered
     FROM query_table(chosen) t
+    JOIN word USING (word_id)
     JOIN word_context USING (word_id, before, after)
     JOIN study USING (rule_set_id)
     JOIN alignment_run run USING (alignment_run_id)
@@ -55,12 +56,12 @@ WITH token AS (
            CASE WHEN certain THEN 1 ELSE exp(score::DOUBLE) END AS likelihood
     FROM token JOIN token_candidate USING (token_id)
     QUALIFY NOT certain
-         OR row_number() OVER (PARTITION BY token_id, utterance_id, speaker_id, word_id) = 1
+         OR row_number() OVER (PARTITION BY token_id, utterance_id, speaker_id, word_id, word) = 1
 ), matched AS (
     SELECT candidate.*, CASE WHEN offered OR (corrected AND distance IS NULL) THEN heard_id ELSE surface_id END AS surface_id
     FROM candidate LEFT JOIN surface_match USING (rule_set_id, alignment_run_id, word_id, context_id, heard_id)
 ), joint AS (
-    SELECT token_id, utterance_id, speaker_id, word_id, alignment_run_id, heard_id, best_id, surface_id,
+    SELECT token_id, utterance_id, speaker_id, word_id, word, alignment_run_id, heard_id, best_id, surface_id,
            derivation_id, base_form_id, secondary,
            any_value(likelihood * weight) * product(CASE
                WHEN applied IS NULL THEN 1
@@ -77,17 +78,17 @@ WITH token AS (
     LEFT JOIN word_exclusion x USING (word_id, rule_id)
     GROUP BY ALL
 ), needed AS (
-    FROM joint QUALIFY secondary = min(secondary) OVER (PARTITION BY token_id, utterance_id, speaker_id, word_id, surface_id)
+    FROM joint QUALIFY secondary = min(secondary) OVER (PARTITION BY token_id, utterance_id, speaker_id, word_id, word, surface_id)
 )
 SELECT * EXCLUDE (joint, best_id, secondary), joint / sum(joint) OVER token AS probability
 FROM needed
-WINDOW token AS (PARTITION BY token_id, utterance_id, speaker_id, word_id)
+WINDOW token AS (PARTITION BY token_id, utterance_id, speaker_id, word_id, word)
 QUALIFY bool_or(heard_id = best_id) OVER token;
 
 -- The rows of `sites` for the named table of word_token rows.
 CREATE OR REPLACE MACRO token_sites(chosen) AS TABLE
 WITH site AS (
-    SELECT token_id, utterance_id, speaker_id, word_id, rule_id, place, sum(probability) AS weight,
+    SELECT token_id, utterance_id, speaker_id, word_id, word, rule_id, place, sum(probability) AS weight,
            least(sum(probability * applied::INTEGER) / sum(probability), 1) AS probability,
            arg_max(base_form_id, (round(probability, 9), -base_form_id)) AS base_form_id
     FROM token_derivations(chosen)
@@ -106,7 +107,6 @@ FROM site
 JOIN query_table(chosen) t USING (token_id)
 JOIN rule USING (rule_id)
 JOIN base_form USING (base_form_id)
-JOIN word ON word.word_id = site.word_id
 JOIN speaker ON speaker.speaker_id = site.speaker_id
 JOIN utterance u ON u.utterance_id = site.utterance_id
 JOIN recording USING (recording_id)

@@ -45,7 +45,7 @@ def test_long_sound_is_heard_in_blocks_with_no_seams(model):
     power = mel_power(noise(25))
     with torch.no_grad():
         whole = model.network(model.network.front_end(power, average_spectrum(power))[None])[0]
-    scores = Listener(model, dtype=torch.float32).score(power)
+    scores = Listener(model, dtype=torch.float32).score(noise(25), power)
     np.testing.assert_allclose(scores[:-16, -1], whole[:-16, -1], atol=1e-3)
 
 

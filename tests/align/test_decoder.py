@@ -68,13 +68,70 @@ def test_a_word_past_the_cap_on_derivations_is_named():
 
 def test_a_bonus_moves_the_scores_by_its_size():
     def lead_of_the_flap(settings):
-        (token,) = decode("b ah dx axr", "butter", settings=settings).tokens
+        scores = heard("b ah dx axr")
+        scores[-6:, PHONES.index("er")] = -2
+        (token,) = (
+            Decoder(settings, builtin_rules("english")).decode(scores, ["butter"], LEXICON, 0, 0.24).tokens
+        )
         return -next(c.score for c in token.candidates if c.phones == "b ah dx er")
 
-    plain = replace(SETTINGS, sharpness=0.3)
+    plain = replace(SETTINGS, frame_weight=0.2, phone_weight=0.1)
     assert lead_of_the_flap(replace(plain, bonuses={"axr#": 0.5})) - lead_of_the_flap(plain) == pytest.approx(
         0.5
     )
+
+
+@pytest.mark.parametrize(("before", "gain"), [("s", 0.5), ("iy", 0), ("r", 0)])
+def test_the_cluster_bonus_goes_to_a_closure_after_a_consonant(before, gain):
+    def lead_of_the_closure(bonuses):
+        scores = heard(f"eh {before} tcl")
+        scores[-6:, PHONES.index(before)] = -1
+        decoder = Decoder(replace(SETTINGS, bonuses=bonuses), parse_rules("R: tcl -> ∅", "deletion"))
+        lexicon = {"x": (("eh1", before.replace("iy", "iy0"), "tcl"),)}
+        (token,) = decoder.decode(scores, ["x"], lexicon, 0, 0.18).tokens
+        return -next(c.score for c in token.candidates if "tcl" not in c.phones)
+
+    assert lead_of_the_closure({"cluster": 0.5}) - lead_of_the_closure({}) == pytest.approx(gain)
+
+
+def test_a_short_phone_counts_as_much_as_a_long_one():
+    def best(**weights):
+        # A clear 20 ms of r, and then a long vowel that leans a little to axr.
+        scores = np.vstack([heard("r")[:2], heard("er er er er er er")])
+        scores[2:, [PHONES.index("er"), PHONES.index("axr")]] = np.log([0.4, 0.6])
+        scores[3:, -1], scores[:2, PHONES.index("w")] = -4, -3
+        lexicon = {"x": (("r", "er1"), ("w", "axr"))}
+        decoder = Decoder(replace(SETTINGS, **weights), parse_rules("R: z -> s", "none"))
+        return decoder.decode(scores, ["x"], lexicon, 0, 0.38).tokens[0].candidates[0].phones
+
+    assert best(frame_weight=1, phone_weight=0) == "w axr"
+    assert best(frame_weight=0.5, phone_weight=0.5) == "r er"
+
+
+@pytest.mark.parametrize(("frames", "expected"), [(4, "s ix"), (14, "s ih")])
+def test_of_two_phones_that_sound_alike_the_one_of_the_usual_duration_wins(frames, expected):
+    full, reduced = PHONES.index("ih"), PHONES.index("ix")
+    scores = np.vstack([heard("s"), heard("ih ih ih")[:frames]])
+    scores[6:, [full, reduced]] = np.log(0.5)
+    durations = np.array(SETTINGS.durations)
+    durations[[full, reduced]] = 10, 5
+    settings = replace(SETTINGS, durations=tuple(durations), frame_weight=0, duration_weight=1)
+    decoder = Decoder(settings, parse_rules("R: ih -> ix", "reduction"))
+    (token,) = decoder.decode(scores, ["x"], {"x": (("s", "ih0"),)}, 0, len(scores) / 100).tokens
+    best, rival = token.candidates
+    assert (best.phones, rival.score < -1) == (expected, True)
+
+
+def test_scores_are_the_same_when_every_frame_is_less_clear():
+    def scores(unclear):
+        frames = heard("g eh tcl t")
+        frames[-6:, PHONES.index("tcl")] = -1
+        frames[:, :-1] += unclear
+        decoder = Decoder(replace(SETTINGS, frame_weight=0, phone_weight=0.2), builtin_rules("english"))
+        (token,) = decoder.decode(frames, ["get"], LEXICON, 0, 0.24).tokens
+        return {candidate.phones: candidate.score for candidate in token.candidates}
+
+    assert scores(-1)["g eh tcl"] == pytest.approx(scores(0)["g eh tcl"], abs=0.02)
 
 
 def test_phones_never_overlap_or_vanish_when_the_words_barely_fit():

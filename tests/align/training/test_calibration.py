@@ -4,8 +4,8 @@ import torch
 
 from lenite.align.decoder import Decoder
 from lenite.align.model_file import Settings
-from lenite.align.training.calibration import Scored, calibrate
-from lenite.align.training.clips import Clip
+from lenite.align.training.calibration import calibrate
+from lenite.align.training.clips import Clip, Scored
 from lenite.align.training.priors import Derivations
 from lenite.rules import PHONES, parse_rules
 from lenite.schema.records import Interval
@@ -25,7 +25,8 @@ def biased_ear(rate, count, random):
         scores[8:, [PHONES.index("er"), PHONES.index("axr")]] = -np.logaddexp(0, [2 * lean, -2 * lean])
         phones = Interval(0, 0.08, "hh"), Interval(0.08, 0.16, "axr" if reduced else "er")
         yield Scored(
-            Clip("", "", ("her",), torch.zeros(0), None, phones, (Interval(0, 0.16, "her"),)), scores
+            Clip("", "", ("her",), np.zeros(0), torch.zeros(0), None, phones, (Interval(0, 0.16, "her"),)),
+            scores,
         )
 
 

@@ -1,11 +1,8 @@
 import math
 
 import pytest
-import torch
 
-from lenite.align.training.fitting import Example
 from lenite.align.training.targets import label_targets, token_targets
-from lenite.align.training.voicing import relabel_voicing
 from lenite.schema.records import Candidate, Interval, Token
 
 PHONES = ("sil", "hh", "hv")
@@ -26,11 +23,3 @@ def test_candidates_count_by_their_likelihood():
     candidates = Candidate("hh", 0.0, (0, 20)), Candidate("hv", math.log(1 / 3), (0, 20))
     targets = token_targets([Token("h", 0.01, 0.03, (), candidates=candidates)], 4, PHONES)
     assert targets[1].tolist() == pytest.approx([0, 0.75, 0.25, 1])
-
-
-def test_h_is_voiceless_where_the_low_energy_dips():
-    targets = label_targets([Interval(0.02, 0.05, "hv"), Interval(0.1, 0.13, "hh")], 16, PHONES)
-    power = torch.ones(16, 40)
-    power[3] = 0.001
-    relabel_voicing(Example(power, torch.ones(1, 40), targets), PHONES, threshold=-2)
-    assert targets[[2, 11], :3].argmax(1).tolist() == [1, 2]
