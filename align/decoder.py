@@ -49,6 +49,7 @@ class Decoder:
         self._allophones = graph.allophone_matrix(settings.phones)
         self._phones, self._rescore = phone_table(settings), Rescorer(settings, beam)
         self._log_priors = settings.prior_weight * np.array(settings.log_priors, np.float32)
+        self._share_schwas = {"ax", "ix"} <= self.columns.keys() and not _raises_schwa(rules)
         self._pause = Variants("", [(SILENCE,)], self.columns)
         self._unknown = Variants("", [(UNKNOWN_SPEECH,)], {UNKNOWN_SPEECH: len(self.columns)})
         self._graphs: dict[tuple[Form, ...], graph.Graph] = {}
@@ -150,10 +151,22 @@ class Decoder:
             self._cached += len(found.names)
         return found
 
+    def _with_schwas_shared(
+        self, scores: NDArray[np.float32], units: list[Unit], edges: NDArray[np.int64]
+    ) -> NDArray[np.float32]:
+        """Or an ix that the rules cannot write would be heard as a full vowel, or as no vowel."""
+        if not self._share_schwas:
+            return scores
+        ax, ix, shared = self.columns["ax"], self.columns["ix"], scores.copy()
+        either = np.repeat([unit.variants.either_schwa for unit in units], np.diff(edges))
+        frames = edges[0] + np.flatnonzero(either)
+        shared[frames, ax] = shared[frames, ix] = np.maximum(scores[frames, ax], scores[frames, ix])
+        return shared
+
     def _weigh(
         self, scores: NDArray[np.float32], units: list[Unit], edges: NDArray[np.int64]
     ) -> weighing.Weighed:
-        settings = self.settings
+        settings, scores = self.settings, self._with_schwas_shared(scores, units, edges)
         like = np.ascontiguousarray(scores.T)
         onsets = np.exp(settings.onset_weight * like[-1].astype(np.float64))
         np.maximum(like, np.log(_LEAST_POSTERIOR), out=like)
@@ -182,6 +195,12 @@ class Decoder:
         if not (np.isfinite(weighed.junctions).all() and np.isfinite(weighed.boundaries).all()):
             raise UnalignableError("the sound is too unlike the words. Check the transcript.")
         return self._rescore(weighed, np.frombuffer(packed, np.uint8), sizes, np.exp(scores[:, :-1]))
+
+
+def _raises_schwa(rules: RuleSet) -> bool:
+    """Whether the choice between ax and ix is the rules' own, as it was when the model was calibrated."""
+    slots = (slot for rule in rules.rules if "ix" in rule.outputs for c in rule.clauses for slot in c.target)
+    return any(member.phone == "ax" for slot in slots for member in slot)
 
 
 def _search(scores: NDArray[np.float32], states: graph.Graph, words: int) -> NDArray[np.int32]:

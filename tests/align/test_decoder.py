@@ -94,6 +94,24 @@ def test_the_cluster_bonus_goes_to_a_closure_after_a_consonant(before, gain):
     assert lead_of_the_closure({"cluster": 0.5}) - lead_of_the_closure({}) == pytest.approx(gain)
 
 
+@pytest.mark.parametrize(
+    ("rules", "said", "expected"),
+    [
+        ("R: ah0 -> ax", "ix", "s ax"),
+        ("R: ah0 -> ix", "ax", "s ix"),
+        ("R: ah0 -> ax\nS: ah0 -> ix", "ix", "s ix"),
+        ("R: ah0 -> ax\nS: ah0 -> ix", "ax", "s ax"),
+    ],
+)
+def test_a_schwa_stands_for_the_other_unless_the_rules_offer_both(rules, said, expected):
+    scores = heard(f"s {said}")
+    scores[6:, PHONES.index("ah")] = -3
+    decoder = Decoder(SETTINGS, parse_rules(rules, "reduction"))
+    (token,) = decoder.decode(scores, ["x"], {"x": (("s", "ah0"),)}, 0, 0.12).tokens
+    assert token.candidates[0].phones == expected
+    assert all(rival.score < -1 for rival in token.candidates[1:])
+
+
 def test_a_short_phone_counts_as_much_as_a_long_one():
     def best(**weights):
         # A clear 20 ms of r, and then a long vowel that leans a little to axr.
