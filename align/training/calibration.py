@@ -139,7 +139,7 @@ def _refit(settings: Settings, choices: Choices) -> Settings:
     def objective(weights: Floats, lapse: float) -> tuple[float, Floats]:
         value, gradient = surprise(choices, priors + design @ weights, lapse)
         offset = weights - usual
-        return value + _STIFFNESS * offset @ offset / 2, gradient @ design + _STIFFNESS * offset
+        return value + _STIFFNESS * float(offset @ offset) / 2, gradient @ design + _STIFFNESS * offset
 
     bounds = [(0.1, 3.0), (0.0, 3.0), (0.0, 3.0)] + [(-5.0, 5.0)] * len(sharing)
     weights = minimize(objective, usual, (_LAPSE,), jac=True, method="L-BFGS-B", bounds=bounds).x
