@@ -9,19 +9,19 @@ from lenite.align.weighing import weigh
 
 FRAMES = 7
 UNITS = [[(0,), (0, 1), (0, 2), (1, 2)], [(1,), (2, 0)]]
-# States, stay, skip, weight, final weight, column.
-PHONES = np.array([[1, 0.5, 0.0, 1.0, 1.0, 0], [2, 0.3, 0.1, 2.0, 0.5, 1], [1, 0.7, 0.2, 0.5, 3.0, 2]])
+# States, stay, skip, column.
+PHONES = np.array([[1, 0.5, 0.0, 0], [2, 0.3, 0.1, 1], [1, 0.7, 0.2, 2]])
 
 
 def segment(phone, start, end, like, onsets):
-    states, stay, skip, weight, _, _ = PHONES[phone]
+    states, stay, skip, _ = PHONES[phone]
     length = end - start
     if not length:
         return skip
     duration = stay ** (length - 1) * (1 - stay)
     if states == 2:
         duration = 0.01 * duration + (length - 1) * stay ** (length - 2) * (1 - stay) ** 2
-    return weight * duration * onsets[start] * like[phone, start:end].prod()
+    return duration * onsets[start] * like[phone, start:end].prod()
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -32,7 +32,7 @@ def test_scores_and_boundaries_are_those_of_summing_over_every_timing(seed):
     for first, second in itertools.product(*UNITS):
         for cuts in itertools.combinations_with_replacement(range(FRAMES + 1), len(first + second) - 1):
             edges = np.array([0, *cuts, FRAMES])
-            weight = PHONES[first[-1], 4] * PHONES[second[-1], 4]
+            weight = 1.0
             for phone, start, end in zip(first + second, edges, edges[1:], strict=False):
                 weight *= segment(phone, start, end, like, onsets)
             for key, own in (((0, first), edges[: len(first) + 1]), ((1, second), edges[len(first) :])):
