@@ -8,22 +8,23 @@ END = 255  # after each variant's phones
 
 
 class Variants:
-    """In order, so that neighbours share their beginnings, as the branches of a trie do.
+    """In order, so that neighbours share their beginnings, as the branches of a trie do."""
 
-    With `either_schwa`, no two variants differ only in ax against ix, so each of these stands for both.
-    """
-
-    __slots__ = ("either_schwa", "names", "packed")
+    __slots__ = ("names", "packed")
 
     def __init__(self, word: str, forms: Iterable[Form], columns: Mapping[str, int]) -> None:
         ordered = sorted(set(forms))
         self.names = [" ".join(form) for form in ordered]
-        plain = {name.replace("ix", "ax") for name in self.names}
-        self.either_schwa = len(plain) == len(ordered) and any("ax" in name.split() for name in plain)
         try:
             self.packed = b"".join([bytes([*map(columns.__getitem__, form), END]) for form in ordered])
         except KeyError as error:
             raise unknown_phone(word, error.args[0]) from None
+
+    @property
+    def either_schwa(self) -> bool:
+        """No two variants differ only in ax against ix, so each of these stands for both."""
+        plain = {name.replace("ix", "ax") for name in self.names}
+        return len(plain) == len(self.names) and any("ax" in name.split() for name in plain)
 
 
 def unknown_phone(word: str, phone: str) -> LeniteError:
