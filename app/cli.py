@@ -70,7 +70,7 @@ def main() -> None:
     Start with `lenite demo`, or with `lenite run FOLDER` on your own speech.
     """
     logging.getLogger("lenite").addHandler(_MESSAGES)
-    # Each call to DuckDB must win the interpreter back from the thread that derives words.
+    # The threads that feed worker processes must win the interpreter back from this one.
     sys.setswitchinterval(0.0002)
 
 

@@ -1,8 +1,6 @@
 """Deriving words in their contexts, and writing the derivations into a study."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import polars as pl
@@ -12,8 +10,6 @@ from lenite.rules.garbage import collector_paused
 from lenite.schema.migrations import now
 from lenite.schema.numbering import add_surfaces
 from lenite.schema.statements import Connection, query, registered, run_script, sql_text
-
-WORDS_AT_ONCE = 32_000
 
 
 class Wanted(NamedTuple):
@@ -42,23 +38,12 @@ def wanted(db: Connection, rule_set_id: int, *, all_words: bool = False) -> pl.D
     return query(db, script, rule_set_id=rule_set_id, all_words=all_words)
 
 
-def expansions(words: pl.DataFrame, rules: RuleSet) -> Iterator[Expansion]:
-    """The slow part, which needs no open study. The next slice is derived while the caller stores this one."""
-    with ThreadPoolExecutor(1) as thread:
-        ahead = None
-        for part in words.iter_slices(WORDS_AT_ONCE):
-            current, ahead = ahead, thread.submit(_expand_part, part, rules)
-            if current:
-                yield current.result()
-        if ahead:
-            yield ahead.result()
-
-
-def _expand_part(part: pl.DataFrame, rules: RuleSet) -> Expansion:
-    plain = part["ids"].list.len().eq(1) & part["sources"].list.first().is_not_null()
-    plain &= part["contexts"].is_null() & part["edges"].list.len().eq(1)  # only between pauses
+def expand_words(rules: RuleSet, words: pl.DataFrame) -> Expansion:
+    """The slow step, which needs no open study."""
+    plain = words["ids"].list.len().eq(1) & words["sources"].list.first().is_not_null()
+    plain &= words["contexts"].is_null() & words["edges"].list.len().eq(1)  # only between pauses
     with collector_paused():
-        return _expand([Wanted(*row) for row in part.filter(~plain).iter_rows()], part.filter(plain), rules)
+        return _expand([Wanted(*row) for row in words.filter(~plain).iter_rows()], words.filter(plain), rules)
 
 
 def store_expansion(db: Connection, rule_set_id: int, expansion: Expansion) -> None:

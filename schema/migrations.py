@@ -3,6 +3,8 @@
 from datetime import UTC, datetime
 from pathlib import Path
 
+from duckdb import BinderException, CatalogException
+
 from lenite.schema.definitions import create_tables, create_views
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection, run_script, scalar
@@ -22,12 +24,14 @@ def now() -> datetime:
 
 def stored_format(db: Connection, path: Path) -> int:
     """The file's format: 0 for a database with nothing in it. Refuses what this version cannot read."""
-    tables = {name for (name,) in db.execute("SELECT table_name FROM duckdb_tables()").fetchall()}
-    if not tables:
-        return 0
-    if not {"schema_version", "study"} <= tables:
-        raise StudyError(f"{path} is a DuckDB database, but not a lenite study. Name another file with --db.")
-    version: int = scalar(db, "SELECT max(version) FROM schema_version")
+    try:
+        version: int = scalar(db, "SELECT max(version) FROM schema_version, (SELECT count(*) FROM study)")
+    except (CatalogException, BinderException):
+        if not scalar(db, "SELECT count(*) FROM duckdb_tables()"):
+            return 0
+        raise StudyError(
+            f"{path} is a DuckDB database, but not a lenite study. Name another file with --db."
+        ) from None
     if version > newest_format():
         raise StudyError(
             f"{path} has format {version}, and this lenite reads formats up to {newest_format()}. "
@@ -36,9 +40,10 @@ def stored_format(db: Connection, path: Path) -> int:
     return version
 
 
-def migrate(db: Connection, path: Path) -> None:
-    """Bring the file to the newest format, within the caller's transaction."""
-    version = stored_format(db, path)
+def begin_migrated(db: Connection, path: Path) -> None:
+    """Begin a transaction, and within it bring the file to the newest format."""
+    version = stored_format(db, path)  # first, since a missing table would void the transaction
+    db.begin()
     if version == newest_format():
         return
     if version == 0:

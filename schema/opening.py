@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import duckdb
 
 from lenite.schema.errors import StudyError, StudyLockedError
-from lenite.schema.migrations import migrate, newest_format, stored_format
+from lenite.schema.migrations import begin_migrated, newest_format, stored_format
 from lenite.schema.records import Seconds
 from lenite.schema.statements import Connection
 
@@ -38,15 +38,18 @@ class StudyAccess(NamedTuple):
         """An empty file, as `mktemp` leaves it, is no study yet."""
         return self.path.is_dir() or (self.path.exists() and self.path.stat().st_size > 0)
 
+    def require(self) -> None:
+        if not self.exists():
+            raise StudyError(
+                f"There is no study at {self.path}. Make one with `lenite run CORPUS` or `lenite demo`, "
+                "or name another with --db."
+            )
+
 
 @contextmanager
 def reading(access: StudyAccess) -> Iterator[Connection]:
     """A read-only connection, which may still make temporary tables."""
-    if not access.exists():
-        raise StudyError(
-            f"There is no study at {access.path}. Make one with `lenite run CORPUS` or `lenite demo`, "
-            "or name another with --db."
-        )
+    access.require()
     with _connected(access, read_only=True) as db:
         if stored_format(db, access.path) == newest_format():
             yield db
@@ -63,8 +66,7 @@ def writing(access: StudyAccess) -> Iterator[Connection]:
     if not access.exists():
         _create(access)
     with _connected(access, read_only=False) as db:
-        db.begin()
-        migrate(db, access.path)
+        begin_migrated(db, access.path)
         yield db
         db.commit()
 
@@ -79,8 +81,7 @@ def _create(access: StudyAccess) -> None:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".lenite-") as folder:
             draft = access._replace(path=Path(folder, "new.duckdb"))
             with _connected(draft, read_only=False) as db:
-                db.begin()
-                migrate(db, path)
+                begin_migrated(db, path)
                 db.commit()
             try:
                 os.link(draft.path, path)

@@ -13,7 +13,8 @@ from scipy.special import expit, logit
 
 from lenite import Study
 from lenite.rules import builtin_names, builtin_rules, parse_rules
-from lenite.schema.derivation_store import expansions, store_expansion, wanted
+from lenite.running.deriving import expansions
+from lenite.schema.derivation_store import store_expansion, wanted
 from lenite.schema.lexicon_store import replace_source
 from lenite.schema.rule_store import use_rules
 from lenite.schema.speaker_store import store_attributes

@@ -2,8 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
-from contextlib import closing
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,9 +12,8 @@ from lenite.ingest.corpora.voices import Voice
 from lenite.ingesting.options import Options
 from lenite.ingesting.planning import Pending, digest_of, size_in, stamp_of
 from lenite.rules import RuleSet
-from lenite.rules.errors import LeniteError
 from lenite.rules.garbage import collector_paused
-from lenite.running.pools import LocalPool, WorkerDiedError
+from lenite.running.sharing import shared_map
 from lenite.schema.batches import Batch
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem
@@ -65,26 +62,8 @@ def read_all(
 ) -> Iterator[Read]:
     """In the order given. This process is one of the `jobs`, once it has done `meanwhile`."""
     tasks = [Task(group, options, rules) for group in _groups(pending)]
-    workers = min(jobs, len(tasks)) - 1
-    if workers < 1 or sum(size_in(each.stamp) for each in pending) < LEAST_BYTES_FOR_WORKERS:
-        yield from map(read_task, tasks)
-        return
-    with closing(LocalPool(workers)) as pool:
-        futures = [pool.submit(read_task, task) for task in tasks]
-        meanwhile()
-        read_here: dict[int, Read] = {}
-        unclaimed = iter(range(len(tasks)))
-        for number in range(len(tasks)):
-            while not futures[number].done() and (free := next(unclaimed, None)) is not None:
-                if futures[free].cancel():
-                    read_here[free] = read_task(tasks[free])
-            try:
-                yield read_here.pop(number) if number in read_here else futures[number].result()
-            except WorkerDiedError:
-                raise LeniteError(
-                    "A process died while reading. Free some memory, or lower --jobs."
-                ) from None
-            futures[number] = Future()  # lets go of the batch
+    few = sum(size_in(each.stamp) for each in pending) < LEAST_BYTES_FOR_WORKERS
+    return shared_map(read_task, tasks, 1 if few else jobs, meanwhile)
 
 
 @collector_paused()

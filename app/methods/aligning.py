@@ -176,7 +176,7 @@ class Aligning(Estimating, Lexicons):
         def store(batch: Batch) -> None:
             with self._writing() as db:
                 store_batch(db, batch, this_corpus, this_run)
-            self._expand_tokens()
+            self._expand_tokens(jobs=1)  # The other cores are aligning.
 
         if work.pending:
             setup = Setup(model, rules.name, rules.text, device)

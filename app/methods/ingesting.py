@@ -87,7 +87,7 @@ class Ingesting(Aligning):
                 reporting.tell_nothing_found(scope.root, outcome)
             outcomes[str(scope.root)] = outcome
         with collector_paused():
-            return self._conclude(outcomes)
+            return self._conclude(outcomes, jobs)
 
     def _take_in(
         self, scope: "Scope", options: "Options", stored: StoredRules, prune: bool, jobs: int | None
@@ -123,7 +123,7 @@ class Ingesting(Aligning):
             outcome.problems += done.problems
         return outcome
 
-    def _conclude(self, outcomes: dict[str, "Outcome"]) -> Report:
+    def _conclude(self, outcomes: dict[str, "Outcome"], jobs: int | None) -> Report:
         """Also finishes the work of a pass that was killed after it had stored its files."""
         from lenite.ingesting import reporting
 
@@ -137,6 +137,7 @@ class Ingesting(Aligning):
             reporting.tell_shared_names(outcomes.values())
         if stale:
             self._list_unknown_words()
+            self._expand_tokens(jobs=jobs)
         rates = self._current_rates()
         if added:
             with self._reading() as db:

@@ -6,7 +6,8 @@ from collections.abc import Collection
 from lenite.analysis.match_store import match_tokens
 from lenite.methods.base import PathLike, StudyFile
 from lenite.rules import RuleSet
-from lenite.schema.derivation_store import expansions, store_expansion, wanted
+from lenite.running.deriving import expansions
+from lenite.schema.derivation_store import store_expansion, wanted
 from lenite.schema.lexicon_store import (
     Lexicon,
     StoredLexicon,
@@ -71,7 +72,7 @@ class Preparing(StudyFile):
                 add_fallback_forms(db, source, entries, "guessed" if source == GUESSED else "underlying")
             return lexicon | base_forms(db, unknown)
 
-    def _expand_tokens(self, *, all_words: bool = False) -> StoredRules:
+    def _expand_tokens(self, *, all_words: bool = False, jobs: int | None = None) -> StoredRules:
         """Store the derivations that the tokens need under the rules in use."""
         stored = self._choose_rules()
         with self._reading() as db:
@@ -80,7 +81,7 @@ class Preparing(StudyFile):
                 return stored
             words = wanted(db, stored.rule_set_id, all_words=all_words)
             dictionaries = dictionary_digests(db)
-        for expansion in expansions(words, stored.rules):
+        for expansion in expansions(words, stored.rules, jobs):
             with self._writing() as db:
                 if dictionary_digests(db) == dictionaries:
                     store_expansion(db, stored.rule_set_id, expansion)
@@ -92,12 +93,11 @@ class Preparing(StudyFile):
                     "UPDATE study SET tokens_expanded = ? WHERE rule_set_id = ?", [tokens, stored.rule_set_id]
                 )
                 return stored
-        return self._expand_tokens(all_words=all_words)  # Another process changed a dictionary meanwhile.
+        return self._expand_tokens(all_words=all_words, jobs=jobs)  # A dictionary was changed meanwhile.
 
     def _prepare(self, rules: PathLike | None = None) -> StoredRules:
         """Make every token countable under these rules, or under the study's."""
-        with self._reading():
-            pass  # There is nothing to prepare in a study that does not exist, so say so.
+        self._access.require()
         if rules is not None:
             self._choose_rules(rules)
         while not match_tokens(self._access, stored := self._expand_tokens()):

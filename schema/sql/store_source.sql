@@ -34,5 +34,8 @@ DELETE FROM source WHERE source_id = $source_id;
 
 INSERT INTO source
 SELECT $source_id, $name, $kind, $fallback, list_sort(coalesce(list(DISTINCT rtrim(label, '012')), [])), $digest
-FROM (SELECT DISTINCT unnest(string_split(phones, ' ')) AS label FROM base_form WHERE source_id = $source_id)
+FROM (
+    SELECT DISTINCT unnest(string_split(phones, ' ')) AS label FROM base_form
+    WHERE source_id = $source_id AND regexp_matches(phones, array_to_string($derived_phones, '|'))  -- only for speed
+)
 WHERE list_contains($derived_phones, rtrim(label, '012'));
