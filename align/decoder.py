@@ -1,6 +1,7 @@
 """From frame scores and words to tokens: one pass to place the words, and one to weigh their variants."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,15 @@ from lenite.align.rescoring import Rescorer
 from lenite.align.tokens import Unit, as_tokens
 from lenite.align.variants import Variants, unknown_phone
 from lenite.align.viterbi import best_path
-from lenite.rules import Context, Form, LeniteError, RuleSet, TooManyDerivationsError, surfaces
+from lenite.rules import (
+    Context,
+    Form,
+    LeniteError,
+    RuleSet,
+    TooManyDerivationsError,
+    seen_by_neighbours,
+    surfaces,
+)
 from lenite.rules.phones import SILENCE
 from lenite.schema.records import PAUSE, UNKNOWN_SPEECH, Seconds, Token
 
@@ -28,6 +37,7 @@ _LONGEST_WORD = 300  # frames; a word that lasts longer is not what was said
 _LEAST_POSTERIOR = 1e-5
 _UNKNOWN_SHARE = 0.25  # of the best phone's posterior
 _CACHED_VARIANTS = 1_000_000
+_CACHED_WORDS = 50_000
 
 
 class UnalignableError(LeniteError):
@@ -55,6 +65,7 @@ class Decoder:
         self._graphs: dict[tuple[Form, ...], graph.Graph] = {}
         self._variants: dict[tuple[str, tuple[Form, ...], Context], Variants] = {}
         self._cached = 0
+        self._seen = lru_cache(_CACHED_WORDS)(partial(seen_by_neighbours, rules=rules))
 
     def decode(
         self,
@@ -122,7 +133,8 @@ class Decoder:
     ) -> tuple[list[Unit], tuple[TooManyDerivationsError, ...]]:
         """The words and pauses that the first pass found, each with the variants of its context."""
         nothing = (PAUSE,)
-        forms = [nothing, *(bases[word][base] if base >= 0 else nothing for word, base in spoken), nothing]
+        said = (self._seen(words[word], bases[word])[base] if base >= 0 else nothing for word, base in spoken)
+        forms = [nothing, *said, nothing]
         units, too_many = [], []
         for place, (word, base) in enumerate(spoken):
             if base == graph.NO_BASE:

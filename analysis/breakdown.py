@@ -16,7 +16,7 @@ from lenite.analysis.uncertainty import LEAST_SITES, Uncertainty, interval, meas
 from lenite.analysis.wilson import wilson
 from lenite.schema.statements import Connection, query
 
-FEW_SPEAKERS, FEW_SITES = 8, 30
+FEW_SPEAKERS, FEW_SITES, FEW_WORDS = 8, 30, 5
 LEAST_POOLED = 3
 DECIMALS = 6
 FOR_COMPARISONS = ("variance", "effective_sites", "freedom")
@@ -86,9 +86,13 @@ def _figures(
         of_speakers = (
             pl.when(alone).then(pl.lit("one speaker: no interval")).when(few).then(pl.lit("few speakers"))
         )
+    narrow = (
+        [] if "word" in grouping.names else rules.filter(pl.col("words") < FEW_WORDS)["rule_id"].to_list()
+    )
     notes = [
         of_speakers,
         pl.when(pl.col("sites").round() < FEW_SITES).then(pl.lit("few sites")),
+        pl.when(pl.col("rule_id").is_in(narrow)).then(pl.lit("few words")),
         "cannot be told apart from " + pl.col("twin"),
         pl.when(~pl.col("converged")).then(pl.lit("did not converge")),
     ]

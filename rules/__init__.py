@@ -1,7 +1,7 @@
 """Phones, the rule language, and the expansion of base forms into tagged derivations."""
 
 from lenite.rules.errors import LeniteError, RuleError, TooManyDerivationsError
-from lenite.rules.expansion import expand, surfaces, underlying_forms
+from lenite.rules.expansion import expand, seen_by_neighbours, surfaces, underlying_forms
 from lenite.rules.parsing import builtin_rules, parse_rules, restore_rules
 from lenite.rules.phones import EDGE, FEATURES, PHONES, VOWELS, Form, without_stress
 from lenite.rules.records import BETWEEN_PAUSES, Context, Derivation, Rule, Tag
@@ -32,6 +32,7 @@ __all__ = [
     "expand",
     "parse_rules",
     "restore_rules",
+    "seen_by_neighbours",
     "surfaces",
     "tabulate",
     "underlying_forms",

@@ -13,6 +13,7 @@ from lenite.rules.rule_set import RuleSet
 from lenite.rules.stretches import MARGIN, Stretch
 
 _derivation = partial(tuple.__new__, Derivation)  # skips the Python call that a NamedTuple makes
+_BETWEEN_VOWELS = Context("ah0", "ah0")
 
 
 class SurfaceForm(tuple[str, ...]):
@@ -62,18 +63,33 @@ def underlying_forms(
     CMUdict lists "last" with and without its t. Kept, the short form would explain each deletion with
     no site, and pull the rule's rate down. No surface form is lost by leaving it out.
     """
-    if len(bases) < 2:
+    fuller = _fuller_forms(word, bases, rules, context)
+    return tuple(base for base in bases if base not in fuller)
+
+
+def seen_by_neighbours(word: str, bases: tuple[Form, ...], rules: RuleSet) -> tuple[Form, ...]:
+    """For each base form, the one whose edges its neighbours' rules see: "him" has its h, though listed without."""
+    if len({(base[0], base[-1]) for base in bases}) < 2:
         return bases
+    fuller = _fuller_forms(word, bases, rules, _BETWEEN_VOWELS)
+    return tuple(fuller.get(base, base) for base in bases)
+
+
+def _fuller_forms(word: str, bases: tuple[Form, ...], rules: RuleSet, context: Context) -> dict[Form, Form]:
+    """The base forms that the rules derive from another, each with that other."""
+    if len(bases) < 2:
+        return {}
     try:
         reach = {base: set(surfaces(word, base, rules, context)) for base in bases}
     except TooManyDerivationsError:
-        return bases
-    phones = {
-        base: without_stress(base, rules.phone_set) for base in bases
-    }  # forms that differ in stress stay
-    return tuple(
-        base for base in bases if not any(reach[base] < reach[b] and phones[base] != phones[b] for b in bases)
-    )
+        return {}
+    phones = {base: without_stress(base, rules.phone_set) for base in bases}  # Stress alone is no change.
+    return {
+        base: other
+        for other in sorted(bases, key=lambda form: len(reach[form]))
+        for base in bases
+        if reach[base] < reach[other] and phones[base] != phones[other]
+    }
 
 
 def branches(word: str, base: Form, rules: RuleSet) -> list[Branch]:

@@ -7,7 +7,7 @@ import polars as pl
 
 from lenite.ingest.corpora.voices import Voice
 from lenite.ingesting.survey import Sounds
-from lenite.rules import Form, RuleSet, without_stress
+from lenite.rules import Form, RuleSet, seen_by_neighbours, without_stress
 from lenite.rules.matching import closest
 from lenite.schema.batches import Batch
 from lenite.schema.lexicon_store import Lexicon
@@ -57,7 +57,8 @@ def with_audio(batch: Batch, sounds: Sounds) -> Batch:
 def with_underlying_neighbours(batch: Batch, lexicon: Lexicon, rules: RuleSet) -> Batch:
     """Rules see a neighbour's base form: of those that it has, the one closest to what was heard."""
     pairs = batch.tokens.select("word", "heard").unique()
-    forms = [_base_form(lexicon.get(word, ()), heard, rules) for word, heard in pairs.iter_rows()]
+    seen = {word: seen_by_neighbours(word, lexicon.get(word, ()), rules) for word in pairs["word"].unique()}
+    forms = [_base_form(seen[word], heard, rules) for word, heard in pairs.iter_rows()]
     edges = pairs.with_columns(
         first=pl.Series([form[0] for form in forms], dtype=pl.String),
         last=pl.Series([form[-1] for form in forms], dtype=pl.String),

@@ -19,6 +19,7 @@ from lenite.rules import (
     builtin_names,
     builtin_rules,
     expand,
+    seen_by_neighbours,
     without_stress,
 )
 from lenite.rules.checks import never_matching
@@ -139,10 +140,11 @@ class Explaining(Weighing):
 def _phrase(
     words: Sequence[str], entries: dict[str, list[Entry]], model: Model, heard: Heard | None
 ) -> Iterator[_Variant]:
-    for index, word in enumerate(words):
-        befores = [entry.base[-1] for entry in entries[words[index - 1]]] if index else [""]
-        afters = [entry.base[0] for entry in entries[words[index + 1]]] if index + 1 < len(words) else [""]
-        bases = tuple(dict.fromkeys(entry.base for entry in entries[word]))
+    listed = [tuple(dict.fromkeys(entry.base for entry in entries[word])) for word in words]
+    seen = [seen_by_neighbours(word, bases, model.rules) for word, bases in zip(words, listed, strict=True)]
+    for index, (word, bases) in enumerate(zip(words, listed, strict=True)):
+        befores = [form[-1] for form in seen[index - 1]] if index else [""]
+        afters = [form[0] for form in seen[index + 1]] if index + 1 < len(words) else [""]
         contexts: dict[Context, Context] = {}  # as stored, and as the reader knows it
         for before, after in product(befores, afters):
             contexts.setdefault(model.rules.context(bases, before, after, word=word), Context(before, after))

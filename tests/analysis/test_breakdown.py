@@ -116,10 +116,21 @@ def test_any_value_in_quotes_is_read_back_as_it_was(comparison, value):
 def test_notes_say_what_is_too_little(study):
     rows = study.rates("sex").filter(rule="TD")
     assert rows.columns == ["rule", "sex", "probability", "low", "high", "sites", "speakers", "note"]
-    assert rows["note"][0] == "not validated; few speakers; few sites"
+    assert rows["note"][0] == "not validated; few speakers; few sites; few words"
     assert "one speaker" in rows["note"][1]
     assert rows["low"].is_null().to_list() == [False, True, True]
     assert study.rates("sex").filter(rule="FL")["note"].to_list() == ["no sites"] * 3
+
+
+def test_a_rate_from_few_words_says_so(tmp_path):
+    onsets = {"best": "b", "rest": "r", "nest": "n", "vest": "v", "zest": "z"}
+    lexicon = {word: [f"{onset} eh1 s t"] for word, onset in onsets.items()}
+    words = [said(word, f"{onset} eh s") for word, onset in onsets.items()]
+    recordings = [recording("a", "ann", words), recording("b", "bob", words[1:])]
+    study = build_study(tmp_path, recordings, lexicon=lexicon, rules="TD: t -> ∅ / s _ #")
+    assert "few words" not in study.rates()["note"].item()
+    assert "few words" in study.rates(where="speaker=bob")["note"].item()
+    assert "few words" not in study.rates("word", where="word=best")["note"].item()
 
 
 def test_rates_follow_a_change_that_no_estimate_has_seen(tmp_path):

@@ -210,6 +210,14 @@ def test_the_command_is_silent_with_nothing_new(study, folder):
     assert ingest() == (3, "")
 
 
+@pytest.mark.usefixtures("no_estimates")
+def test_a_neighbour_keeps_the_edge_that_a_rule_deleted(study, tmp_path):
+    study.ingest(
+        write_files(tmp_path / "in", {"1.TextGrid": textgrid(tiers_of("last: l ae s | it: ih tcl t"))})
+    )
+    assert study.sql("SELECT before FROM word_token ORDER BY token_id")["before"].to_list() == ["", "t"]
+
+
 def test_an_export_gives_the_same_hard_rates(study, tmp_path):
     words = [
         said("butter", "bcl b ah dx axr", rivals={"bcl b ah tcl t axr": -0.1}),

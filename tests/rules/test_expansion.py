@@ -24,6 +24,7 @@ from lenite.rules import (
     builtin_rules,
     expand,
     parse_rules,
+    seen_by_neighbours,
     surfaces,
     tabulate,
     underlying_forms,
@@ -170,3 +171,12 @@ def test_tabulate_and_a_rebuilt_set_agree_with_expand(word, base, rules, context
     for number, rule, place, applied in zip(*table[2:6], strict=True):
         tags[number] += (Tag(rules.rules[rule].name, place, applied),)
     assert [(tuple(form.split()), tags[number]) for number, form in enumerate(table.surface)] == expected
+
+
+def test_neighbours_see_the_edge_that_a_listed_form_has_lost_by_rule():
+    english = builtin_rules("english")
+    him = (("hh", "ih1", "m"), ("ih0", "m"))
+    assert seen_by_neighbours("him", him, english) == (him[0], him[0])
+    assert seen_by_neighbours("him", him, builtin_rules("tajchman1995")) == him  # no rule drops the h
+    either = (("iy1", "dh", "er0"), ("ay1", "dh", "er0"))
+    assert seen_by_neighbours("either", either, english) == either
