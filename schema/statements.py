@@ -15,8 +15,9 @@ __all__ = ["Connection", "identifier", "literal", "query", "registered", "run_sc
 
 @cache
 def sql_text(package: str, name: str) -> str:
-    """The file `sql/NAME.sql` of a package such as "lenite.schema"."""
-    return files(package).joinpath("sql", f"{name}.sql").read_text(encoding="utf-8")
+    """NAME.sql beside the caller, who passes `__package__`. A folder with many keeps them in `sql/`."""
+    beside = files(package) / f"{name}.sql"
+    return (beside if beside.is_file() else files(package) / "sql" / beside.name).read_text(encoding="utf-8")
 
 
 def split_statements(script: str) -> list[str]:
