@@ -7,7 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 from lenite.rules import RuleSet
-from lenite.rules.matching import closest
+from lenite.rules.cascade.closest_forms import closest
 from lenite.rules.phones import CLOSURES, SYLLABICS
 
 ALLOPHONES = frozenset({"ax", "ix", "axr", "dx", "hv", "q", *SYLLABICS, *CLOSURES})

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from lenite.ingest.text import read_text
 from lenite.rules import RuleError, RuleSet, builtin_names, builtin_rules, parse_rules
-from lenite.rules.checks import self_feeding
-from lenite.rules.hazen import from_hazen, is_hazen
-from lenite.rules.sources import MAX_CHARACTERS
+from lenite.rules.language.checks import self_feeding
+from lenite.rules.language.hazen import from_hazen, is_hazen
+from lenite.rules.language.includes import MAX_CHARACTERS
 from lenite.schema.errors import InputError
 
 _YAML_SECTION = re.compile(r"^(?:rules|dialects):[ \t]*(?:#|$)", re.MULTILINE | re.IGNORECASE)
@@ -41,7 +41,7 @@ def _read(path: Path) -> tuple[str, str]:
     """The file in our notation, and what errors should call it."""
     text = read_text(path, 4 * MAX_CHARACTERS)
     if path.suffix.lower() in (".yaml", ".yml") or _YAML_SECTION.search(text):
-        from lenite.rules.mfa import from_mfa
+        from lenite.rules.language.mfa import from_mfa
 
         return from_mfa(text, str(path)), f"{path} (in our notation)"
     if is_hazen(text):

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from lenite.rules.contexts import ContextFinder
+from lenite.rules.cascade.contexts import ContextFinder
+from lenite.rules.cascade.stretches import Splitter
 from lenite.rules.phones import EDGE, PHONES, Form, PhoneSet
 from lenite.rules.records import Context, Reduction, Rule
-from lenite.rules.stretches import Splitter
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class RuleSet:
     depth: int = field(repr=False, compare=False)  # of the queue
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from lenite.rules.parsing import restore_rules
+        from lenite.rules.language.parser import restore_rules
 
         return restore_rules, (self.text, self.name)
 

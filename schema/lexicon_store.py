@@ -7,7 +7,7 @@ from typing import Literal
 import polars as pl
 
 from lenite.rules import Form
-from lenite.rules.expansion import SurfaceForm
+from lenite.rules.cascade.derivations import SurfaceForm
 from lenite.rules.phones import ALLOPHONES
 from lenite.schema.numbering import add_words, mark_changed
 from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text

@@ -21,7 +21,7 @@ from lenite.align.tokens import FRAME_MS
 from lenite.align.training.clips import Scored
 from lenite.align.training.priors import Derivations, Floats
 from lenite.rules import EDGE, FEATURES, VOWELS, Form, RuleSet
-from lenite.rules.matching import closest
+from lenite.rules.cascade.closest_forms import closest
 from lenite.schema.records import Interval, Token
 
 _PARTS = 3

@@ -18,7 +18,7 @@ from lenite.rules import (
     tabulate,
     underlying_forms,
 )
-from lenite.rules.transducers import UNKNOWN_RATE
+from lenite.rules.fst.transducers import UNKNOWN_RATE
 from lenite.schema.rule_store import rules_in_use
 from lenite.schema.statements import Connection
 

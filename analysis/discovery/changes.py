@@ -8,8 +8,8 @@ import polars as pl
 
 from lenite.analysis.matching import Unmatched, match
 from lenite.rules import Form, RuleSet
-from lenite.rules.expansion import corresponding_places
-from lenite.rules.matching import Edit, closest
+from lenite.rules.cascade.closest_forms import Edit, closest
+from lenite.rules.cascade.derivations import corresponding_places
 from lenite.rules.phones import CLOSURES, SILENCE, PhoneSet
 
 _PLACE = ["word_id", "context_id"]

@@ -12,12 +12,12 @@ import numpy as np
 
 from lenite.analysis.arrays import Floats, Integers
 from lenite.rules import EDGE, RuleError, RuleSet
-from lenite.rules.declarations import Declarations
-from lenite.rules.lines import Cursor, Line
-from lenite.rules.patterns import read_element
+from lenite.rules.language.declarations import Declarations
+from lenite.rules.language.includes import HEADER, plain_lines
+from lenite.rules.language.patterns import read_element
+from lenite.rules.language.scanner import Cursor, Line
 from lenite.rules.phones import PAUSE, SILENCE, STRESSES, PhoneSet
 from lenite.rules.records import UNKNOWN_STRESS, Slot
-from lenite.rules.sources import HEADER, plain_lines
 
 Side = Literal["left", "right"]
 

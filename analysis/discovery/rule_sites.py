@@ -6,7 +6,7 @@ import polars as pl
 
 from lenite.analysis.discovery.contexts import beyond_edge
 from lenite.rules import EDGE, Rule, RuleSet
-from lenite.rules.lines import suggestion
+from lenite.rules.language.scanner import suggestion
 from lenite.rules.phones import PhoneSet
 from lenite.schema.errors import StudyError
 from lenite.schema.rule_store import rules_in_use

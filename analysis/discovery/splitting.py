@@ -11,11 +11,11 @@ from lenite.analysis.discovery.contexts import Condition, all_labels, declaratio
 from lenite.analysis.discovery.rule_sites import SETTING, RuleSites
 from lenite.analysis.discovery.slots import Labels, write_slot
 from lenite.rules import EDGE, Context, RuleError, RuleSet, expand, parse_rules, surfaces
-from lenite.rules.clauses import read_clauses
-from lenite.rules.lines import Cursor, Line
+from lenite.rules.language.clauses import read_clauses
+from lenite.rules.language.includes import HEADER
+from lenite.rules.language.scanner import Cursor, Line
 from lenite.rules.phones import CLOSURE_OF, PAUSE
 from lenite.rules.records import Clause
-from lenite.rules.sources import HEADER
 
 LEAST_AGREEMENT = 0.9
 """The tree sees underlying phones, and a rule sees what the rules above it left. Mostly, they must agree."""

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import polars as pl
 
-from lenite.rules.matching import closest
+from lenite.rules.cascade.closest_forms import closest
 from lenite.rules.phones import CLOSURE_OF, SILENCE, Form, PhoneSet
 from lenite.schema.records import UNKNOWN_SPEECH
 

@@ -8,7 +8,7 @@ import polars as pl
 from lenite.ingest.corpora.voices import Voice
 from lenite.ingesting.survey import Sounds
 from lenite.rules import Form, RuleSet, seen_by_neighbours, without_stress
-from lenite.rules.matching import closest
+from lenite.rules.cascade.closest_forms import closest
 from lenite.schema.batches import Batch
 from lenite.schema.lexicon_store import Lexicon
 from lenite.schema.records import PAUSE, UNKNOWN_SPEECH

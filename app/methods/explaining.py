@@ -22,10 +22,10 @@ from lenite.rules import (
     seen_by_neighbours,
     without_stress,
 )
-from lenite.rules.checks import never_matching
-from lenite.rules.matching import Match, closest
-from lenite.rules.steps import Step, trace
-from lenite.rules.transducers import probability_of
+from lenite.rules.cascade.closest_forms import Match, closest
+from lenite.rules.cascade.trace import Step, trace
+from lenite.rules.fst.transducers import probability_of
+from lenite.rules.language.checks import never_matching
 from lenite.schema.lexicon_store import StoredLexicon, has_source
 from lenite.schema.statements import sql_text
 

@@ -14,7 +14,7 @@ from lenite.methods.base import PathLike
 from lenite.methods.estimating import Estimating
 from lenite.methods.preparing import WORDS_SHOWN
 from lenite.rules import LeniteError, RuleSet
-from lenite.rules.transducers import UNKNOWN_RATE
+from lenite.rules.fst.transducers import UNKNOWN_RATE
 from lenite.running.deriving import expansions
 from lenite.schema.errors import InputError, StudyError
 from lenite.schema.statements import query, registered, sql_text

@@ -18,7 +18,7 @@ class Transducing(Weighing):
 
         Weights are negative natural logarithms. The lexicon has the spoken words, or `all` the dictionaries'.
         """
-        from lenite.rules.composition import WeightedForm, transducer_files
+        from lenite.rules.fst.lexicon import WeightedForm, transducer_files
 
         with self._reading():
             pass  # A study that does not exist has no weights to export, so say so.

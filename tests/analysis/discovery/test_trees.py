@@ -11,8 +11,8 @@ from lenite.analysis.discovery.contexts import all_labels, declarations_of, labe
 from lenite.analysis.discovery.slots import write_slot
 from lenite.analysis.discovery.splitting import replaced
 from lenite.rules import builtin_rules
-from lenite.rules.lines import Cursor, Line
-from lenite.rules.patterns import read_element
+from lenite.rules.language.patterns import read_element
+from lenite.rules.language.scanner import Cursor, Line
 
 RULES = "TD: [t d] -> ∅ / C _ #"
 LEXICON = {

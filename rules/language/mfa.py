@@ -9,7 +9,7 @@ from typing import NamedTuple
 import yaml
 
 from lenite.rules.errors import RuleError
-from lenite.rules.label_regexes import (
+from lenite.rules.language.mfa_regexes import (
     ANY_RUN,
     END,
     START,
@@ -20,8 +20,8 @@ from lenite.rules.label_regexes import (
     literal_phones,
     spell_out,
 )
-from lenite.rules.lines import Line, suggestion
-from lenite.rules.parsing import MAX_RULES
+from lenite.rules.language.parser import MAX_RULES
+from lenite.rules.language.scanner import Line, suggestion
 from lenite.rules.phones import CLOSURE_OF, PHONES, SILENCE, STRESSES, VOWELS
 
 MAX_YAML_CHARACTERS = 200_000

@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lenite.rules import PHONES, builtin_rules, surfaces
-from lenite.rules.matching import closest
+from lenite.rules.cascade.closest_forms import closest
 
 
 def nearest(heard, base):

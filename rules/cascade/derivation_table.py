@@ -4,13 +4,13 @@ from array import array
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from lenite.rules.cascade.derivations import expand, split
+from lenite.rules.cascade.stretches import MARGIN, Stretch
 from lenite.rules.errors import TooManyDerivationsError
-from lenite.rules.expansion import expand, split
 from lenite.rules.garbage import collector_paused
 from lenite.rules.phones import Form
 from lenite.rules.records import Context
 from lenite.rules.rule_set import RuleSet
-from lenite.rules.stretches import MARGIN, Stretch
 
 if TYPE_CHECKING:
     import numpy as np

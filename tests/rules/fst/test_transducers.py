@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from rule_examples import distribution, random_bases, random_rules, rule_set, some_rates
 
 from lenite.rules import expand
-from lenite.rules.composition import WeightedForm, transducer_files
+from lenite.rules.fst.lexicon import WeightedForm, transducer_files
 
 pynini = pytest.importorskip("pynini")
 pywrapfst = pytest.importorskip("pywrapfst")

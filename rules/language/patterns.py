@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from lenite.rules.lines import Cursor, Token, suggestion
+from lenite.rules.language.scanner import Cursor, Token, suggestion
 from lenite.rules.phones import EDGE, PAUSE, SILENCE, UNDECLARED, PhoneSet
 from lenite.rules.records import ANY_STRESS, Member, Slot
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from lenite.rules.cascade.sites import Pattern, Scan, Scanner, Symbol, spell_out
 from lenite.rules.phones import EDGE, PhoneSet
 from lenite.rules.records import Output, Rule, choice_tags
-from lenite.rules.scanning import Pattern, Scan, Scanner, Symbol, spell_out
 
 MAX_DERIVATIONS = 20_000
 MAX_LENGTH = 500  # symbols in a form

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from lenite.rules.clauses import read_words
-from lenite.rules.lines import Cursor, Line, suggestion
-from lenite.rules.patterns import Names, read_element
+from lenite.rules.language.clauses import read_words
+from lenite.rules.language.patterns import Names, read_element
+from lenite.rules.language.scanner import Cursor, Line, suggestion
 from lenite.rules.phones import ENGLISH, Form, PhoneSet
 from lenite.rules.records import Member, Slot
 

@@ -7,11 +7,11 @@ parallel. A rule counts as applied when the phoneme is realised as anything but 
 import re
 from typing import NamedTuple
 
-from lenite.rules.clauses import MAX_OUTPUTS
-from lenite.rules.lines import Cursor, Line, Token, suggestion
-from lenite.rules.patterns import MAX_NESTING
+from lenite.rules.language.clauses import MAX_OUTPUTS
+from lenite.rules.language.includes import plain_lines
+from lenite.rules.language.patterns import MAX_NESTING
+from lenite.rules.language.scanner import Cursor, Line, Token, suggestion
 from lenite.rules.phones import CLOSURE_OF, FEATURES, PHONES, SILENCE, Form
-from lenite.rules.sources import plain_lines
 
 _RULE = re.compile(r"\{(?P<left>[^{}]*)\}(?P<target>[^{}]*)\{(?P<right>[^{}]*)\}\s*(?:→|->|=>)")
 _STOPS = "bdgptk"

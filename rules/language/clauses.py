@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from itertools import product
 
-from lenite.rules.lines import Cursor, Token
-from lenite.rules.patterns import Element, Names, Sequence, check_alternatives, read_pattern
+from lenite.rules.language.patterns import Element, Names, Sequence, check_alternatives, read_pattern
+from lenite.rules.language.scanner import Cursor, Token
 from lenite.rules.phones import EDGE, PAUSE, PhoneSet
 from lenite.rules.records import Clause, Output, Slot, WordLimit
 

@@ -29,7 +29,7 @@ from lenite.rules import (
     tabulate,
     underlying_forms,
 )
-from lenite.rules.steps import trace
+from lenite.rules.cascade.trace import trace
 
 
 def test_the_papers_six_base_forms_of_butter_give_its_table_5():

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from lenite.rules.errors import RuleError
-from lenite.rules.lines import Line, suggestion
+from lenite.rules.language.scanner import Line, suggestion
 
 MAX_INCLUDE_DEPTH = 10
 MAX_CHARACTERS = 1_000_000
 MAX_LINE = 10_000
-SETS = Path(__file__).parent / "sets"
+SETS = Path(__file__).parents[1] / "sets"
 
 Includer = Callable[[str, str], tuple[str, str]]
 """Given a name and the origin of the file that includes it, returns the text and its own origin."""

@@ -5,8 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rule_examples import derive, forms, rule_set
 
-from lenite.rules import PHONES, RuleError, builtin_rules, parse_rules, parsing
-from lenite.rules.checks import never_matching, self_feeding
+from lenite.rules import PHONES, RuleError, builtin_rules, parse_rules
+from lenite.rules.language import parser as parsing
+from lenite.rules.language.checks import never_matching, self_feeding
 
 
 def test_the_phones_are_the_papers_54_and_the_glottal_stop():

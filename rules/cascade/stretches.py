@@ -7,9 +7,7 @@ next could be parts of one match.
 
 from collections.abc import Callable, Iterable
 
-from lenite.rules.phones import EDGE, Form, PhoneSet
-from lenite.rules.records import Rule, Tag, WordLimit
-from lenite.rules.rewriting import (
+from lenite.rules.cascade.rewriter import (
     MAX_DERIVATIONS,
     MAX_LENGTH,
     TOO_MANY,
@@ -18,8 +16,10 @@ from lenite.rules.rewriting import (
     ExcessError,
     Rewriter,
 )
-from lenite.rules.scanning import Scan, Symbol
-from lenite.rules.syllables import CODA, ONSET, syllable_positions
+from lenite.rules.cascade.sites import Scan, Symbol
+from lenite.rules.cascade.syllables import CODA, ONSET, syllable_positions
+from lenite.rules.phones import EDGE, Form, PhoneSet
+from lenite.rules.records import Rule, Tag, WordLimit
 
 MARGIN = 2  # a neighbour's phone and a word edge come before a base form's first phone
 _REMEMBERED = 200_000  # entries in a cache, past which it starts afresh

@@ -4,7 +4,7 @@ import pytest
 from rule_examples import derive, forms, rule_set
 
 from lenite.rules import RuleError
-from lenite.rules.hazen import from_hazen
+from lenite.rules.language.hazen import from_hazen
 
 
 def hazen(text):

@@ -9,7 +9,7 @@ from itertools import groupby, product
 from math import prod
 from typing import NamedTuple
 
-from lenite.rules.patterns import MAX_NESTING
+from lenite.rules.language.patterns import MAX_NESTING
 
 MAX_SPELLINGS = 2000
 MAX_ATOMS = 200

@@ -2,10 +2,10 @@
 
 from contextlib import suppress
 
+from lenite.rules.cascade.rewriter import ExcessError
+from lenite.rules.cascade.stretches import Splitter, Stretch
 from lenite.rules.phones import PAUSE, STRESSES, Form, PhoneSet
 from lenite.rules.records import Context
-from lenite.rules.rewriting import ExcessError
-from lenite.rules.stretches import Splitter, Stretch
 
 _NOTHING = (((), ()),)
 

@@ -1,0 +1,1 @@
+"""Where rules are applied: from a base form to its tagged derivations."""
