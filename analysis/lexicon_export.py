@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from lenite.schema.derivation_store import Expansion
+from lenite.schema.stores.derivations import Expansion
 
 FORMATS = ("kaldi", "mfa", "htk")
 

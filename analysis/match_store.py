@@ -4,10 +4,10 @@ import polars as pl
 
 from lenite.analysis.matching import Unmatched, match, unwritten_phones
 from lenite.analysis.observability import Run, judge
-from lenite.schema.numbering import mark_changed
-from lenite.schema.opening import StudyAccess, reading, writing
-from lenite.schema.rule_store import StoredRules
+from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
+from lenite.schema.stores.ids import mark_changed
+from lenite.schema.stores.rule_sets import StoredRules
 
 
 def match_tokens(access: StudyAccess, stored: StoredRules) -> bool:

@@ -19,7 +19,7 @@ from lenite.running.collecting import MOST_TOKENS_HELD
 from lenite.running.planning import WORDS_IN_A_TASK, with_fingerprints
 from lenite.running.task import Setup, Task, align_task
 from lenite.schema.batches import Batch, joined
-from lenite.schema.speech_store import corpus_id, store_batch
+from lenite.schema.stores.speech import corpus_id, store_batch
 
 
 def hours_in(batch: Batch) -> float:

@@ -9,8 +9,8 @@ import streamlit as st
 
 from lenite.analysis.browsing import contents
 from lenite.rules import LeniteError
+from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.errors import StudyError, StudyLockedError
-from lenite.schema.opening import StudyAccess, reading, writing
 from lenite.schema.statements import Connection
 
 LONGEST_WAIT = 10.0

@@ -12,7 +12,7 @@ from lenite.analysis.browsing.token_view import TokenView
 from lenite.dashboard import address, phones, study
 from lenite.dashboard.text import say
 from lenite.rules import LeniteError
-from lenite.schema.correction_store import Sample, store_correction, withdraw_corrections
+from lenite.schema.stores.corrections import Sample, store_correction, withdraw_corrections
 
 MOST_LISTED = 5
 _REFUSAL = "verdict refused"

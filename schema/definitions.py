@@ -14,21 +14,21 @@ _COLUMN = {
 
 def create_tables(db: Connection) -> None:
     for name in _scripts("tables_"):
-        _define(db, sql_text("lenite.schema", name))
+        _define(db, sql_text(__package__, name))
 
 
 def create_views(db: Connection) -> None:
     """Views hold no data, so a migration ends by making them all anew."""
     create_speakers_view(db)
     for name in _scripts("views_"):
-        _define(db, sql_text("lenite.schema", name).replace("CREATE VIEW", "CREATE OR REPLACE VIEW"))
+        _define(db, sql_text(__package__, name).replace("CREATE VIEW", "CREATE OR REPLACE VIEW"))
 
 
 def create_speakers_view(db: Connection) -> None:
     """Its columns follow the speaker sheets, so it is made again when they change."""
     attributes = db.execute("SELECT DISTINCT attribute FROM speaker_attribute ORDER BY 1").fetchall()
     columns = " ".join(f"sheet[{literal(name)}] AS {identifier(name)}," for (name,) in attributes)
-    template = sql_text("lenite.schema", "speakers_view")
+    template = sql_text(__package__, "speakers_view")
     db.execute(template.replace("{attributes}", columns))
     _comment(db, template)
 

@@ -5,11 +5,11 @@ from pathlib import Path
 from lenite import Study
 from lenite.rules import builtin_names, builtin_rules, parse_rules
 from lenite.schema.batches import as_batch
-from lenite.schema.lexicon_store import replace_source
 from lenite.schema.records import AlignedRecording, Alignment, Candidate, Interval, Token, Utterance
-from lenite.schema.rule_store import use_rules
-from lenite.schema.speaker_store import store_attributes
-from lenite.schema.speech_store import alignment_run_id, corpus_id, store_batch
+from lenite.schema.stores.lexicon import replace_source
+from lenite.schema.stores.rule_sets import use_rules
+from lenite.schema.stores.speakers import store_attributes
+from lenite.schema.stores.speech import alignment_run_id, corpus_id, store_batch
 
 PHONE_SECONDS = 0.05
 BUTTER = {"butter": ["b ah1 t er0"]}

@@ -14,12 +14,12 @@ from scipy.special import expit, logit
 from lenite import Study
 from lenite.rules import builtin_names, builtin_rules, parse_rules
 from lenite.running.deriving import expansions
-from lenite.schema.derivation_store import store_expansion, wanted
-from lenite.schema.lexicon_store import replace_source
-from lenite.schema.rule_store import use_rules
-from lenite.schema.speaker_store import store_attributes
-from lenite.schema.speech_store import alignment_run_id, corpus_id
 from lenite.schema.statements import query, registered, run_script
+from lenite.schema.stores.derivations import store_expansion, wanted
+from lenite.schema.stores.lexicon import replace_source
+from lenite.schema.stores.rule_sets import use_rules
+from lenite.schema.stores.speakers import store_attributes
+from lenite.schema.stores.speech import alignment_run_id, corpus_id
 
 UTTERANCE_TOKENS = 20
 TOKENS_AT_ONCE = 200_000

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import polars as pl
 
+from lenite.schema.connections import StudyAccess
 from lenite.schema.errors import StudyError, StudyLockedError
-from lenite.schema.opening import StudyAccess
 
 MOST_CHARACTERS = 100_000
 LOCKED = 75

@@ -12,8 +12,8 @@ import polars as pl
 
 from lenite.analysis.browsing.console import LOCKED, Limits, too_large, too_slow
 from lenite.rules import LeniteError
+from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.errors import StudyError, StudyLockedError
-from lenite.schema.opening import StudyAccess, reading
 from lenite.schema.statements import Connection, identifier
 
 _SHOWN_AS_THEY_ARE = {

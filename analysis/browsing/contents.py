@@ -43,7 +43,7 @@ def rule_table(db: Connection) -> pl.DataFrame:
     `as_published` is false where the rule has the paper's name but another definition.
     """
     from lenite.rules import builtin_rules
-    from lenite.schema.rule_store import rules_in_use
+    from lenite.schema.stores.rule_sets import rules_in_use
 
     in_use = rules_in_use(db)
     paper = {rule.name: rule for rule in builtin_rules("tajchman1995").rules if rule.name in PAPER_RATES}

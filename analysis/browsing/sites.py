@@ -8,8 +8,8 @@ from lenite.analysis.browsing.scripts import rows
 from lenite.analysis.conditions import Where
 from lenite.analysis.grouping import build_grouping
 from lenite.analysis.posteriors import token_sites
-from lenite.schema.correction_store import Sample
 from lenite.schema.statements import Connection, query
+from lenite.schema.stores.corrections import Sample
 
 TOKENS_AT_ONCE = 50_000
 LEAST_WEIGHT = 0.1

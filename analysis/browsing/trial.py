@@ -19,8 +19,8 @@ from lenite.rules import (
     underlying_forms,
 )
 from lenite.rules.fst.transducers import UNKNOWN_RATE
-from lenite.schema.rule_store import rules_in_use
 from lenite.schema.statements import Connection
+from lenite.schema.stores.rule_sets import rules_in_use
 
 MOST_SETTINGS = 40_000
 """Words with their neighbours' edge phones. Past this many, the tokens are sampled."""

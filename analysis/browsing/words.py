@@ -7,8 +7,8 @@ import polars as pl
 from lenite.analysis.browsing.scripts import rows
 from lenite.rules import Context, Derivation, expand, underlying_forms, without_stress
 from lenite.rules.fst.transducers import probability_of
-from lenite.schema.rule_store import rules_in_use
 from lenite.schema.statements import Connection, query
+from lenite.schema.stores.rule_sets import rules_in_use
 
 _DERIVATIONS = {
     **dict.fromkeys(("source", "base", "surface", "tags"), pl.String),

@@ -9,8 +9,8 @@ from lenite.rules import EDGE, Rule, RuleSet
 from lenite.rules.language.scanner import suggestion
 from lenite.rules.phones import PhoneSet
 from lenite.schema.errors import StudyError
-from lenite.schema.rule_store import rules_in_use
 from lenite.schema.statements import Connection, query, scalar, sql_text
+from lenite.schema.stores.rule_sets import rules_in_use
 
 SETTING = ["word", "base", "place", "before", "after"]
 

@@ -10,8 +10,8 @@ from lenite.ingesting.survey import Sounds
 from lenite.rules import Form, RuleSet, seen_by_neighbours, without_stress
 from lenite.rules.cascade.closest_forms import closest
 from lenite.schema.batches import Batch
-from lenite.schema.lexicon_store import Lexicon
 from lenite.schema.records import PAUSE, UNKNOWN_SPEECH
+from lenite.schema.stores.lexicon import Lexicon
 
 
 def only_files(batch: Batch, file_ids: Collection[int]) -> Batch:

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from lenite.ingesting.options import Options
 from lenite.ingesting.survey import Scope
-from lenite.schema.opening import StudyAccess, reading, writing
-from lenite.schema.problem_store import replace_problems
+from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.records import Problem
-from lenite.schema.speaker_store import store_attributes
-from lenite.schema.speech_store import corpus_id
 from lenite.schema.statements import Connection, query, sql_text
+from lenite.schema.stores.problems import replace_problems
+from lenite.schema.stores.speakers import store_attributes
+from lenite.schema.stores.speech import corpus_id
 
 
 def known_folders(access: StudyAccess) -> tuple[dict[str, str], list[str]]:

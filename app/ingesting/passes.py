@@ -18,10 +18,10 @@ from lenite.ingesting.storing import Destination, remove_files, store_files, sto
 from lenite.ingesting.survey import Scope, Survey, survey
 from lenite.rules import RuleSet
 from lenite.rules.garbage import collector_paused
-from lenite.schema.lexicon_store import Lexicon
-from lenite.schema.opening import StudyAccess, reading, writing
+from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.records import Problem
 from lenite.schema.statements import query, registered, sql_text
+from lenite.schema.stores.lexicon import Lexicon
 
 
 @dataclass

@@ -14,8 +14,8 @@ from lenite.ingesting.reading import FileRead
 from lenite.schema.batches import Batch
 from lenite.schema.migrations import now
 from lenite.schema.records import Problem
-from lenite.schema.speech_store import alignment_run_id, corpus_id, remove_recordings, store_batch
 from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
+from lenite.schema.stores.speech import alignment_run_id, corpus_id, remove_recordings, store_batch
 
 _FILES = pl.Schema(
     {"file_id": pl.Int32, "path": pl.String, "stamp": pl.String, "digest": pl.String, "offered": pl.String}

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from lenite.rules import restore_rules
 from lenite.schema.errors import StudyError
-from lenite.schema.lexicon_store import add_fallback_forms, replace_source
-from lenite.schema.rule_store import add_rule_set, rules_in_use, use_rules
-from lenite.schema.speaker_store import store_attributes
-from lenite.schema.speech_store import alignment_run_id
 from lenite.schema.statements import Connection, sql_text
+from lenite.schema.stores.lexicon import add_fallback_forms, replace_source
+from lenite.schema.stores.rule_sets import add_rule_set, rules_in_use, use_rules
+from lenite.schema.stores.speakers import store_attributes
+from lenite.schema.stores.speech import alignment_run_id
 
 
 def copy_runs(theirs: Connection, ours: Connection) -> dict[int, int]:

@@ -7,9 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 from lenite.schema.batches import Batch
-from lenite.schema.numbering import add_speakers, add_surfaces, add_words, mark_changed
 from lenite.schema.records import Problem
-from lenite.schema.speech_store import corpus_id, store_batch
 from lenite.schema.statements import (
     Connection,
     query,
@@ -19,6 +17,8 @@ from lenite.schema.statements import (
     split_statements,
     sql_text,
 )
+from lenite.schema.stores.ids import add_speakers, add_surfaces, add_words, mark_changed
+from lenite.schema.stores.speech import corpus_id, store_batch
 
 TOKENS_AT_ONCE = 200_000
 

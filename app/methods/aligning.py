@@ -21,12 +21,12 @@ from lenite.running.pools import DaskPool, LocalPool, require_jobs, usable_cores
 from lenite.running.task import Setup, require_device
 from lenite.schema.batches import Batch
 from lenite.schema.errors import InputError
-from lenite.schema.problem_store import replace_problems
 from lenite.schema.records import Problem, Recording
-from lenite.schema.rule_store import StoredRules
-from lenite.schema.speaker_store import store_attributes
-from lenite.schema.speech_store import alignment_run_id, corpus_id, remove_recordings, store_batch
 from lenite.schema.statements import Connection, registered, run_script, scalar, sql_text
+from lenite.schema.stores.problems import replace_problems
+from lenite.schema.stores.rule_sets import StoredRules
+from lenite.schema.stores.speakers import store_attributes
+from lenite.schema.stores.speech import alignment_run_id, corpus_id, remove_recordings, store_batch
 
 log = logging.getLogger("lenite")
 

@@ -4,7 +4,7 @@ import os
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from lenite.schema.opening import StudyAccess, reading, writing
+from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.statements import Connection
 
 PathLike = str | os.PathLike[str]

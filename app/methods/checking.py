@@ -10,8 +10,8 @@ from lenite.methods.base import PathLike, StudyFile
 from lenite.rules import Form, RuleSet, builtin_rules
 from lenite.running.pools import usable_cores
 from lenite.schema.errors import InputError
-from lenite.schema.lexicon_store import StoredLexicon, has_source
-from lenite.schema.rule_store import rules_in_use
+from lenite.schema.stores.lexicon import StoredLexicon, has_source
+from lenite.schema.stores.rule_sets import rules_in_use
 
 _COLUMNS = pl.Schema(
     {

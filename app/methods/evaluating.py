@@ -14,8 +14,8 @@ from lenite.rules import RuleSet
 from lenite.running.pools import usable_cores
 from lenite.schema.errors import InputError, StudyError
 from lenite.schema.records import Problem
-from lenite.schema.rule_store import rules_in_use, use_rules
 from lenite.schema.statements import query, registered, scalar
+from lenite.schema.stores.rule_sets import rules_in_use, use_rules
 
 if TYPE_CHECKING:
     from lenite.analysis.evaluation.pairing import Pairing

@@ -26,8 +26,8 @@ from lenite.rules.cascade.closest_forms import Match, closest
 from lenite.rules.cascade.trace import Step, trace
 from lenite.rules.fst.transducers import probability_of
 from lenite.rules.language.checks import never_matching
-from lenite.schema.lexicon_store import StoredLexicon, has_source
 from lenite.schema.statements import sql_text
+from lenite.schema.stores.lexicon import StoredLexicon, has_source
 
 MAX_WORDS = 200
 MAX_PHONES = 200

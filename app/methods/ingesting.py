@@ -12,8 +12,8 @@ from lenite.rules.errors import LeniteError
 from lenite.rules.garbage import collector_paused
 from lenite.running.pools import require_jobs, usable_cores
 from lenite.schema.records import Problem
-from lenite.schema.rule_store import StoredRules
 from lenite.schema.statements import scalar, sql_text
+from lenite.schema.stores.rule_sets import StoredRules
 
 if TYPE_CHECKING:  # Other commands start sooner without the readers.
     from lenite.ingesting.options import Options

@@ -12,10 +12,10 @@ from lenite.methods.base import PathLike
 from lenite.methods.preparing import Preparing
 from lenite.rules import Form, LeniteError
 from lenite.schema.errors import InputError, StudyError
-from lenite.schema.lexicon_store import has_source, replace_source
-from lenite.schema.problem_store import replace_problems
-from lenite.schema.rule_store import rules_in_use
 from lenite.schema.statements import Connection, query, sql_text
+from lenite.schema.stores.lexicon import has_source, replace_source
+from lenite.schema.stores.problems import replace_problems
+from lenite.schema.stores.rule_sets import rules_in_use
 
 if TYPE_CHECKING:
     from lenite.ingest.dictionaries import Dictionary

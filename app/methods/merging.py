@@ -10,10 +10,10 @@ from lenite.merging.speech import Comparison, compare, copy_corrections, copy_pa
 from lenite.methods.base import PathLike
 from lenite.methods.estimating import Estimating
 from lenite.report import Report, tell_problems
+from lenite.schema.connections import reading
 from lenite.schema.errors import StudyError
-from lenite.schema.opening import reading
-from lenite.schema.problem_store import replace_problems
-from lenite.schema.rule_store import rules_in_use
+from lenite.schema.stores.problems import replace_problems
+from lenite.schema.stores.rule_sets import rules_in_use
 
 log = logging.getLogger("lenite")
 

@@ -7,8 +7,10 @@ from lenite.analysis.match_store import match_tokens
 from lenite.methods.base import PathLike, StudyFile
 from lenite.rules import RuleSet
 from lenite.running.deriving import expansions
-from lenite.schema.derivation_store import store_expansion, wanted
-from lenite.schema.lexicon_store import (
+from lenite.schema.records import Problem
+from lenite.schema.statements import scalar, sql_text
+from lenite.schema.stores.derivations import store_expansion, wanted
+from lenite.schema.stores.lexicon import (
     Lexicon,
     StoredLexicon,
     add_fallback_forms,
@@ -17,10 +19,8 @@ from lenite.schema.lexicon_store import (
     has_source,
     replace_source,
 )
-from lenite.schema.problem_store import replace_problems
-from lenite.schema.records import Problem
-from lenite.schema.rule_store import StoredRules, rules_in_use, use_rules
-from lenite.schema.statements import scalar, sql_text
+from lenite.schema.stores.problems import replace_problems
+from lenite.schema.stores.rule_sets import StoredRules, rules_in_use, use_rules
 
 DEFAULT_RULES = "english"
 WORDS_SHOWN = 8

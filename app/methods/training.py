@@ -110,8 +110,8 @@ class Training(Lexicons, Preparing):
         self, words: Collection[str], rules: PathLike | None, lexicons: Sequence[PathLike], work: Path
     ) -> tuple[RuleSet, dict[str, tuple[Form, ...]]]:
         """What `run` would use, worked out in a scratch study so that this one is not changed."""
-        from lenite.schema.lexicon_store import base_forms
-        from lenite.schema.rule_store import rules_in_use
+        from lenite.schema.stores.lexicon import base_forms
+        from lenite.schema.stores.rule_sets import rules_in_use
 
         scratch = Training(work / "lexicon.duckdb")
         scratch.path.unlink(missing_ok=True)

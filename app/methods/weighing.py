@@ -6,9 +6,9 @@ from typing import NamedTuple
 from lenite.methods.base import PathLike, StudyFile
 from lenite.methods.preparing import DEFAULT_RULES
 from lenite.rules import Context, Form, RuleSet, underlying_forms
-from lenite.schema.lexicon_store import has_source
-from lenite.schema.rule_store import rules_in_use
 from lenite.schema.statements import sql_text
+from lenite.schema.stores.lexicon import has_source
+from lenite.schema.stores.rule_sets import rules_in_use
 
 
 class Entry(NamedTuple):

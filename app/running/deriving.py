@@ -8,7 +8,7 @@ import polars as pl
 from lenite.rules import RuleSet
 from lenite.running.pools import usable_cores
 from lenite.running.sharing import shared_map
-from lenite.schema.derivation_store import Expansion, expand_words
+from lenite.schema.stores.derivations import Expansion, expand_words
 
 WORK_AT_ONCE = 32_000
 WORK_OF_A_CONTEXT = 2

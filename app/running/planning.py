@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lenite.running.task import Pending, Setup, Task, audio_digest, audio_stamp
-from lenite.schema.lexicon_store import Lexicon
 from lenite.schema.records import Problem, Recording
+from lenite.schema.stores.lexicon import Lexicon
 
 WORDS_IN_A_TASK = 700
 """About four minutes of speech: long beside a task's overhead, short beside a run."""

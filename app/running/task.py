@@ -10,8 +10,8 @@ from lenite.rules import restore_rules
 from lenite.rules.errors import LeniteError
 from lenite.schema.batches import Batch, as_batch
 from lenite.schema.errors import InputError
-from lenite.schema.lexicon_store import Lexicon
 from lenite.schema.records import AlignedRecording, Problem, Recording
+from lenite.schema.stores.lexicon import Lexicon
 
 if TYPE_CHECKING:
     from lenite.align.aligner import Aligner

@@ -16,9 +16,9 @@ from lenite.dashboard.study import ask
 from lenite.dashboard.tables import show_table
 from lenite.dashboard.text import counted, explained, say
 from lenite.dashboard.verdict import show_refusal, show_variants
-from lenite.schema.correction_store import Sample
 from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds
+from lenite.schema.stores.corrections import Sample
 
 MARGIN: Seconds = 0.35
 """How much is shown and played on each side of the word."""

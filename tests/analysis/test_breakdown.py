@@ -15,7 +15,7 @@ from lenite import LeniteError
 from lenite.analysis.conditions import Condition, parse_conditions
 from lenite.analysis.pooling import pooled_rates
 from lenite.analysis.wilson import wilson
-from lenite.schema.speaker_store import store_attributes
+from lenite.schema.stores.speakers import store_attributes
 
 DELETION = "TD: t -> ∅ / C _ #\nFL: t -> dx / V _ V"
 LEXICON = {"last": ["l ae1 s t"], "kept": ["k eh1 p t"], "atom": ["ae1 t ah0 m"]}

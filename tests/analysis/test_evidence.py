@@ -6,7 +6,7 @@ import pytest
 from builders import build_study, recording, said
 
 from lenite.analysis.posteriors import candidate_posteriors, token_sites
-from lenite.schema.lexicon_store import replace_source
+from lenite.schema.stores.lexicon import replace_source
 
 RULES = "FL: t -> dx / V _ V\nRV: iy0 -> ix"
 LEXICON = {"city": ["s ih1 t iy0"], "atom": ["ae1 t ah0 m"]}

@@ -4,7 +4,7 @@ import pytest
 from builders import build_study, recording, said
 
 from lenite.analysis.weights import lexicon_weights
-from lenite.schema.lexicon_store import replace_source
+from lenite.schema.stores.lexicon import replace_source
 
 LEXICON = {"data": ["d ey1 t ah0", "d ae1 t ah0"], "atom": ["ae1 t ah0 m"], "otter": ["aa1 t er0"]}
 

@@ -6,8 +6,8 @@ from corpora import heard
 from polars.testing import assert_frame_equal
 
 from lenite import LeniteError, Study
-from lenite.schema.lexicon_store import replace_source
 from lenite.schema.migrations import now
+from lenite.schema.stores.lexicon import replace_source
 
 FLAPPED = said("butter", "bcl b ah dx axr", rivals={"bcl b ah tcl t axr": -2.0})
 PLAIN = said("butter", "bcl b ah tcl t er")

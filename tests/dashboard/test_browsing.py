@@ -23,9 +23,9 @@ from lenite.analysis.browsing.wording import describe_rule
 from lenite.analysis.browsing.words import word_view
 from lenite.rules import RuleError
 from lenite.schema.batches import as_batch
-from lenite.schema.correction_store import store_correction, withdraw_corrections
 from lenite.schema.errors import StudyError
-from lenite.schema.speech_store import store_batch
+from lenite.schema.stores.corrections import store_correction, withdraw_corrections
+from lenite.schema.stores.speech import store_batch
 
 FLAP, STOP = "bcl b ah dx axr", "bcl b ah tcl t axr"
 

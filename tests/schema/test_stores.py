@@ -3,9 +3,9 @@ from builders import build_study, recording, said
 
 from lenite.rules import builtin_rules, surfaces
 from lenite.schema.batches import as_batch, joined
-from lenite.schema.lexicon_store import add_fallback_forms, base_forms, replace_source
-from lenite.schema.speaker_store import store_attributes
-from lenite.schema.speech_store import store_batch
+from lenite.schema.stores.lexicon import add_fallback_forms, base_forms, replace_source
+from lenite.schema.stores.speakers import store_attributes
+from lenite.schema.stores.speech import store_batch
 
 FLAPPED = said("butter", "bcl b ah dx axr", rivals={"bcl b ah tcl t axr": -2.0})
 PLAIN = said("butter", "bcl b ah tcl t er")

@@ -6,8 +6,8 @@ import polars as pl
 
 from lenite.schema.errors import StudyError
 from lenite.schema.migrations import now
-from lenite.schema.numbering import add_surfaces, mark_changed
 from lenite.schema.statements import Connection, run_script, scalar, sql_text
+from lenite.schema.stores.ids import add_surfaces, mark_changed
 
 Sample = Literal["random", "uncertain", "chosen"]
 
@@ -16,7 +16,7 @@ def store_correction(db: Connection, token_id: int, *, heard: str, proposed: str
     """A second judgement of a token keeps the first one's `proposed`, and its place in the random sample."""
     _require_token(db, token_id)
     add_surfaces(db, pl.Series([heard, proposed]))
-    script = sql_text("lenite.schema", "store_correction")
+    script = sql_text(__package__, "store_correction")
     run_script(db, script, token_id=token_id, heard=heard, proposed=proposed, sample=sample, now=now())
     mark_changed(db)
 
@@ -24,7 +24,7 @@ def store_correction(db: Connection, token_id: int, *, heard: str, proposed: str
 def withdraw_corrections(db: Connection, token_id: int) -> None:
     """Leave the token to the acoustic model again."""
     _require_token(db, token_id)
-    run_script(db, sql_text("lenite.schema", "withdraw_corrections"), token_id=token_id)
+    run_script(db, sql_text(__package__, "withdraw_corrections"), token_id=token_id)
     mark_changed(db)
 
 

@@ -9,8 +9,8 @@ import polars as pl
 from lenite.rules import Form
 from lenite.rules.cascade.derivations import SurfaceForm
 from lenite.rules.phones import ALLOPHONES
-from lenite.schema.numbering import add_words, mark_changed
 from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
+from lenite.schema.stores.ids import add_words, mark_changed
 
 Lexicon = Mapping[str, tuple[Form, ...]]
 SourceKind = Literal["underlying", "reduced", "surface", "guessed"]
@@ -20,7 +20,7 @@ class StoredLexicon(Mapping[str, tuple[Form, ...]]):
     """A copy of the dictionaries' base forms. Few are ever asked for, so each is split only then."""
 
     def __init__(self, db: Connection) -> None:
-        frame = query(db, sql_text("lenite.schema", "dictionary_forms"))
+        frame = query(db, sql_text(__package__, "dictionary_forms"))
         self._forms: dict[str, str] = dict(zip(frame["word"], frame["forms"], strict=True))
 
     def __getitem__(self, word: str) -> tuple[Form, ...]:
@@ -61,7 +61,7 @@ def base_forms(db: Connection, words: Iterable[str] | None = None) -> dict[str, 
     """The distinct base forms of those of `words` that have any, or of all words."""
     wanted = pl.DataFrame({"word": list(words or ())}, schema={"word": pl.String})
     with registered(db, wanted=wanted):
-        rows = run_script(db, sql_text("lenite.schema", "base_forms"), all=words is None).fetchall()
+        rows = run_script(db, sql_text(__package__, "base_forms"), all=words is None).fetchall()
     return {
         word: _distinct_forms(forms or []) + tuple(map(SurfaceForm, _distinct_forms(verbatim or [])))
         for word, forms, verbatim in rows
@@ -90,7 +90,7 @@ def _store(db: Connection, name: str, forms: pl.DataFrame, kind: str, digest: st
     with registered(db, forms=forms.with_row_index("position")):
         run_script(
             db,
-            sql_text("lenite.schema", "store_source"),
+            sql_text(__package__, "store_source"),
             source_id=source_id,
             name=name,
             kind=kind,

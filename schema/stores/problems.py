@@ -13,4 +13,4 @@ def replace_problems(db: Connection, scope: str, problems: Iterable[Problem]) ->
     """What one check finds replaces what it found before. A problem that remains keeps its date."""
     schema = {"path": pl.String, "kind": pl.String, "reason": pl.String, "line": pl.Int32}
     with registered(db, found=pl.DataFrame([tuple(p) for p in problems], schema=schema, orient="row")):
-        run_script(db, sql_text("lenite.schema", "replace_problems"), scope=scope, now=now())
+        run_script(db, sql_text(__package__, "replace_problems"), scope=scope, now=now())

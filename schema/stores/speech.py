@@ -9,8 +9,8 @@ import polars as pl
 
 from lenite.schema.batches import Batch
 from lenite.schema.migrations import now
-from lenite.schema.numbering import add_speakers, add_surfaces, add_words, mark_changed
 from lenite.schema.statements import Connection, registered, run_script, scalar, sql_text
+from lenite.schema.stores.ids import add_speakers, add_surfaces, add_words, mark_changed
 
 # A vowel or a syllabic consonant. In ours, and in most other phone sets, it starts with a vowel letter.
 _NUCLEUS = r"(?i)(?:^| )[aeiouæɐɑɒɔəɘɚɛɜɝɞɤɨɪɯɵɶʉʊʌʏøœ]"
@@ -62,7 +62,7 @@ def store_batch(db: Connection, batch: Batch, corpus_id: int, alignment_run_id: 
         _clear(db, scalar(db, replaced, corpus_id))
         run_script(
             db,
-            sql_text("lenite.schema", "store_batch"),
+            sql_text(__package__, "store_batch"),
             corpus_id=corpus_id,
             alignment_run_id=alignment_run_id,
             first_token=scalar(db, "SELECT tokens_stored + 1 FROM study"),
@@ -84,4 +84,4 @@ def remove_recordings(db: Connection, recording_ids: Sequence[int]) -> None:
 
 def _clear(db: Connection, recording_ids: Sequence[int] | None) -> None:
     if recording_ids:
-        run_script(db, sql_text("lenite.schema", "clear_recordings"), recording_ids=list(recording_ids))
+        run_script(db, sql_text(__package__, "clear_recordings"), recording_ids=list(recording_ids))

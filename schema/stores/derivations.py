@@ -8,8 +8,8 @@ import polars as pl
 from lenite.rules import BETWEEN_PAUSES, Context, Form, RuleSet, tabulate, underlying_forms, without_stress
 from lenite.rules.garbage import collector_paused
 from lenite.schema.migrations import now
-from lenite.schema.numbering import add_surfaces
 from lenite.schema.statements import Connection, query, registered, run_script, sql_text
+from lenite.schema.stores.ids import add_surfaces
 
 
 class Wanted(NamedTuple):
@@ -34,7 +34,7 @@ class Expansion(NamedTuple):
 
 def wanted(db: Connection, rule_set_id: int, *, all_words: bool = False) -> pl.DataFrame:
     """The spoken words that lack derivations, in their contexts and between pauses; or all words."""
-    script = sql_text("lenite.schema", "wanted_contexts")
+    script = sql_text(__package__, "wanted_contexts")
     return query(db, script, rule_set_id=rule_set_id, all_words=all_words)
 
 
@@ -49,7 +49,7 @@ def expand_words(rules: RuleSet, words: pl.DataFrame) -> Expansion:
 def store_expansion(db: Connection, rule_set_id: int, expansion: Expansion) -> None:
     add_surfaces(db, expansion.derivations["phones"])
     with registered(db, **{f"new_{name}": frame for name, frame in expansion._asdict().items()}):
-        run_script(db, sql_text("lenite.schema", "store_expansion"), rule_set_id=rule_set_id, now=now())
+        run_script(db, sql_text(__package__, "store_expansion"), rule_set_id=rule_set_id, now=now())
 
 
 def _expand(words: list[Wanted], plain: pl.DataFrame, rules: RuleSet) -> Expansion:

@@ -39,7 +39,7 @@ def add_rule_set(db: Connection, rules: RuleSet) -> int:
         ]
         db.execute("INSERT INTO rule_set VALUES (?, ?, ?)", [rule_set_id, rules.name, rules.text])
         if described:
-            run_script(db, sql_text("lenite.schema", "add_rules"), rule_set_id=rule_set_id, rules=described)
+            run_script(db, sql_text(__package__, "add_rules"), rule_set_id=rule_set_id, rules=described)
     return int(rule_set_id)
 
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import polars as pl
 
 from lenite.schema.definitions import create_speakers_view
-from lenite.schema.numbering import add_speakers, mark_changed
 from lenite.schema.statements import Connection, registered, run_script, scalar, sql_text
+from lenite.schema.stores.ids import add_speakers, mark_changed
 
 # A sheet's column of such a name is stored as sheet_NAME, since the `speakers` view has its own.
 _TAKEN = {"speaker", "utterances", "tokens", "speech_seconds", "ms_per_phone", "tempo"}
@@ -27,7 +27,7 @@ def store_attributes(db: Connection, speakers: Mapping[str, Mapping[str, str]]) 
     summary = "SELECT sum(hash(speaker_id, attribute, value)) FROM speaker_attribute"
     before = scalar(db, summary)
     with registered(db, cells=cells):
-        run_script(db, sql_text("lenite.schema", "store_attributes"))
+        run_script(db, sql_text(__package__, "store_attributes"))
     if scalar(db, summary) != before:
         create_speakers_view(db)
         mark_changed(db)
