@@ -7,9 +7,9 @@ from typing import NamedTuple
 from lenite.align.audio import probe_audio
 from lenite.align.limits import LONGEST_UTTERANCE, refusal
 from lenite.ingest.corpora import Corpus
-from lenite.ingest.pronouncing import GUESSED, pronounce
-from lenite.ingest.transcripts import is_mark
-from lenite.ingest.wording import some
+from lenite.ingest.g2p import GUESSED, pronounce
+from lenite.ingest.short_lists import some
+from lenite.ingest.transcripts.words import is_mark
 from lenite.rules import Form
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem, Recording, Seconds

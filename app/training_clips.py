@@ -11,7 +11,7 @@ from tqdm import tqdm
 from lenite.align.audio import Samples, read_audio
 from lenite.align.training.clips import Clip, analysed
 from lenite.ingest.alignments.bundles import find_bundles
-from lenite.ingest.alignments.reading import read_alignment
+from lenite.ingest.alignments.formats import read_alignment
 from lenite.ingest.corpora.folders import list_files
 from lenite.schema.errors import InputError
 from lenite.schema.records import UNKNOWN_SPEECH, Interval, Problem, Recording, Token, Utterance

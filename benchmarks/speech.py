@@ -1,8 +1,8 @@
 """The aligner and its lexicon, as a worker of `lenite run` has them."""
 
 from lenite.ingest.dictionaries import cmudict
-from lenite.ingest.pronouncing import pronounce
-from lenite.ingest.transcripts import is_mark
+from lenite.ingest.g2p import pronounce
+from lenite.ingest.transcripts.words import is_mark
 from lenite.rules import builtin_rules
 
 

@@ -12,7 +12,7 @@ from lenite.align.decoder import Lexicon
 from lenite.align.networks import Architecture
 from lenite.align.training.clips import Clip, analysed, at_speed, in_a_room, times_at_speed
 from lenite.ingest.dictionaries import cmudict
-from lenite.ingest.transcripts import words_of
+from lenite.ingest.transcripts.words import words_of
 from lenite.schema.records import Interval
 
 SPEEDS = (85, 90, 95, 100, 105, 110, 115)  # per cent

@@ -56,7 +56,7 @@ def lexicon(
     per_word: bool,
 ) -> None:
     """Write the surface forms of every word with their probabilities, for Kaldi, MFA or HTK."""
-    from lenite.ingest.transcripts import words_of
+    from lenite.ingest.transcripts.words import words_of
 
     study.export_lexicon(
         out,

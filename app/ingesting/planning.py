@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from lenite.ingest.alignments.bundles import Bundle
-from lenite.ingest.alignments.reading import load
+from lenite.ingest.alignments.formats import load
 from lenite.ingest.alignments.records import Parts
 from lenite.ingesting.survey import Scope
 from lenite.schema.errors import InputError

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from lenite.ingest.alignments.reading import load, read_alignment
+from lenite.ingest.alignments.formats import load, read_alignment
 from lenite.ingest.alignments.records import cut_short
 from lenite.ingest.alignments.speech import Part, Speech, Word, parts_as_batch
 from lenite.ingest.corpora.voices import Voice

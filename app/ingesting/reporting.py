@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lenite.ingest.alignments.bundles import EXTENSIONS
 from lenite.ingest.alignments.records import INCOMPLETE
-from lenite.ingest.wording import some
+from lenite.ingest.short_lists import some
 from lenite.ingesting.passes import Outcome
 from lenite.ingesting.planning import age_of, stamp_of
 from lenite.report import tell_problems

@@ -68,7 +68,7 @@ class Explaining(Weighing):
         A word stands between pauses; the words of a phrase such as "did you" stand next to each other.
         `phones` keeps only the forms closest to that string. `steps` gives a row for each step of a derivation.
         """
-        from lenite.ingest.transcripts import words_of
+        from lenite.ingest.transcripts.words import words_of
 
         model = self._model(rules)
         phrases = [model.rules.units(tuple(words_of(text))) for text in words]
@@ -90,7 +90,7 @@ class Explaining(Weighing):
     def _entries_or_guesses(self, words: set[str], rules: RuleSet) -> dict[str, list[Entry]]:
         entries = self._entries(words, rules)
         if unknown := sorted(words - entries.keys()):
-            from lenite.ingest.pronouncing import pronounce
+            from lenite.ingest.g2p import pronounce
 
             made_up = pronounce(unknown, self._dictionary(rules), letter_to_sound=not rules.own_phones)
             for source, lexicon in made_up.items():

@@ -116,7 +116,7 @@ class Lexicons(Preparing):
 
 
 def _checked(name: str) -> str:
-    from lenite.ingest.pronouncing import GUESSED, NUMBERS, SPELLINGS
+    from lenite.ingest.g2p import GUESSED, NUMBERS, SPELLINGS
 
     if not name or _NOT_IN_A_NAME.search(name):
         raise LeniteError(f'"{name}" cannot name a source. Give --source letters, digits, ".", "-" and "_".')

@@ -54,8 +54,8 @@ class Preparing(StudyFile):
 
     def _lexicon_for(self, words: Collection[str], rules: RuleSet) -> Lexicon:
         """The base forms of these words, made up and stored for those that no dictionary has."""
-        from lenite.ingest.pronouncing import GUESSED, pronounce
-        from lenite.ingest.transcripts import is_mark
+        from lenite.ingest.g2p import GUESSED, pronounce
+        from lenite.ingest.transcripts.words import is_mark
 
         self._add_cmudict(rules)
         with self._reading() as db:
@@ -105,7 +105,7 @@ class Preparing(StudyFile):
         return stored
 
     def _list_unknown_words(self) -> None:
-        from lenite.ingest.transcripts import is_mark
+        from lenite.ingest.transcripts.words import is_mark
 
         with self._writing() as db:
             unknown = [

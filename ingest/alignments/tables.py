@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
+from lenite.ingest.alignments.labels import word_of
 from lenite.ingest.alignments.records import Content, Labelled, Parts, TierNames, Track, cut_short, tier_of
-from lenite.ingest.alignments.spelling import word_of
 from lenite.ingest.alignments.tiers import find_tracks
 from lenite.ingest.spreadsheets import Row, split_rows
 from lenite.ingest.timetables import Timetable, find_timetable

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from lenite.ingest.alignments.records import Tier, TierNames, Track
-from lenite.ingest.wording import some
+from lenite.ingest.short_lists import some
 from lenite.schema.errors import InputError
 
 _ROLES = {"words": "words?|wrd", "phones": "phones?|phonemes?|phon|phn|segments?"}

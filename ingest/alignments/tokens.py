@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from operator import add, le, lt
 
+from lenite.ingest.alignments.labels import heard_as, word_of
 from lenite.ingest.alignments.records import Tier, Track, cut_short
 from lenite.ingest.alignments.speech import Speech, Word
-from lenite.ingest.alignments.spelling import heard_as, word_of
 from lenite.ingest.alphabets import Alphabet
 from lenite.rules import VOWELS
 from lenite.schema.errors import InputError

@@ -9,7 +9,7 @@ from lenite.ingest.corpora.findings import Findings
 from lenite.ingest.corpora.folders import AUDIO, File
 from lenite.ingest.spreadsheets import column_name, split_rows
 from lenite.ingest.text import read_text
-from lenite.ingest.transcripts import words_of
+from lenite.ingest.transcripts.words import words_of
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem, Recording, Utterance
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from lenite.ingest.corpora.attributes import tidy_column
 from lenite.ingest.corpora.folders import AUDIO
-from lenite.ingest.corpora.naming import TIMIT_SENTENCE, TIMIT_SPEAKER, prefix_of
 from lenite.ingest.corpora.sheets import (
     KEY_COLUMN,
     SHEET_NAME,
@@ -17,9 +16,10 @@ from lenite.ingest.corpora.sheets import (
     Sheet,
     read_sheets,
 )
+from lenite.ingest.corpora.speaker_paths import TIMIT_SENTENCE, TIMIT_SPEAKER, prefix_of
 from lenite.ingest.corpora.voices import Voice, name_voices
+from lenite.ingest.short_lists import some
 from lenite.ingest.spreadsheets import Row, column_name
-from lenite.ingest.wording import some
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem
 

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from lenite.ingest.corpora.naming import speakers_by_path
-from lenite.ingest.wording import some
+from lenite.ingest.corpora.speaker_paths import speakers_by_path
+from lenite.ingest.short_lists import some
 
 # Such a name says which voice of one file is meant, not who it is.
 _ROLE = re.compile(

@@ -1,7 +1,7 @@
 """Pronouncing dictionaries, read into base forms."""
 
 from lenite.ingest.dictionaries.cmu import cmudict
-from lenite.ingest.dictionaries.reading import OWN_PHONES, read_dictionary
+from lenite.ingest.dictionaries.dictionary_file import OWN_PHONES, read_dictionary
 from lenite.ingest.dictionaries.records import Dictionary, Form, SourceKind
 
 __all__ = ["OWN_PHONES", "Dictionary", "Form", "SourceKind", "cmudict", "read_dictionary"]

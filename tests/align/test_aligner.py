@@ -12,7 +12,7 @@ from lenite.align import limits, tape
 from lenite.align.aligner import Aligner
 from lenite.align.audio import SAMPLE_RATE, read_audio
 from lenite.ingest.dictionaries import cmudict
-from lenite.ingest.transcripts import words_of
+from lenite.ingest.transcripts.words import words_of
 from lenite.rules import builtin_rules
 from lenite.schema.records import Recording, Utterance
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from textgrids import eaf, textgrid, tiers_of, write_files
 
 from lenite.ingest.alignments.bundles import find_bundles
-from lenite.ingest.alignments.reading import load, read_alignment
+from lenite.ingest.alignments.formats import load, read_alignment
 from lenite.ingest.alignments.records import INCOMPLETE, TierNames
 from lenite.ingest.alphabets import load_alphabet
 from lenite.ingest.corpora.folders import list_files

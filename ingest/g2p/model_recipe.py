@@ -1,6 +1,6 @@
 """Train the shipped letter-to-sound model on CMUdict, and score it on the words held out.
 
-python -m lenite.ingest.pronouncing.training [OUT.npz]
+python -m lenite.ingest.g2p.model_recipe [OUT.npz]
 """
 
 import re
@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lenite.ingest.dictionaries import Form, cmudict
-from lenite.ingest.pronouncing.graphones import align_letters
-from lenite.ingest.pronouncing.letter_to_sound import (
+from lenite.ingest.g2p.graphones import align_letters
+from lenite.ingest.g2p.letter_to_sound import (
     BITS,
     EDGE,
     MODEL_PATH,

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from lenite.ingest.alphabets import Alphabet, UnmappedError, detect_alphabet, load_alphabet
-from lenite.ingest.transcripts import is_mark, words_of
+from lenite.ingest.transcripts.words import is_mark, words_of
 from lenite.schema.records import UNKNOWN_SPEECH
 
 _NO_WORD = re.compile(

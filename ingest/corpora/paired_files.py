@@ -7,11 +7,11 @@ from pathlib import Path
 from lenite.ingest.corpora.channels import overlapped, with_channels
 from lenite.ingest.corpora.findings import Findings
 from lenite.ingest.corpora.folders import AUDIO, Companions, File
-from lenite.ingest.corpora.naming import TIMIT_SENTENCE
-from lenite.ingest.corpora.turns import Turns, read_turns, turns_in_text
+from lenite.ingest.corpora.speaker_paths import TIMIT_SENTENCE
+from lenite.ingest.short_lists import some
 from lenite.ingest.text import read_text
-from lenite.ingest.transcripts import words_of
-from lenite.ingest.wording import some
+from lenite.ingest.transcripts.turns import Turns, read_turns, turns_in_text
+from lenite.ingest.transcripts.words import words_of
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem, Recording, Utterance
 

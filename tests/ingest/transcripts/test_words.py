@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lenite.ingest.transcripts import is_mark, words_of
+from lenite.ingest.transcripts.words import is_mark, words_of
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lenite.ingest.pronouncing.numbers import readings
+from lenite.ingest.g2p.numbers import readings
 
 
 @pytest.mark.parametrize(

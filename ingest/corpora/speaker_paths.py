@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from lenite.ingest.corpora.folders import telling_folders
-from lenite.ingest.wording import some
+from lenite.ingest.short_lists import some
 from lenite.schema.errors import InputError
 
 TIMIT_SPEAKER = re.compile(

@@ -1,8 +1,8 @@
 import pytest
 
-from lenite.ingest.pronouncing.graphones import align_letters
-from lenite.ingest.pronouncing.letter_to_sound import LetterToSound, shipped_model
-from lenite.ingest.pronouncing.training import split_cmudict, train, word_accuracy
+from lenite.ingest.g2p.graphones import align_letters
+from lenite.ingest.g2p.letter_to_sound import LetterToSound, shipped_model
+from lenite.ingest.g2p.model_recipe import split_cmudict, train, word_accuracy
 
 
 @pytest.fixture(scope="module")

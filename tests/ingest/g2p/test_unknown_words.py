@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lenite.ingest.dictionaries import cmudict
-from lenite.ingest.pronouncing import pronounce
+from lenite.ingest.g2p import pronounce
 from lenite.rules import PHONES
 
 WORDS = "well known cat dog fox going goin' naive us fifty two nineteen five oh up and ninety"

@@ -9,7 +9,7 @@ from lenite.ingest.corpora.common_voice import read_common_voice
 from lenite.ingest.corpora.findings import Findings
 from lenite.ingest.corpora.folders import list_files
 from lenite.ingest.corpora.kaldi import read_kaldi
-from lenite.ingest.corpora.paired import read_paired
+from lenite.ingest.corpora.paired_files import read_paired
 from lenite.ingest.corpora.sheets import find_sheets
 from lenite.ingest.corpora.speakers import Attributes, cast_speakers
 from lenite.ingest.corpora.voices import Voice

@@ -7,9 +7,9 @@ from itertools import chain, islice, product
 from typing import NamedTuple
 
 from lenite.ingest.dictionaries import Form
-from lenite.ingest.pronouncing.letter_names import LETTER_NAMES
-from lenite.ingest.pronouncing.numbers import readings
-from lenite.ingest.transcripts import is_mark
+from lenite.ingest.g2p.letter_names import LETTER_NAMES
+from lenite.ingest.g2p.numbers import readings
+from lenite.ingest.transcripts.words import is_mark
 
 SPELLINGS, NUMBERS, GUESSED = "SPELL", "NUM", "TTS"
 _BY_DOUBT = (SPELLINGS, NUMBERS, GUESSED)  # a word made of parts takes the source of its most doubtful part
@@ -110,7 +110,7 @@ class _Pronouncer:
             return None
         if _NO_VOWEL.fullmatch(word) and not _HUM.fullmatch(word):
             return _spelled_out(word, GUESSED)
-        from lenite.ingest.pronouncing.letter_to_sound import shipped_model  # numpy is slow to import
+        from lenite.ingest.g2p.letter_to_sound import shipped_model  # numpy is slow to import
 
         form = shipped_model().guess(word[:-1] + "g" if word.endswith("in'") else word.strip("'"))
         return _Found(GUESSED, (form,)) if form else None

@@ -9,16 +9,16 @@ from statistics import median
 from typing import NamedTuple
 
 from lenite.ingest.alignments.elan import read_elan
+from lenite.ingest.alignments.labels import word_of
 from lenite.ingest.alignments.records import Content, Tier
 from lenite.ingest.alignments.speech import LONGEST_WHOLE_UTTERANCE, PAUSE_BETWEEN_UTTERANCES
-from lenite.ingest.alignments.spelling import word_of
 from lenite.ingest.alignments.textgrid import read_textgrid
 from lenite.ingest.alignments.tiers import owner_of
 from lenite.ingest.corpora.folders import File
 from lenite.ingest.spreadsheets import Row, read_pages, split_rows
 from lenite.ingest.text import read_bytes
 from lenite.ingest.timetables import Timetable, find_timetable, seconds
-from lenite.ingest.transcripts import is_mark, words_of
+from lenite.ingest.transcripts.words import is_mark, words_of
 from lenite.schema.errors import InputError
 from lenite.schema.records import Utterance
 

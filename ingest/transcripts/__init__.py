@@ -1,0 +1,1 @@
+"""Transcripts, as turns and words."""
