@@ -1,0 +1,1 @@
+"""Forced alignment: arrays in, records out. No database."""

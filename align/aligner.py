@@ -8,20 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lenite.align import gaps, limits
-from lenite.align.acoustic_model import Listener, load_model
-from lenite.align.anchoring import place_words
-from lenite.align.audio import SAMPLE_RATE, Samples, probe_audio
-from lenite.align.belonging import MismatchError
-from lenite.align.cutting import cut
-from lenite.align.decoder import Decoder, Lexicon, UnalignableError
-from lenite.align.features import HOP
-from lenite.align.misfits import without_ends
-from lenite.align.music import held_spectra, silence_held_spectra, silence_music
-from lenite.align.overlap import without_overlap
-from lenite.align.repairing import decode_leniently
-from lenite.align.tape import Tape
-from lenite.align.tokens import FRAME_MS
+from lenite.align import limits
+from lenite.align.audio.features import HOP
+from lenite.align.audio.sound_files import SAMPLE_RATE, Samples, probe_audio
+from lenite.align.audio.tape import Tape
+from lenite.align.model.acoustic_model import Listener, load_model
+from lenite.align.repair import gaps
+from lenite.align.repair.anchors import place_words
+from lenite.align.repair.lenient_decoder import decode_leniently
+from lenite.align.repair.misfits import without_ends
+from lenite.align.repair.mismatch import MismatchError
+from lenite.align.repair.music import held_spectra, silence_held_spectra, silence_music
+from lenite.align.repair.overlap import without_overlap
+from lenite.align.repair.utterance_cuts import cut
+from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
+from lenite.align.search.tokens import FRAME_MS
 from lenite.rules import RuleSet
 from lenite.rules.phones import SILENCE
 from lenite.schema.errors import InputError

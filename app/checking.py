@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from lenite.align.audio import probe_audio
+from lenite.align.audio.sound_files import probe_audio
 from lenite.align.limits import LONGEST_UTTERANCE, refusal
 from lenite.ingest.corpora import Corpus
 from lenite.ingest.g2p import GUESSED, pronounce

@@ -8,7 +8,7 @@ from pathlib import Path
 from torch import Tensor
 from tqdm import tqdm
 
-from lenite.align.audio import Samples, read_audio
+from lenite.align.audio.sound_files import Samples, read_audio
 from lenite.align.training.clips import Clip, analysed
 from lenite.ingest.alignments.bundles import find_bundles
 from lenite.ingest.alignments.formats import read_alignment

@@ -20,7 +20,7 @@ import numpy as np
 import soundfile
 from speech import aligner_for, lexicon_for
 
-from lenite.align.audio import SAMPLE_RATE, read_audio
+from lenite.align.audio.sound_files import SAMPLE_RATE, read_audio
 from lenite.ingest.corpora import read_corpus
 from lenite.schema.records import Recording, Utterance
 

@@ -18,10 +18,10 @@ import soxr
 import torch
 from speech import lexicon_for
 
-from lenite.align.acoustic_model import Listener, load_model
-from lenite.align.audio import SAMPLE_RATE, read_audio
-from lenite.align.decoder import Decoder, UnalignableError
-from lenite.align.repairing import decode_leniently
+from lenite.align.audio.sound_files import SAMPLE_RATE, read_audio
+from lenite.align.model.acoustic_model import Listener, load_model
+from lenite.align.repair.lenient_decoder import decode_leniently
+from lenite.align.search.decoder import Decoder, UnalignableError
 from lenite.ingest.corpora import read_corpus
 from lenite.rules import builtin_rules, expand
 

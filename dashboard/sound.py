@@ -10,7 +10,7 @@ import polars as pl
 import soundfile
 from PIL import Image
 
-from lenite.align.audio import SAMPLE_RATE, Samples, read_audio
+from lenite.align.audio.sound_files import SAMPLE_RATE, Samples, read_audio
 from lenite.schema.records import Seconds
 
 WINDOW: Seconds = 0.008

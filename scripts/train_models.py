@@ -22,18 +22,18 @@ from torch import Tensor
 from training_data import TrainingData
 from whisper_layers import through_whisper
 
-from lenite.align.acoustic_model import AcousticModel, Listener, load_model, save_model
-from lenite.align.features import average_spectrum
-from lenite.align.model_file import Settings
-from lenite.align.networks import Architecture, Network, build_network
+from lenite.align.audio.features import average_spectrum
+from lenite.align.model.acoustic_model import AcousticModel, Listener, load_model, save_model
+from lenite.align.model.model_file import Settings
+from lenite.align.model.networks import Architecture, Network, build_network
 from lenite.align.training.calibration import calibrate, transcribers_rates
 from lenite.align.training.clips import Clip, Scored
-from lenite.align.training.finishing import finished
-from lenite.align.training.fitting import Example, Schedule, Source, fit
-from lenite.align.training.labelling import label_by_aligning
-from lenite.align.training.pretraining import pretrain
+from lenite.align.training.gradient_descent import Example, Schedule, Source, fit
+from lenite.align.training.model_labels import label_by_aligning
+from lenite.align.training.score_scale import finished
 from lenite.align.training.targets import estimate_settings, label_targets
-from lenite.align.training.voicing import voicing_threshold
+from lenite.align.training.trunk import pretrain
+from lenite.align.training.voicing_threshold import voicing_threshold
 from lenite.rules import PHONES, builtin_rules
 
 SMALL = Architecture()

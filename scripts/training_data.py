@@ -6,10 +6,10 @@ from collections.abc import Callable
 from functools import cache, cached_property, partial
 from pathlib import Path
 
-from lenite.align.acoustic_model import pretrained_layers
-from lenite.align.audio import SAMPLE_RATE, Samples, read_audio
-from lenite.align.decoder import Lexicon
-from lenite.align.networks import Architecture
+from lenite.align.audio.sound_files import SAMPLE_RATE, Samples, read_audio
+from lenite.align.model.acoustic_model import pretrained_layers
+from lenite.align.model.networks import Architecture
+from lenite.align.search.decoder import Lexicon
 from lenite.align.training.clips import Clip, analysed, at_speed, in_a_room, times_at_speed
 from lenite.ingest.dictionaries import cmudict
 from lenite.ingest.transcripts.words import words_of

@@ -9,9 +9,9 @@ from torch import Tensor
 from torch.nn import functional
 from transformers import WhisperFeatureExtractor, WhisperModel
 
-from lenite.align.audio import SAMPLE_RATE, Samples
-from lenite.align.features import HOP, frame_count
-from lenite.align.networks import fastest_dtype
+from lenite.align.audio.features import HOP, frame_count
+from lenite.align.audio.sound_files import SAMPLE_RATE, Samples
+from lenite.align.model.networks import fastest_dtype
 from lenite.align.training.clips import Clip
 
 REPOSITORY = "openai/whisper-small"

@@ -10,17 +10,17 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from lenite.align.acoustic_model import AcousticModel, Listener, load_model, save_model
-from lenite.align.decoder import Decoder, Lexicon, UnalignableError
-from lenite.align.features import average_spectrum
-from lenite.align.graph import allophone_matrix
-from lenite.align.networks import Architecture, build_network
-from lenite.align.tokens import FRAME_MS
+from lenite.align.audio.features import average_spectrum
+from lenite.align.model.acoustic_model import AcousticModel, Listener, load_model, save_model
+from lenite.align.model.networks import Architecture, build_network
+from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
+from lenite.align.search.tokens import FRAME_MS
+from lenite.align.search.word_graph import allophone_matrix
 from lenite.align.training.calibration import calibrate
 from lenite.align.training.clips import Clip, scored_by
-from lenite.align.training.finishing import finished, unfinished
-from lenite.align.training.fitting import Example, Schedule, Source, fit
-from lenite.align.training.labelling import label_by_aligning
+from lenite.align.training.gradient_descent import Example, Schedule, Source, fit
+from lenite.align.training.model_labels import label_by_aligning
+from lenite.align.training.score_scale import finished, unfinished
 from lenite.align.training.targets import estimate_settings, label_targets
 from lenite.rules import LeniteError, RuleSet
 

@@ -4,7 +4,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from lenite.align.features import BANDS, band_centres
+from lenite.align.audio.features import BANDS, band_centres
 
 _TAIL = 24  # frames of reverberation
 

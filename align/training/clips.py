@@ -11,9 +11,9 @@ from safetensors.torch import load_file, save_file
 from scipy.signal import fftconvolve, lfilter
 from torch import Tensor
 
-from lenite.align.acoustic_model import FrameScores, Listener
-from lenite.align.audio import SAMPLE_RATE, Samples
-from lenite.align.features import mel_power
+from lenite.align.audio.features import mel_power
+from lenite.align.audio.sound_files import SAMPLE_RATE, Samples
+from lenite.align.model.acoustic_model import FrameScores, Listener
 from lenite.schema.records import Interval
 
 

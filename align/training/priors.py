@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from lenite.align.decoder import Lexicon
+from lenite.align.search.decoder import Lexicon
 from lenite.rules import Context, Form, RuleSet, expand, underlying_forms
 from lenite.schema.records import Token
 

@@ -137,7 +137,7 @@ class Aligning(Estimating, Lexicons):
         replace_ingested: bool = False,
     ) -> Plan:
         """Align and store those of the recordings that are new or changed."""
-        from lenite.align.model_file import resolve_model
+        from lenite.align.model.model_file import resolve_model
 
         rule_set_id, rules = stored_rules
         if model is None:

@@ -92,9 +92,9 @@ class Discovering(Estimating):
 
 def _heard_again(sample: "Sample") -> "Sample":
     """The tokens of one way of aligning, as its model hears them when it may leave the rules' variants."""
-    from lenite.align.acoustic_model import Listener, load_model
-    from lenite.align.free_decoding import Word, hear_freely
-    from lenite.align.tape import Tape
+    from lenite.align.audio.tape import Tape
+    from lenite.align.model.acoustic_model import Listener, load_model
+    from lenite.align.search.free_phones import Word, hear_freely
 
     model = load_model(sample.tokens["model"][0])
     listener, heard, unreadable = Listener(model), [sample.tokens.clear()], []

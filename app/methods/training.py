@@ -51,8 +51,8 @@ class Training(Lexicons, Preparing):
         `rounds` times for `steps` steps. With `architecture="mlp"` the paper's network is trained afresh.
         The study is only read, for its dictionaries and rules, and need not exist.
         """
-        from lenite.align.acoustic_model import load_model, pretrained_layers, save_model
-        from lenite.align.model_file import resolve_model
+        from lenite.align.model.acoustic_model import load_model, pretrained_layers, save_model
+        from lenite.align.model.model_file import resolve_model
         from lenite.align.training import adaptation
         from lenite.ingest.corpora import read_corpus
         from lenite.running.task import require_device
@@ -130,7 +130,7 @@ class Training(Lexicons, Preparing):
 
 
 def _check(target: Path, architecture: str, steps: int, rounds: int) -> None:
-    from lenite.align.model_file import read_metadata
+    from lenite.align.model.model_file import read_metadata
 
     if architecture not in ARCHITECTURES:
         raise LeniteError(f'There is no architecture "{architecture}". Choose {" or ".join(ARCHITECTURES)}.')

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import altair as alt
 import polars as pl
 
-from lenite.align.audio import SAMPLE_RATE
+from lenite.align.audio.sound_files import SAMPLE_RATE
 from lenite.dashboard.charts.figure import BLUE, GREY, INK, ORANGE, PHONE_FONT, Chart
 from lenite.dashboard.sound import Sound, spectrogram, waveform
 from lenite.schema.records import Interval, Seconds

@@ -8,9 +8,10 @@ import soundfile
 import soxr
 from corpora import DEMO
 
-from lenite.align import limits, tape
+from lenite.align import limits
 from lenite.align.aligner import Aligner
-from lenite.align.audio import SAMPLE_RATE, read_audio
+from lenite.align.audio import tape
+from lenite.align.audio.sound_files import SAMPLE_RATE, read_audio
 from lenite.ingest.dictionaries import cmudict
 from lenite.ingest.transcripts.words import words_of
 from lenite.rules import builtin_rules

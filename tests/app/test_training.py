@@ -4,7 +4,7 @@ import pytest
 from corpora import DEMO
 
 from lenite import Study
-from lenite.align.acoustic_model import load_model
+from lenite.align.model.acoustic_model import load_model
 from lenite.rules import LeniteError
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import torch
 
-from lenite.align.decoder import Decoder
-from lenite.align.model_file import Settings
+from lenite.align.model.model_file import Settings
+from lenite.align.search.decoder import Decoder
 from lenite.align.training.calibration import calibrate
 from lenite.align.training.clips import Clip, Scored
 from lenite.align.training.priors import Derivations

@@ -1,0 +1,1 @@
+"""The acoustic models, and their files."""

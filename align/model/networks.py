@@ -1,0 +1,117 @@
+"""Networks from spectra to scores every 10 ms: one for each phone, and last, that a phone starts here."""
+
+import sys
+from dataclasses import dataclass
+from functools import cache
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from lenite.align.audio import features
+from lenite.align.model import wav2vec2
+
+
+@dataclass(frozen=True)
+class Architecture:
+    kind: str = "conv"  # or "mlp"
+    width: int = 256
+    blocks: int = 5
+    wav2vec2_layers: tuple[int, ...] = ()
+
+
+@cache
+def fastest_dtype(device: str = "cpu") -> torch.dtype:
+    """bfloat16 where the hardware has it. Emulated, it is slower than float32."""
+    if device.startswith("cuda"):
+        native = torch.cuda.is_bf16_supported(including_emulation=False)
+    else:
+        native = device == "cpu" and sys.platform != "darwin" and torch.cpu._is_avx512_bf16_supported()
+    return torch.bfloat16 if native else torch.float32
+
+
+class Convolution(nn.Module):
+    """Over time, on arrays of batch, frames and units. The weight is a matrix, as the optimiser needs."""
+
+    def __init__(self, inputs: int, outputs: int, span: int, stride: int = 1, gain: float = 1.0) -> None:
+        super().__init__()
+        self.span, self.stride = span, stride
+        self.weight = nn.Parameter(torch.randn(outputs, span * inputs) * gain * (span * inputs) ** -0.5)
+        self.bias = nn.Parameter(torch.zeros(outputs))
+
+    def forward(self, x: Tensor) -> Tensor:
+        kernel = self.weight.view(len(self.weight), 1, self.span, -1).permute(0, 3, 1, 2)
+        padding = (0, (self.span - self.stride) // 2)
+        y = functional.conv2d(x[:, None].permute(0, 3, 1, 2), kernel, self.bias, (1, self.stride), padding)
+        return y.permute(0, 2, 3, 1)[:, 0]
+
+
+class ConvNetwork(nn.Module):
+    """Residual convolutions every 20 ms, joined with a light branch every 10 ms for the timing.
+
+    Five blocks see 130 ms to each side: a phone and its neighbours, and seldom a whole word.
+    """
+
+    front_end = staticmethod(features.log_mel)
+
+    def __init__(self, architecture: Architecture, outputs: int) -> None:
+        super().__init__()
+        width, fine = architecture.width, architecture.width // 2
+        self.stem = Convolution(features.BANDS, width, span=6, stride=2)
+        self.blocks = nn.ModuleList(
+            Convolution(width, width, 3, gain=0.7) for _ in range(architecture.blocks)
+        )
+        heard = len(architecture.wav2vec2_layers) * wav2vec2.WIDTH
+        self.pretrained = Convolution(heard, width, span=1, gain=0.1) if heard else None
+        if heard:
+            # The layers' units differ tenfold in size, and unscaled the small ones are hardly learnt from.
+            self.heard_mean, self.heard_spread = nn.Buffer(torch.zeros(heard)), nn.Buffer(torch.ones(heard))
+        self.coarse = Convolution(width, 2 * fine, span=1)
+        self.fine = Convolution(features.BANDS, fine, span=5)
+        self.output = Convolution(fine, outputs, span=1, gain=0.1)
+        self.dropout = 0.0
+
+    def trunk(self, spectra: Tensor, heard: Tensor | None = None) -> Tensor:
+        x = self.stem(spectra)
+        for index, block in enumerate(self.blocks):
+            if self.pretrained is not None and index == len(self.blocks) - 1:
+                x = x + self.pretrained(self._drop(self._standardised(heard)))
+            x = x + block(self._drop(x.relu()))
+        return x
+
+    def forward(self, spectra: Tensor, heard: Tensor | None = None) -> Tensor:
+        x = self.coarse(self._drop(self.trunk(spectra, heard).relu()))
+        return self.output((x.reshape(*spectra.shape[:2], -1) + self.fine(spectra)).relu_())
+
+    def _standardised(self, heard: Tensor | None) -> Tensor:
+        if heard is None:
+            raise ValueError("this network needs the layers of wav2vec 2.0")
+        return (heard - self.heard_mean).div_(self.heard_spread)
+
+    def _drop(self, x: Tensor) -> Tensor:
+        if not (self.training and self.dropout):
+            return x
+        # One mask for all frames of an example: far cheaper to draw, and neighbours cannot stand in.
+        return x * functional.dropout(torch.ones_like(x[:, :1]), self.dropout)
+
+
+class PaperNetwork(nn.Module):
+    """The network of Tajchman, Jurafsky and Fosler: nine frames of PLP and one hidden layer."""
+
+    front_end = staticmethod(features.plp)
+
+    def __init__(self, architecture: Architecture, outputs: int) -> None:
+        super().__init__()
+        self.hidden = Convolution(13, architecture.width, span=9)
+        self.output = Convolution(architecture.width, outputs, span=1, gain=0.1)
+        self.dropout = 0.0
+
+    def forward(self, spectra: Tensor, heard: Tensor | None = None) -> Tensor:
+        return self.output(functional.dropout(self.hidden(spectra).sigmoid(), self.dropout, self.training))
+
+
+Network = ConvNetwork | PaperNetwork
+
+
+def build_network(architecture: Architecture, phones: int) -> Network:
+    return (PaperNetwork if architecture.kind == "mlp" else ConvNetwork)(architecture, phones + 1)

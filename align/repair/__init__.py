@@ -1,0 +1,1 @@
+"""Long recordings and imperfect transcripts."""

@@ -1,0 +1,182 @@
+"""The search that allows for an imperfect transcript.
+
+Between any two words the path may take a gap: it skips none or more words, and then absorbs sound that
+the transcript lacks. Costs are in units of chance, the cost of a frame under a phone picked at random,
+so that they mean the same under a sharp model and a vague one, in clean sound and in noise.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from lenite.align.search import word_graph as graph
+from lenite.align.search.viterbi import best_path
+from lenite.align.search.word_graph import (
+    COST,
+    FAR,
+    GAP,
+    JUNCTION,
+    NEAR,
+    NO_BASE,
+    PHONE,
+    UNKNOWN_BASE,
+    WORD,
+    Graph,
+)
+
+OPENING = 7.0  # the cost of a gap, besides its frames
+SKIPPING = 0.3  # for each word skipped
+WRONG_WORDS = 0.42  # what a frame costs, as a rule, under words that were not said
+LONG_SKIP = 8  # words; a shorter run of unspoken words keeps its tokens, uncounted
+_BEAM = 40.0
+_WIDEST = 40_000  # states
+_BLIP = 12  # frames
+_FRAMES_FOR_SKIPPED = 80  # at most, for each word
+
+Floats = NDArray[np.float32]
+
+
+class Heard(NamedTuple):
+    """The first pass's scores of each frame, less those of its best phone."""
+
+    scores: Floats  # frames by phones
+    chance: Floats  # positive
+    silence: int  # the column
+
+    @property
+    def sounding(self) -> NDArray[np.bool_]:
+        return self.scores[:, self.silence] < -1
+
+    def part(self, frames: slice | NDArray[np.int64]) -> "Heard":
+        return Heard(self.scores[frames], self.chance[frames], self.silence)
+
+    def unit(self) -> float:
+        return max(float(self.chance.mean()), 1e-3)
+
+    def along(self, path: Graph) -> Floats:
+        """Each frame's score in the phone of its state; in unknown speech and gaps, 0."""
+        known = path[:, PHONE] < self.scores.shape[1]
+        return self.scores[np.arange(len(path)), path[:, PHONE] * known] * known
+
+
+class Placement(NamedTuple):
+    """Words, pauses and gaps in order, as `graph.stretches` gives them."""
+
+    spoken: NDArray[np.int32]
+    edges: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, path: Graph) -> "Placement":
+        return cls(*graph.stretches(path))
+
+    @property
+    def is_word(self) -> NDArray[np.bool_]:
+        return np.asarray((self.spoken[:, 1] >= 0) | (self.spoken[:, 1] == UNKNOWN_BASE))
+
+    def unspoken(self, words: int) -> tuple[range, ...]:
+        """The runs of words that have no place."""
+        kept = self.spoken[self.is_word, 0].tolist()
+        return tuple(range(a + 1, b) for a, b in pairwise([-1, *kept, words]) if b > a + 1)
+
+
+def as_heard(lenient: Floats, silence: int) -> Heard:
+    return Heard(*_less_the_best(lenient), silence)
+
+
+@njit(cache=True, fastmath=True)
+def _less_the_best(lenient: Floats) -> tuple[Floats, Floats]:
+    frames, phones = len(lenient), lenient.shape[1] - 1
+    scores, chance = np.empty((frames, phones), np.float32), np.empty(frames, np.float32)
+    for frame in range(frames):
+        best, total = lenient[frame, 0], np.float32(0)
+        for phone in range(phones):
+            best = max(best, lenient[frame, phone])
+        for phone in range(phones):
+            scores[frame, phone] = lenient[frame, phone] - best
+            total += scores[frame, phone]
+        chance[frame] = -total / phones
+    return scores, chance
+
+
+@njit(cache=True)
+def best_run(gains: Floats) -> float:
+    """The greatest sum of neighbouring gains."""
+    best = running = 0.0
+    for gain in gains:
+        running = max(running + gain, 0.0)
+        best = max(best, running)
+    return best
+
+
+def gap_scores(heard: Heard, level: float) -> Floats:
+    """A gap's frame costs `level`, unless it is silent."""
+    return np.maximum(-np.float32(level) * heard.chance, heard.scores[:, heard.silence])
+
+
+def search_with_gaps(
+    heard: Heard, words: Sequence[Graph], level: float, skipping: float = SKIPPING, open_ended: bool = False
+) -> Graph:
+    """Each frame's state. Empty if the words far outnumber those that the sound can hold."""
+    unit = heard.unit()
+    scores = np.column_stack([heard.scores, -np.float32(level) * heard.chance, gap_scores(heard, level)])
+    states = _with_gaps(words, heard, OPENING * unit, skipping * unit)
+    return states[best_path(scores, states, _BEAM * unit, _WIDEST, open_ended)]
+
+
+def _with_gaps(words: Sequence[Graph], heard: Heard, opening: float, skipping: float) -> Graph:
+    """After each word: a junction that the skips pass along, the gap, and the junction that leads on."""
+    start = [(JUNCTION, 0, 0, 0, 0, NO_BASE), *graph.pause(heard.silence, 1, 0)]
+    gap = np.array(
+        [
+            (JUNCTION, 1, 1, 0, 0, GAP),
+            (heard.scores.shape[1] + 1, 1, 0, round(opening), 0, GAP),
+            (JUNCTION, 1, 3, 0, 0, GAP),
+        ],
+        np.int32,
+    )
+    parts = [np.array(start, np.int32), *words]
+    sizes = np.array([len(part) + len(gap) for part in parts])
+    states = np.concatenate([piece for part in parts for piece in (part, gap)])
+    states[:, WORD] = np.repeat(np.arange(-1, len(words)), sizes)
+    skips = np.cumsum(sizes)[1:] - len(gap)
+    states[skips, NEAR], states[skips, FAR] = sizes[1:], 1
+    states[skips, COST] = np.diff(np.rint(skipping * np.arange(len(parts))))  # whole nats, right on average
+    return states
+
+
+def placement(path: Graph, sounding: NDArray[np.bool_]) -> Placement:
+    """A path's stretches, with its gaps shared among pauses and the words that they skipped."""
+    spoken, edges = graph.stretches(path)
+    rows: list[tuple[int, int, int]] = []
+    expected = 0
+    for (word, base), low, high in zip(spoken.tolist(), edges.tolist(), edges[1:].tolist(), strict=False):
+        if base == GAP:
+            skipped = range(expected, int(path[high - 1, WORD]) + 1)
+            rows += _gap_rows(sounding, low, high, skipped if len(skipped) < LONG_SKIP else range(0))
+            expected = max(expected, skipped.stop)
+        else:
+            rows.append((word, base, low))
+            expected = expected if base == NO_BASE else word + 1
+    kept = [row for i, row in enumerate(rows) if not (i and row[1] == rows[i - 1][1] == NO_BASE)]
+    table = np.array(kept, np.int32)
+    return Placement(table[:, :2], np.append(table[:, 2], len(path)).astype(np.int64))
+
+
+def _gap_rows(sounding: NDArray[np.bool_], low: int, high: int, skipped: range) -> list[tuple[int, int, int]]:
+    """Each row is a word, a base and a first frame."""
+    sounds = low + np.flatnonzero(sounding[low:high])
+    # A blip at either end is a click, or the edge of a word, which the second pass takes back.
+    bursts = np.split(sounds, np.flatnonzero(np.diff(sounds) > _BLIP) + 1)
+    bursts = [burst for burst in bursts if len(burst) >= _BLIP or (skipped and len(burst))]
+    onset, offset = (int(bursts[0][0]), int(bursts[-1][-1]) + 1) if bursts else ((low + high) // 2,) * 2
+    onset = onset if onset - low >= graph.SHORTEST_PAUSE else low
+    offset = offset if high - offset >= graph.SHORTEST_PAUSE else high
+    taken = min(offset - onset, _FRAMES_FOR_SKIPPED * len(skipped))
+    rows = [(-1, NO_BASE, low)] if onset > low else []
+    rows += [(word, UNKNOWN_BASE, onset + taken * i // len(skipped)) for i, word in enumerate(skipped)]
+    rows += [(-1, GAP, onset + taken)] if onset + taken < offset else []
+    return rows + ([(-1, NO_BASE, offset)] if offset < high else [])

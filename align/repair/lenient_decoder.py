@@ -1,0 +1,127 @@
+"""Decodes an utterance whose transcript may be imperfect, or belong to other sound."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lenite.align import limits
+from lenite.align.repair import gaps, misfits
+from lenite.align.repair import mismatch as belonging
+from lenite.align.repair.gaps import Heard, Placement
+from lenite.align.repair.music import silence_music
+from lenite.align.search import word_graph as graph
+from lenite.align.search.decoder import Decoded, Decoder, Lexicon, UnalignableError
+from lenite.rules import Form
+from lenite.rules.phones import SILENCE
+from lenite.schema.records import Seconds, Token
+
+_MARGIN = 0.22  # by which a gap's frame costs more than one of the speaker's typical word; see `gaps`
+_HIGHEST_LEVEL = 0.39
+_SHORTEST_WITH_MUSIC = 500  # frames; a shorter utterance may be one drawn-out word
+
+
+class Repaired(NamedTuple):
+    decoded: Decoded
+    unspoken: tuple[range, ...] = ()  # the runs of words that have no tokens
+
+
+class _Exact(NamedTuple):
+    """The path on which every word was said, and nothing else."""
+
+    placed: Placement
+    along: gaps.Floats
+    level: float  # what a gap's frame should cost for this speaker
+    doubtful: bool  # the words may be those of another sound
+    suspect: bool  # a gap may fit better somewhere
+
+
+def decode_leniently(
+    decoder: Decoder,
+    scores: NDArray[np.float32],
+    words: Sequence[str],
+    lexicon: Lexicon,
+    start: Seconds,
+    end: Seconds,
+) -> Repaired:
+    """The search with gaps is dear, so it is made only where a gap would fit better than the words."""
+    bases = [lexicon.get(word, ()) for word in words]
+    lenient = decoder.lenient(scores)
+    heard = gaps.as_heard(lenient, decoder.columns[SILENCE])
+    exact = _exactly(decoder, lenient, heard, words, bases)
+    level = exact.level if exact else _HIGHEST_LEVEL
+    first = decoder.hear(scores, *exact.placed, words, bases, start, end) if exact else None
+    if exact and first and not exact.suspect:
+        decoded, placed, along = first, exact.placed, exact.along
+    else:
+        if len(scores) > _SHORTEST_WITH_MUSIC:
+            silence_music(heard)
+        testable = (not exact or exact.doubtful) and sum(map(bool, bases)) >= belonging.FEWEST_WORDS
+        if testable and not belonging.belongs(heard, list(map(decoder.word_graph, words, bases))):
+            raise belonging.MismatchError
+        offered = list(map(_with_variant, bases, first.tokens)) if first else bases
+        path = gaps.search_with_gaps(heard, list(map(decoder.word_graph, words, offered)), level)
+        if not len(path):
+            raise UnalignableError(limits.too_many_words(end - start, len(words)))
+        placed = gaps.placement(path, heard.sounding)
+        if exact:
+            _restore_bases(placed, exact.placed, bases)
+        along = np.where(
+            path[:, graph.BASE] < graph.NO_BASE, gaps.gap_scores(heard, level), heard.along(path)
+        )
+        decoded = decoder.hear(scores, _with_phones(placed, bases), placed.edges, words, bases, start, end)
+        decoded = decoded._replace(tokens=misfits.without_unknown(decoded.tokens, placed))
+
+    tokens = list(decoded.tokens)
+    for token, word in misfits.costly_words(heard, along, placed, level):
+        if misfits.is_squeezed(tokens[token], bases[word], heard, level, decoder.columns, start):
+            tokens[token] = misfits.uncounted(tokens[token])
+    unspoken = placed.unspoken(len(words)) if len(tokens) < len(words) else ()
+    return Repaired(decoded._replace(tokens=tuple(tokens), fit=float(along.mean())), unspoken)
+
+
+def _exactly(
+    decoder: Decoder,
+    lenient: gaps.Floats,
+    heard: Heard,
+    words: Sequence[str],
+    bases: Sequence[tuple[Form, ...]],
+) -> _Exact | None:
+    try:
+        path = decoder.search(lenient, words, bases)
+    except UnalignableError:
+        return None
+    along, placed = heard.along(path), Placement.of(path)
+    costs = np.sort(misfits.word_costs(heard, along, placed)[placed.spoken[:, 1] >= 0])
+    level = min(float(costs[len(costs) // 2]) + _MARGIN, _HIGHEST_LEVEL) if len(costs) else _HIGHEST_LEVEL
+    in_words = path[:, graph.BASE] >= 0
+    doubtful = bool(-along[in_words].sum() > belonging.CLEARLY_RIGHT * heard.chance[in_words].sum())
+    gains = gaps.gap_scores(heard, level) - along
+    gains[path[:, graph.BASE] == graph.NO_BASE] /= 4  # a pause has absorbed this sound already
+    suspect = doubtful or not all(bases) or gaps.best_run(gains) > gaps.OPENING * heard.unit()
+    return _Exact(placed, along, level, doubtful, suspect)
+
+
+def _with_variant(bases: tuple[Form, ...], token: Token) -> tuple[Form, ...]:
+    """Offer the variant that was heard too. Else words would be dropped for having undergone a rule."""
+    if not token.counted:
+        return bases
+    return (*bases, tuple(f"{phone.label}0" for phone in token.phones))  # unstressed: as short as a frame
+
+
+def _with_phones(placed: Placement, bases: Sequence[tuple[Form, ...]]) -> NDArray[np.int32]:
+    """A skipped word with time enough may have been said after all. It gets its phones, though not counted."""
+    spoken = placed.spoken.copy()
+    for row, frames in zip(spoken, np.diff(placed.edges), strict=True):
+        if row[1] == graph.UNKNOWN_BASE and bases[row[0]] and frames >= 3 * len(bases[row[0]][0]):
+            row[1] = 0
+    return spoken
+
+
+def _restore_bases(placed: Placement, exact: Placement, bases: Sequence[tuple[Form, ...]]) -> None:
+    """Where the path took a heard variant, name the base form that the exact search took."""
+    chosen = {word: base for word, base in exact.spoken.tolist() if base >= 0}
+    for row in placed.spoken:
+        if row[1] >= 0 and row[1] == len(bases[row[0]]):
+            row[1] = chosen[row[0]]

@@ -1,0 +1,68 @@
+"""Which tokens of an aligned utterance are not to be counted."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from lenite.align.repair.gaps import Floats, Heard, Placement
+from lenite.align.search import word_graph as graph
+from lenite.align.search.tokens import FRAME_MS
+from lenite.rules import Form
+from lenite.schema.records import Alignment, Seconds, Token
+
+_SQUEEZED: Seconds = 0.03  # for each phone
+_FEWEST_PHONES = 4
+_MARGIN = 0.1  # by which a squeezed word's frames may cost more than a gap's
+
+
+def uncounted(token: Token) -> Token:
+    return token._replace(counted=False, candidates=())
+
+
+def without_ends(alignment: Alignment, first: bool, last: bool) -> Alignment:
+    spoilt = {0 if first else None, len(alignment.tokens) - 1 if last else None}
+    tokens = (uncounted(token) if place in spoilt else token for place, token in enumerate(alignment.tokens))
+    return alignment._replace(tokens=tuple(tokens))
+
+
+def word_costs(heard: Heard, along: Floats, placed: Placement) -> Floats:
+    """What a frame costs in each stretch of a path, in units of chance."""
+    costs, chances = (np.concatenate([[0], np.cumsum(x, dtype=np.float64)]) for x in (-along, heard.chance))
+    return np.asarray(np.diff(costs[placed.edges]) / (np.diff(chances[placed.edges]) + 1e-6), np.float32)
+
+
+def without_unknown(tokens: Sequence[Token], placed: Placement) -> tuple[Token, ...]:
+    """Uncounts the words in unknown sound, and those that touch it, whose context and edge are unknown."""
+    unknown = np.pad(placed.spoken[:, 1] < graph.NO_BASE, 1)
+    touches = (unknown[:-2] | unknown[1:-1] | unknown[2:])[placed.is_word]
+    return tuple(uncounted(token) if spoilt else token for token, spoilt in zip(tokens, touches, strict=True))
+
+
+def costly_words(heard: Heard, along: Floats, placed: Placement, level: float) -> Iterator[tuple[int, int]]:
+    """Those that fit much worse than a gap would: each one's number among the tokens, and in the transcript."""
+    costs = word_costs(heard, along, placed)[placed.is_word]
+    words = placed.spoken[placed.is_word, 0]
+    return ((int(token), int(words[token])) for token in np.flatnonzero(costs > level + _MARGIN))
+
+
+def is_squeezed(
+    token: Token,
+    bases: Sequence[Form],
+    heard: Heard,
+    level: float,
+    columns: Mapping[str, int],
+    start: Seconds,
+) -> bool:
+    """A word that was not said may cost less than opening a gap, and is then squeezed in between the others.
+
+    It must fit badly even as the variant that was heard, or reduced words would go with it. Short words are
+    spared, since "of" and "had" can really be reduced to next to nothing.
+    """
+    if not token.counted or min(map(len, bases)) < _FEWEST_PHONES:
+        return False
+    if token.end - token.start > _SQUEEZED * len(token.phones):
+        return False
+    middles = np.array([(phone.start + phone.end) / 2 - start for phone in token.phones])
+    frames = (middles * 1000 / FRAME_MS).astype(int).clip(0, len(heard.chance) - 1)
+    scores = heard.scores[frames, [columns[phone.label] for phone in token.phones]]
+    return bool(-scores.sum() > (level + _MARGIN) * heard.chance[frames].sum())

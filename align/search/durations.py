@@ -1,0 +1,43 @@
+"""How long each phone lasts and how readily it is skipped, for the second pass.
+
+The rows are the model's phones, then unknown speech, then the closures again as they are before a
+release. There a closure may be missing, as after a pause or another stop. A closure alone is all that
+is left of its stop, and if it could be skipped no deletion would ever be certain.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lenite.align.model.model_file import Settings
+from lenite.align.search.forward_backward import COLUMN, SKIP, STATES, STAY, Row
+from lenite.rules.phones import SILENCE
+
+_RELEASES = {"bcl": "b", "dcl": "d jh", "gcl": "g", "pcl": "p", "tcl": "t ch", "kcl": "k"}
+_CLOSURE_SKIP = 0.05
+_RELEASE_SKIP = 0.005  # for rule sets that have no unreleased stops
+_RARE_SKIP = 1e-4  # so that a word fits however little time it has
+
+
+def phone_table(settings: Settings) -> Row:
+    phones = settings.phones
+    table = np.ones((len(phones) + 1, 4))
+    table[:, SKIP], table[:, COLUMN] = _RARE_SKIP, np.arange(len(table))
+    for row, phone, frames in zip(table, phones, settings.durations, strict=False):
+        if phone != SILENCE:
+            row[STATES] = np.clip(round(frames / 2), 1, 3)
+            row[STAY] = max(1 - row[STATES] / frames, 0.1)
+            row[SKIP] = _RELEASE_SKIP if phone + "cl" in _RELEASES else _RARE_SKIP
+    optional = table[[phones.index(closure) for closure in _RELEASES]]
+    optional[:, SKIP] = _CLOSURE_SKIP
+    return np.vstack([table, optional])
+
+
+def with_optional_closures(packed: bytes, columns: Mapping[str, int]) -> NDArray[np.uint8]:
+    for row, (closure, releases) in enumerate(_RELEASES.items(), len(columns) + 1):
+        for release in releases.split():
+            packed = packed.replace(
+                bytes([columns[closure], columns[release]]), bytes([row, columns[release]])
+            )
+    return np.frombuffer(packed, np.uint8)

@@ -1,0 +1,73 @@
+"""Targets for speech that has no phone labels: align it, and believe the variants by their probability."""
+
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from lenite.align.audio.features import average_spectrum
+from lenite.align.model.model_file import Settings
+from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
+from lenite.align.search.tokens import FRAME_MS
+from lenite.align.training.clips import Scored
+from lenite.align.training.gradient_descent import Example
+from lenite.align.training.priors import Derivations, Floats
+from lenite.align.training.targets import token_targets
+from lenite.rules import RuleSet
+from lenite.schema.records import Token
+
+_FREE_SHARE = 0.25  # of the network's own posteriors, which know of sounds that the dictionary does not
+_WORST_FIT = -1.0
+_STRETCH = 31  # frames
+_LEAST_AGREEMENT = 0.15  # the mean posterior of the aligned phones over a stretch
+
+
+def label_by_aligning(
+    clips: Iterable[Scored],
+    settings: Settings,
+    lexicon: Lexicon,
+    rules: RuleSet,
+    rates: Floats | None = None,
+) -> dict[str, Example]:
+    """Without `rates`, they are estimated from the clips. Clips that fit their words badly are left out."""
+    decoder, aligned = Decoder(settings, rules), []
+    for clip, scores in clips:
+        try:
+            decoded = decoder.decode(scores, clip.words, lexicon, 0, len(scores) * FRAME_MS / 1000)
+        except UnalignableError:
+            continue
+        if decoded.fit > _WORST_FIT:
+            free = torch.from_numpy(scores)
+            aligned.append(
+                (clip, decoded.tokens, torch.cat([free[:, :-1].exp(), free[:, -1:].sigmoid()], 1).half())
+            )
+    counted = [token for _, tokens, _ in aligned for token in tokens if token.counted]
+    if not counted:
+        return {}
+    posterior = iter(_with_priors(Derivations(counted, lexicon, rules), rates))
+    examples = {}
+    for clip, tokens, free in aligned:
+        tokens = tuple(next(posterior) if token.counted else token for token in tokens)
+        forced = token_targets(tokens, len(free), settings.phones)
+        targets = forced.lerp(free.float(), _FREE_SHARE) * _believed(forced, free)
+        examples[clip.name] = Example(clip.power, average_spectrum(clip.power), targets.half(), clip.heard)
+    return examples
+
+
+def _believed(forced: Tensor, free: Tensor) -> Tensor:
+    """1 for frames to learn from, and 0 in unknown words and where the reader left the text."""
+    agreement = (forced[:, :-1] * free[:, :-1]).sum(1)[None]
+    around = functional.avg_pool1d(agreement, _STRETCH, 1, _STRETCH // 2, count_include_pad=False)
+    return forced[:, :-1].sum(1, keepdim=True) * (around.T > _LEAST_AGREEMENT)
+
+
+def _with_priors(derivations: Derivations, rates: Floats | None) -> Iterable[Token]:
+    scores = derivations.scores()
+    scores += derivations.log_priors(derivations.estimate(scores) if rates is None else rates)
+    relative = iter((scores - np.maximum.reduceat(scores, derivations.firsts)[derivations.owners]).tolist())
+    for token in derivations.tokens:
+        own = zip(token.candidates, islice(relative, len(token.candidates)), strict=True)
+        yield token._replace(candidates=tuple(candidate._replace(score=score) for candidate, score in own))

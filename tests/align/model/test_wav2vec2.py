@@ -1,0 +1,29 @@
+import sys
+
+import numpy as np
+import pytest
+import torch
+
+from lenite.align.model import wav2vec2
+from lenite.rules import LeniteError
+
+
+def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "huggingface_hub", None)
+    with pytest.raises(LeniteError, match="its extra `accurate`"):
+        wav2vec2.fetch_weights()
+
+
+def test_the_layers_are_those_of_the_reference_implementation():
+    hub, transformers = pytest.importorskip("huggingface_hub"), pytest.importorskip("transformers")
+    cached = hub.try_to_load_from_cache(wav2vec2.REPOSITORY, "model.safetensors", revision=wav2vec2.REVISION)
+    if not isinstance(cached, str):
+        pytest.skip("wav2vec 2.0 has not been downloaded")
+    reference = transformers.Wav2Vec2Model.from_pretrained(
+        wav2vec2.REPOSITORY, revision=wav2vec2.REVISION, local_files_only=True, num_hidden_layers=3
+    )
+    samples = torch.from_numpy(np.random.default_rng(0).normal(size=60 * wav2vec2.HOP).astype(np.float32))
+    padded = torch.nn.functional.pad((samples - samples.mean()) / samples.std(), (40, 40))
+    with torch.no_grad():
+        expected = reference.eval()(padded[None], output_hidden_states=True).hidden_states[2][0]
+    torch.testing.assert_close(wav2vec2.Wav2Vec2([2], torch.float32)(samples), expected, atol=1e-3, rtol=1e-3)

@@ -1,0 +1,82 @@
+"""Imperfect transcripts, on the scores of a perfect ear."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lenite.align.model.model_file import Settings
+from lenite.align.repair.lenient_decoder import decode_leniently
+from lenite.align.search.decoder import Decoder, UnalignableError
+from lenite.rules import PHONES, parse_rules
+
+SETTINGS = Settings(PHONES, (-4.0,) * len(PHONES), (6.0,) * len(PHONES))
+SPELLED = {
+    "see": "s iy1",
+    "moon": "m uw1 n",
+    "laugh": "l ae1 f",
+    "shoving": "sh ah1 v ih0 ng",
+    "royal": "r oy1 l",
+}
+LEXICON = {word: (tuple(form.split()),) for word, form in SPELLED.items()}
+PLAIN = parse_rules("ING: ng -> n / _ #", "plain")
+
+
+def decode(phones, words, rules=PLAIN, sharpness=9):
+    columns = np.repeat([PHONES.index(phone) for phone in phones.split()], 8)
+    scores = np.full((len(columns), len(PHONES) + 1), -sharpness, np.float32)
+    scores[np.arange(len(columns)), columns] = 0
+    return decode_leniently(Decoder(SETTINGS, rules), scores, words.split(), LEXICON, 0, len(scores) / 100)
+
+
+def counted(repaired):
+    return [token.word for token in repaired.decoded.tokens if token.counted]
+
+
+@pytest.mark.parametrize("sharpness", [4, 9, 20])
+def test_a_wrong_word_is_dropped_whatever_the_models_scale(sharpness):
+    said = "s iy r oy l m uw n sh ah v ih ng s iy r oy l m uw n"
+    repaired = decode(said, "see royal moon laugh see royal moon", sharpness=sharpness)
+    assert counted(repaired) == ["see", "royal", "royal", "moon"]
+
+
+def test_a_repeat_between_pauses_spoils_nothing():
+    repaired = decode("s iy sil sil sh ah v sil sil sh ah v ih ng m uw n", "see shoving moon")
+    assert counted(repaired) == ["see", "shoving", "moon"]
+    assert repaired.decoded.tokens[1].start == pytest.approx(0.72, abs=0.011)
+
+
+def test_a_variant_far_from_its_base_form_is_counted():
+    rules = parse_rules("A: sh -> z\nB: v -> w\nC: ah -> ow", "drastic")
+    said, words = (
+        "s iy r oy l m uw n z ow w ih ng s iy r oy l m uw n",
+        "see royal moon shoving see royal moon",
+    )
+    assert counted(decode(said, words, rules)) == words.split()
+    assert "shoving" not in counted(decode(said, words))
+
+
+@given(
+    st.lists(st.sampled_from([*SPELLED, "pause"]), min_size=1, max_size=12),
+    st.lists(st.sampled_from([*SPELLED, "[noise]"]), min_size=1, max_size=20),
+)
+def test_any_pair_gives_ordered_tokens_or_a_refusal(said, written):
+    phones = " ".join(phone.rstrip("01") for word in said for phone in SPELLED.get(word, "sil sil").split())
+    try:
+        decoded, unspoken = decode(phones, " ".join(written))
+    except UnalignableError:
+        assert written != said
+        return
+    lost = {index for run in unspoken for index in run}
+    assert [token.word for token in decoded.tokens] == [w for i, w in enumerate(written) if i not in lost]
+    edges = [
+        0,
+        *(edge for token in decoded.tokens for edge in (token.start, token.end)),
+        0.08 * len(phones.split()),
+    ]
+    assert all(a <= b + 1e-9 for a, b in pairwise(edges))
+    assert all(
+        token.start < token.end and token.counted == bool(token.candidates) for token in decoded.tokens
+    )
