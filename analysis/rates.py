@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import polars as pl
 
-from lenite.analysis.conditions import Where
-from lenite.analysis.evidence import Evidence, arrange_cells, collect_evidence
-from lenite.analysis.grouping import Grouping, build_grouping
+from lenite.analysis.em.collapse import Evidence, arrange_cells, collect_evidence
+from lenite.analysis.groups.axes import Grouping, build_grouping
+from lenite.analysis.groups.conditions import Where
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection, query, scalar
 
 if TYPE_CHECKING:
-    from lenite.analysis.breakdown import Breakdown
+    from lenite.analysis.groups.breakdown import Breakdown
 
 BaseForms = Literal["equal", "learned"]
 
@@ -70,7 +70,9 @@ def stored_rows(db: Connection, attribute: str | None = None) -> pl.DataFrame | 
 
 
 def fit_groups(db: Connection, grouping: Grouping) -> "Breakdown":
-    from lenite.analysis.breakdown import break_down  # SciPy is slow to import, and stored rates need none.
+    from lenite.analysis.groups.breakdown import (
+        break_down,  # SciPy is slow to import, and stored rates need none.
+    )
 
     settings = study_settings(db)
     forms = query(db, "SELECT base_form_id, weight FROM base_form_weight WHERE weight <> 1")

@@ -18,7 +18,7 @@ import soundfile
 from streamlit.testing.v1 import AppTest
 
 from lenite import Study
-from lenite.dashboard.serving import SCRIPT
+from lenite.dashboard.server import SCRIPT
 from lenite.dashboard.study import Served, open_study
 from lenite.ingest.dictionaries import cmudict
 

@@ -12,9 +12,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from lenite import Study
-from lenite.analysis.em import run_em
-from lenite.analysis.evidence import arrange_cells, collect_evidence
-from lenite.analysis.information import load_terms
+from lenite.analysis.em.collapse import arrange_cells, collect_evidence
+from lenite.analysis.em.fit import run_em
+from lenite.analysis.intervals.information import load_terms
 from lenite.analysis.rates import study_settings
 from lenite.ingest.dictionaries import cmudict
 

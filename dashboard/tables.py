@@ -7,7 +7,7 @@ import polars as pl
 import streamlit as st
 
 from lenite.analysis.browsing.sites import Selection
-from lenite.analysis.spreadsheets import as_text_cells
+from lenite.analysis.export.safe_csv import as_text_cells
 from lenite.dashboard import address, phones
 from lenite.dashboard.text import TERMS
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from lenite.analysis.attributes import is_measure, load_attribute, sheet_attributes
 from lenite.analysis.browsing.scripts import rows
+from lenite.analysis.groups.attributes import is_measure, load_attribute, sheet_attributes
 from lenite.schema.statements import Connection, query
 
 MOST_ROWS = 2000

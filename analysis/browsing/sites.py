@@ -5,9 +5,9 @@ from typing import NamedTuple
 import polars as pl
 
 from lenite.analysis.browsing.scripts import rows
-from lenite.analysis.conditions import Where
-from lenite.analysis.grouping import build_grouping
-from lenite.analysis.posteriors import token_sites
+from lenite.analysis.em.posteriors import token_sites
+from lenite.analysis.groups.axes import build_grouping
+from lenite.analysis.groups.conditions import Where
 from lenite.schema.statements import Connection, query
 from lenite.schema.stores.corrections import Sample
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import polars as pl
 
 from lenite.analysis.browsing.scripts import rows
-from lenite.analysis.posteriors import candidate_posteriors
-from lenite.analysis.tiers import Tiers, recording_tiers
+from lenite.analysis.em.posteriors import candidate_posteriors
+from lenite.analysis.export.tiers import Tiers, recording_tiers
 from lenite.schema.records import Seconds
 from lenite.schema.statements import Connection
 

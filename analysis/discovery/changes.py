@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from lenite.analysis.matching import Unmatched, match
+from lenite.analysis.matching.matches import Unmatched, match
 from lenite.rules import Form, RuleSet
 from lenite.rules.cascade.closest_forms import Edit, closest
 from lenite.rules.cascade.derivations import corresponding_places

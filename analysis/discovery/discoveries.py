@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from lenite.analysis.discovery.proposing import Proposal, Proposer
+from lenite.analysis.discovery.proposals import Proposal, Proposer
 from lenite.analysis.discovery.tally import tally
-from lenite.analysis.grouping import build_grouping
+from lenite.analysis.groups.axes import build_grouping
 from lenite.rules import RuleSet
 from lenite.schema.errors import StudyError
 from lenite.schema.migrations import now

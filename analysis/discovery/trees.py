@@ -10,7 +10,7 @@ from lenite.analysis.arrays import Flags, Floats, Integers
 from lenite.analysis.discovery.contexts import Axis, Condition, classes, context_choices, distinct_choices
 from lenite.analysis.discovery.likelihood import FOLDS, log_gain, smoothed
 from lenite.analysis.discovery.rule_sites import RuleSites, rule_sites
-from lenite.analysis.discovery.splitting import split_rule
+from lenite.analysis.discovery.rule_splits import split_rule
 from lenite.schema.statements import Connection
 
 MOST_TOKENS = 20_000

@@ -3,7 +3,7 @@
 import altair as alt
 import polars as pl
 
-from lenite.analysis.evaluation.scoring import LEAST_RULES_TO_CORRELATE, LEAST_SITES_TO_SUMMARIZE
+from lenite.analysis.evaluation.scores import LEAST_RULES_TO_CORRELATE, LEAST_SITES_TO_SUMMARIZE
 
 _INK, _FAINT = "#1f5f8b", "#b5bcc4"
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from lenite.analysis.arrays import Flags, Floats, Integers, ratio
-from lenite.analysis.uncertainty import LEAST_SITES, Z
+from lenite.analysis.intervals.sampling_error import LEAST_SITES, Z
 
 Measure = Callable[[Floats], Floats]
 """From sums along the last axis to a value, which is NaN where it is not defined."""

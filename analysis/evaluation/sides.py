@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from lenite.analysis.posteriors import choose_tokens, token_sites
+from lenite.analysis.em.posteriors import choose_tokens, token_sites
 from lenite.schema.statements import Connection, query, sql_text
 
 

@@ -34,7 +34,7 @@ def compare(
     format: str,
 ) -> None:
     """Test, rule by rule, whether groups differ."""
-    from lenite.analysis.findings import summarise
+    from lenite.analysis.groups.findings import summarise
 
     if len(by) > 1:
         raise click.UsageError(

@@ -2,7 +2,7 @@
 
 import click
 
-from lenite.analysis.evidence import Evidence
+from lenite.analysis.em.collapse import Evidence
 from lenite.analysis.rates import BaseForms
 from lenite.commands.options import format_option, rules_option, with_study
 from lenite.commands.output import show

@@ -5,7 +5,7 @@ from typing import Literal
 
 import click
 
-from lenite.analysis.lexicon_export import FORMATS
+from lenite.analysis.export.lexicon import FORMATS
 from lenite.commands.estimating import where_option
 from lenite.commands.options import PATH, with_study
 from lenite.ingest.text import read_text

@@ -8,7 +8,7 @@ from decimal import Decimal
 import click
 import polars as pl
 
-from lenite.analysis.spreadsheets import as_text_cells
+from lenite.analysis.export.safe_csv import as_text_cells
 
 FORMATS = ("table", "csv", "json")
 

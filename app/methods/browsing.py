@@ -10,7 +10,7 @@ class Browsing(Estimating):
         Port 0 takes any free port. With `read_only`, nobody can correct a token or estimate again.
         `browser` opens the page, where there is a screen.
         """
-        from lenite.dashboard.serving import serve
+        from lenite.dashboard.server import serve
         from lenite.dashboard.study import Served
 
         serve(Served(self._access, None if read_only else self.estimate), port, browser=browser)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from lenite.analysis.conditions import Where
+from lenite.analysis.groups.conditions import Where
 from lenite.methods.base import PathLike
 from lenite.methods.estimating import Estimating
 from lenite.methods.preparing import Preparing
@@ -27,12 +27,12 @@ class Comparing(Estimating):
         `control`, such as "tempo", the figures come from a mixed-effects model that holds it equal.
         """
         if not control:
-            from lenite.analysis.comparison import compare_groups
+            from lenite.analysis.groups.comparison import compare_groups
 
             self._catch_up()
             with self._reading() as db:
                 return compare_groups(db, by, where=where, versus=versus)
-        from lenite.analysis.controls import compare_controlled
+        from lenite.analysis.groups.controls import compare_controlled
 
         self._current_rates()
         with self._reading() as db:
@@ -44,7 +44,7 @@ class Comparing(Estimating):
 
         The work is done on a copy beside the study, which keeps its own rules and estimate.
         """
-        from lenite.analysis.held_out import hold_out, side_by_side
+        from lenite.analysis.em.held_out import hold_out, side_by_side
         from lenite.ingest.rule_files import load_rules
 
         if not rules:
@@ -69,7 +69,7 @@ class Comparing(Estimating):
 
     def export_sites(self, out: PathLike) -> int:
         """Write one row for each site, with its speaker's attributes, as .csv or .parquet. Returns how many."""
-        from lenite.analysis.site_export import check_destination, write_sites
+        from lenite.analysis.export.sites import check_destination, write_sites
 
         path = Path(out).expanduser()
         check_destination(path)

@@ -47,7 +47,7 @@ class Discovering(Estimating):
     def _new_rules(self, by: str | None, sample: int | None) -> pl.DataFrame:
         from lenite.analysis.discovery.changes import with_changes
         from lenite.analysis.discovery.discoveries import discover, speaker_groups, store_discoveries
-        from lenite.analysis.discovery.sampling import draw
+        from lenite.analysis.discovery.sample import draw
 
         rule_set_id, rules = self._choose_rules()
         with self._reading() as db:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from lenite.analysis.conditions import Where
-from lenite.analysis.evidence import Evidence
+from lenite.analysis.em.collapse import Evidence
+from lenite.analysis.groups.conditions import Where
 from lenite.analysis.rates import BaseForms, Settings, is_current, rates, study_settings
 from lenite.methods.base import PathLike
 from lenite.methods.preparing import Preparing
@@ -29,7 +29,7 @@ class Estimating(Preparing):
         are weighed by the sound. A word's `base_forms` are "equal" in probability, or "learned". An option
         left out keeps the study's last choice: at first, "soft" and "equal".
         """
-        from lenite.analysis.estimates import make_estimate, store_estimate
+        from lenite.analysis.em.estimate import make_estimate, store_estimate
 
         if evidence not in (None, "hard", "soft"):
             raise StudyError(f'"{evidence}" is no kind of evidence. Choose hard or soft.')

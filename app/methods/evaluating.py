@@ -18,7 +18,7 @@ from lenite.schema.statements import query, registered, scalar
 from lenite.schema.stores.rule_sets import rules_in_use, use_rules
 
 if TYPE_CHECKING:
-    from lenite.analysis.evaluation.pairing import Pairing
+    from lenite.analysis.evaluation.pairs import Pairing
     from lenite.ingesting.options import Options
 
 SHOWN = 10
@@ -41,7 +41,9 @@ class Evaluating(Ingesting):
         The gold may be in any format that `ingest` reads, and the tiers and the alphabet are named as there.
         `plot` is an SVG file to write, of the study's rates against the transcribers'.
         """
-        from lenite.analysis.evaluation import pairing, scoring, sides
+        from lenite.analysis.evaluation import pairs as pairing
+        from lenite.analysis.evaluation import scores as scoring
+        from lenite.analysis.evaluation import sides
         from lenite.ingesting.options import Options
 
         if plot is not None and Path(plot).suffix.lower() != ".svg":

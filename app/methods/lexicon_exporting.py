@@ -7,9 +7,9 @@ from typing import Literal
 
 import polars as pl
 
-from lenite.analysis.conditions import Where
-from lenite.analysis.lexicon_export import FORMATS, as_lines, prune, weigh
-from lenite.analysis.weights import Weights, lexicon_weights
+from lenite.analysis.export.lexicon import FORMATS, as_lines, prune, weigh
+from lenite.analysis.export.lexicon_weights import Weights, lexicon_weights
+from lenite.analysis.groups.conditions import Where
 from lenite.methods.base import PathLike
 from lenite.methods.estimating import Estimating
 from lenite.methods.preparing import WORDS_SHOWN

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Collection
 
-from lenite.analysis.match_store import match_tokens
+from lenite.analysis.matching.stored_matches import match_tokens
 from lenite.methods.base import PathLike, StudyFile
 from lenite.rules import RuleSet
 from lenite.running.deriving import expansions

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from lenite.analysis.textgrid_text import textgrid_text
-from lenite.analysis.tiers import recording_tiers
+from lenite.analysis.export.textgrid import textgrid_text
+from lenite.analysis.export.tiers import recording_tiers
 from lenite.methods.base import PathLike
 from lenite.methods.estimating import Estimating
 from lenite.schema.errors import InputError

@@ -6,11 +6,11 @@ import polars as pl
 import streamlit as st
 
 from lenite.analysis.browsing import contents
-from lenite.analysis.browsing.wording import describe_rule
-from lenite.analysis.comparison import compare_groups
-from lenite.analysis.contrasts import MOST_GROUPS_PAIRED
-from lenite.analysis.controls import compare_controlled
-from lenite.analysis.findings import summarise
+from lenite.analysis.browsing.rule_findings import describe_rule
+from lenite.analysis.groups.comparison import compare_groups
+from lenite.analysis.groups.contrasts import MOST_GROUPS_PAIRED
+from lenite.analysis.groups.controls import compare_controlled
+from lenite.analysis.groups.findings import summarise
 from lenite.analysis.rates import rates
 from lenite.dashboard import address, choices
 from lenite.dashboard.charts import rates as charts

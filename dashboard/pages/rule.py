@@ -6,8 +6,8 @@ import polars as pl
 import streamlit as st
 
 from lenite.analysis.browsing.sites import Selection, rule_words, selected_sites
-from lenite.analysis.conditions import parse_conditions
 from lenite.analysis.discovery.trees import context_tree
+from lenite.analysis.groups.conditions import parse_conditions
 from lenite.analysis.rates import rates
 from lenite.dashboard import address, choices, phones
 from lenite.dashboard.charts.figure import show_chart

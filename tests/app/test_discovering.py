@@ -4,7 +4,7 @@ import pytest
 from corpora import DEMO
 
 from lenite import LeniteError, Study
-from lenite.analysis.discovery.sampling import draw
+from lenite.analysis.discovery.sample import draw
 from lenite.methods.discovering import _heard_again
 
 

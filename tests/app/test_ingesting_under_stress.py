@@ -24,7 +24,7 @@ def processes():
     """Forked from a process that has done the imports, so that a kill lands in the work."""
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(
-        ["lenite.ingesting.passes", "lenite.analysis.estimates", "pyarrow", "pandas"]
+        ["lenite.ingesting.passes", "lenite.analysis.em.estimate", "pyarrow", "pandas"]
     )
     return context
 

@@ -10,6 +10,7 @@ from textgrids import textgrid, tiers_of, write_files
 from lenite.analysis.browsing import contents
 from lenite.analysis.browsing.agreement import listener_agreement
 from lenite.analysis.browsing.lattice import build_lattice
+from lenite.analysis.browsing.rule_findings import describe_rule
 from lenite.analysis.browsing.sites import (
     Selection,
     judgements,
@@ -19,7 +20,6 @@ from lenite.analysis.browsing.sites import (
 )
 from lenite.analysis.browsing.token_view import token_view
 from lenite.analysis.browsing.trial import speech_for_trials, try_rules
-from lenite.analysis.browsing.wording import describe_rule
 from lenite.analysis.browsing.words import word_view
 from lenite.rules import RuleError
 from lenite.schema.batches import as_batch

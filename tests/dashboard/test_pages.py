@@ -13,7 +13,7 @@ from streamlit.testing.v1 import AppTest
 from lenite import Study
 from lenite.dashboard.charts import figure
 from lenite.dashboard.pages.main import PAGES
-from lenite.dashboard.serving import SCRIPT
+from lenite.dashboard.server import SCRIPT
 from lenite.dashboard.study import Served, open_study
 
 FLAP, STOP = "bcl b ah dx axr", "bcl b ah tcl t axr"

@@ -1,0 +1,133 @@
+"""The estimate that a study keeps: made with the file open to read, then stored in a moment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from lenite.analysis.arrays import offer_columns
+from lenite.analysis.em.collapse import Cells, arrange_cells, collect_evidence, statement
+from lenite.analysis.em.fit import Fit, set_priors
+from lenite.analysis.em.word_rates import train
+from lenite.analysis.groups.attributes import sheet_attributes
+from lenite.analysis.groups.axes import EVERYONE, build_grouping
+from lenite.analysis.groups.breakdown import FOR_COMPARISONS, Breakdown, break_down
+from lenite.analysis.rates import Settings, public_columns
+from lenite.schema.migrations import now
+from lenite.schema.statements import Connection, query, registered, run_script, scalar
+
+MOST_STORED_GROUPS = 4
+
+_LEARNED_FORMS = """
+    SELECT word_id, source_id, phones, weight AS probability FROM em_learned JOIN base_form USING (base_form_id)"""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    settings: Settings
+    revision: int
+    converged: bool
+    tokens: int
+    rates: pl.DataFrame
+    probabilities: pl.DataFrame
+    iterations: pl.DataFrame
+    surface_counts: pl.DataFrame
+    base_forms: pl.DataFrame
+
+
+def make_estimate(db: Connection, settings: Settings) -> Estimate:
+    collect_evidence(db, settings.rule_set_id, settings.evidence)
+    if settings.base_forms == "learned":
+        forms = train(db, base_forms=True, per_word=False).forms
+        collect_evidence(db, settings.rule_set_id, settings.evidence, forms=forms)
+    cells = arrange_cells(db)
+    everyone = break_down(db, settings.rule_set_id, cells, EVERYONE)
+    surface_counts = _surface_counts(db, cells, everyone.fit)
+    probabilities = [_stored_rows(everyone, None)]
+    if name := _likeliest_breakdown(db):
+        grouping = build_grouping(db, name)
+        start = dict(zip(cells.parameters["rule_id"], everyone.fit.p, strict=True))
+        groups = break_down(db, settings.rule_set_id, arrange_cells(db, grouping), grouping, start)
+        probabilities.append(_stored_rows(groups, name))
+    return Estimate(
+        settings,
+        _revision_seen(db, settings.rule_set_id),
+        bool(everyone.fit.converged.all()),
+        round(everyone.fit.counts.tokens.sum()),
+        public_columns(everyone.rows),
+        pl.concat(probabilities),
+        _iterations(cells, everyone),
+        surface_counts,
+        query(db, _LEARNED_FORMS),
+    )
+
+
+def store_estimate(db: Connection, estimate: Estimate) -> None:
+    with registered(
+        db,
+        new_iterations=estimate.iterations,
+        new_probabilities=estimate.probabilities,
+        new_surface_counts=estimate.surface_counts,
+        new_base_forms=estimate.base_forms,
+    ):
+        run_script(
+            db,
+            statement("store_estimate"),
+            estimate_id=scalar(db, "SELECT coalesce(max(estimate_id), 0) + 1 FROM estimate"),
+            revision=estimate.revision,
+            now=now(),
+            converged=estimate.converged,
+            tokens=estimate.tokens,
+            **estimate.settings._asdict(),
+        )
+
+
+def _revision_seen(db: Connection, rule_set_id: int) -> int:
+    """If another process has just added tokens that cannot yet be counted, the estimate is already out of date."""
+    revision, unexpanded = db.execute(
+        "SELECT revision, tokens_expanded < tokens_stored FROM study"
+    ).fetchall()[0]
+    unmatched = len(query(db, statement("unmatched_runs"), rule_set_id=rule_set_id)) > 0
+    return int(revision - (unexpanded or unmatched))
+
+
+def _likeliest_breakdown(db: Connection) -> str | None:
+    """One breakdown is worked out ahead, while the evidence is at hand: by sex, or else the coarsest."""
+    rows = db.execute(
+        "SELECT attribute FROM speaker_attribute SEMI JOIN utterance USING (speaker_id) GROUP BY attribute "
+        "HAVING count(DISTINCT value) BETWEEN 2 AND ? "
+        "ORDER BY attribute NOT IN ('sex', 'gender'), count(DISTINCT value), attribute",
+        [MOST_STORED_GROUPS],
+    ).fetchall()
+    names = sheet_attributes(db)
+    return next((name for (name,) in rows if name in names), None)
+
+
+def _stored_rows(breakdown: Breakdown, attribute: str | None) -> pl.DataFrame:
+    return breakdown.rows.select(
+        *("rule_id", "probability", "low", "high", "sites", "speakers", "note", *FOR_COMPARISONS),
+        attribute=pl.lit(attribute, pl.String),
+        value=breakdown.rows[attribute] if attribute else pl.lit(None, pl.String),
+    )
+
+
+def _iterations(cells: Cells, everyone: Breakdown) -> pl.DataFrame:
+    passes = [
+        cells.parameters.select("rule_id").with_columns(
+            iteration=number, probability=pl.Series(p), log_likelihood=likelihood
+        )
+        for number, (p, likelihood) in enumerate(everyone.fit.history, 1)
+    ]
+    return pl.concat(passes).join(everyone.rows.drop_nulls("probability"), on="rule_id", how="semi")
+
+
+def _surface_counts(db: Connection, cells: Cells, fit: Fit) -> pl.DataFrame:
+    db.execute(
+        "CREATE OR REPLACE TEMP TABLE em_variant_count AS "
+        "SELECT variant_id, count(*)::DOUBLE AS tokens FROM em_certain_token GROUP BY ALL"
+    )
+    set_priors(db, cells, fit.p, np.ones(len(cells.groups), dtype=bool))
+    for first, end in cells.spans:
+        run_script(db, statement("variant_counts"), first=first, end=end)
+    offer_columns(db, "em_rule_rate", rule_id=cells.parameters["rule_id"].to_numpy(), p=fit.p)
+    return query(db, statement("surface_counts"))

@@ -1,0 +1,73 @@
+"""The view `sites` with the speakers' attributes, written a batch at a time as CSV or Parquet."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+from lenite.analysis.em.posteriors import sites_in_batches
+from lenite.analysis.export.safe_csv import as_text_cells
+from lenite.analysis.groups.attributes import load_attribute, sheet_attributes
+from lenite.schema.errors import StudyError
+from lenite.schema.statements import Connection
+
+_PLAIN_NUMBER = r"^-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?$"
+
+
+def check_destination(out: Path) -> None:
+    if out.is_dir() or out.suffix.lower() not in (".csv", ".parquet"):
+        raise StudyError(f"Cannot write sites to {out}. Name a file that ends in .csv or .parquet.")
+
+
+def write_sites(db: Connection, out: Path) -> int:
+    """Returns the number of rows. The file appears whole or not at all."""
+    write = _write_parquet if out.suffix.lower() == ".parquet" else _write_csv
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=out.parent, prefix=".lenite-") as folder:
+            draft = Path(folder, out.name)
+            rows = sum(write(_tidy_batches(db), draft))
+            draft.replace(out)
+    except OSError as error:
+        raise StudyError(f"Cannot write {out}: {error.strerror or error}. Name another place.") from error
+    return rows
+
+
+def _tidy_batches(db: Connection) -> Iterator[pl.DataFrame]:
+    speakers = load_attribute(db, "speaker").values.rename({"value": "speaker"})
+    for place, name in enumerate(sheet_attributes(db)):
+        values = load_attribute(db, name).values
+        if values["value"].str.contains(_PLAIN_NUMBER).all():
+            whole = not values["value"].str.contains(".", literal=True).any()
+            values = values.cast({"value": pl.Int64 if whole else pl.Float64})
+        speakers = speakers.join(values.rename({"value": f"attribute{place}"}), on="key", how="left")
+    for batch in sites_in_batches(db):
+        batch = batch.with_columns(pl.col(pl.Float64).round(6))
+        batch.insert_column(
+            batch.get_column_index("probability"), (batch["probability"] > 0.5).cast(pl.Int8).alias("applied")
+        )
+        names = {
+            f"attribute{place}": f"sheet_{name}" if name in batch.columns else name
+            for place, name in enumerate(sheet_attributes(db))
+        }
+        yield batch.join(speakers.drop("key"), on="speaker", how="left", maintain_order="left").rename(names)
+
+
+def _write_csv(batches: Iterator[pl.DataFrame], path: Path) -> Iterator[int]:
+    with path.open("wb") as file:
+        for number, batch in enumerate(batches):
+            file.write(as_text_cells(batch).write_csv(include_header=number == 0).encode())
+            yield len(batch)
+
+
+def _write_parquet(batches: Iterator[pl.DataFrame], path: Path) -> Iterator[int]:
+    from pyarrow.parquet import ParquetWriter
+
+    first = next(batches).to_arrow()
+    with ParquetWriter(path, first.schema) as writer:
+        writer.write_table(first)
+        yield len(first)
+        for batch in batches:
+            writer.write_table(batch.to_arrow())
+            yield len(batch)

@@ -1,0 +1,1 @@
+"""Rates for groups of speakers, and whether they differ."""

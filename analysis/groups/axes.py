@@ -1,0 +1,123 @@
+"""--by and --where as small tables of numbers, which give each token a group and each site a level."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from lenite.analysis.arrays import offer_columns
+from lenite.analysis.groups.attributes import Attribute, Scope, attribute_names, load_attribute
+from lenite.analysis.groups.bins import labelled
+from lenite.analysis.groups.conditions import Condition, Where, parse_conditions, passing
+from lenite.schema.errors import StudyError
+from lenite.schema.statements import Connection
+
+MOST_COMBINATIONS = 2**40
+SITE_SCOPES: tuple[Scope, ...] = ("before", "after")
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One attribute of --by. A group's code is the sum of each axis's rank times its stride."""
+
+    name: str
+    scope: Scope
+    labels: pl.Series
+    stride: int
+
+
+@dataclass(frozen=True)
+class Grouping:
+    axes: tuple[Axis, ...]
+    codes: dict[Scope, pl.DataFrame]
+    """For each scope in play, the `key` of whatever passes the conditions, and its part of the `code`."""
+
+    filtered: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return [axis.name for axis in self.axes]
+
+    def label_columns(self, codes: pl.Series) -> list[pl.Series]:
+        return [
+            axis.labels.gather(codes // axis.stride % len(axis.labels)).alias(axis.name) for axis in self.axes
+        ]
+
+
+EVERYONE = Grouping((), {})
+
+
+def build_grouping(db: Connection, by: str | Sequence[str] = (), where: Where = None) -> Grouping:
+    conditions: defaultdict[str, list[Condition]] = defaultdict(list)
+    attributes: dict[str, Attribute] = {}
+    for condition in parse_conditions(where):
+        attribute = load_attribute(db, condition.attribute)
+        attributes[attribute.name] = attribute
+        conditions[attribute.name].append(condition)
+    codes: dict[Scope, pl.DataFrame] = {}
+    for name, attribute in attributes.items():
+        kept = attribute.values.filter(passing(attribute, conditions[name]))
+        _combine(codes, attribute.scope, kept.select("key", code=pl.lit(0, pl.Int64)))
+
+    axes: list[Axis] = []
+    stride = 1
+    for typed in reversed([by] if isinstance(by, str) else by):
+        attribute, bins = _with_bins(db, typed)
+        if attribute.name in (axis.name for axis in axes):
+            raise StudyError(f"--by names {attribute.name} twice. Name each attribute once.")
+        if attribute.scope in codes:  # so that thirds are thirds of what is left
+            attribute = attribute._replace(
+                values=attribute.values.join(codes[attribute.scope], on="key", how="semi")
+            )
+        ranked = labelled(attribute, bins)
+        labels = ranked.unique("rank").sort("rank")["label"]
+        _combine(codes, attribute.scope, ranked.select("key", code=pl.col("rank").cast(pl.Int64) * stride))
+        axes.insert(0, Axis(attribute.name, attribute.scope, labels, stride))
+        stride *= max(len(labels), 1)
+        if stride > MOST_COMBINATIONS:
+            raise StudyError("These attributes cross into too many groups. Name fewer with --by.")
+    return Grouping(tuple(axes), codes, bool(conditions))
+
+
+def _with_bins(db: Connection, typed: str) -> tuple[Attribute, str | None]:
+    name, colon, bins = typed.rpartition(":")
+    if colon and typed not in attribute_names(db):
+        return load_attribute(db, name), bins.strip()
+    return load_attribute(db, typed), None
+
+
+def _combine(codes: dict[Scope, pl.DataFrame], scope: Scope, more: pl.DataFrame) -> None:
+    if scope in codes:
+        more = codes[scope].join(more, on="key").select("key", code=pl.col("code") + pl.col("code_right"))
+    codes[scope] = more
+
+
+def token_group_sql(db: Connection, grouping: Grouping, tokens: str) -> dict[str, str]:
+    """An expression for the group of a row of the table `tokens`, and the joins that it needs."""
+    scopes = [scope for scope in grouping.codes if scope not in SITE_SCOPES]
+    for scope in scopes:
+        table = grouping.codes[scope]
+        offer_columns(db, f"em_{scope}_code", key=table["key"].to_numpy(), code=table["code"].to_numpy())
+    return {
+        "group": "(" + " + ".join(["0", *(f"em_{scope}_code.code" for scope in scopes)]) + ")",
+        "group_joins": " ".join(f"JOIN em_{s}_code ON em_{s}_code.key = {tokens}.{s}_id" for s in scopes),
+    }
+
+
+def site_level_sql(db: Connection, grouping: Grouping) -> dict[str, str]:
+    """The same for the level of a tag. Sites that fail a condition share the level -1."""
+    scopes = [scope for scope in SITE_SCOPES if scope in grouping.codes]
+    joins = ["JOIN base_form USING (base_form_id) JOIN em_setting USING (setting_id)"] if scopes else []
+    for scope in scopes:
+        db.execute(
+            f"CREATE OR REPLACE TEMP TABLE em_{scope}_code AS "
+            "SELECT unnest(?::VARCHAR[]) AS key, unnest(?::BIGINT[]) AS code",
+            [column.to_list() for column in grouping.codes[scope].select("key", "code")],
+        )
+        step = -1 if scope == "before" else 1
+        joins.append(
+            f"LEFT JOIN em_{scope}_code ON em_{scope}_code.key = phone_beside(phones, place, {step}, edge_{scope})"
+        )
+    level = " + ".join(["0", *(f"em_{scope}_code.code" for scope in scopes)])
+    return {"level": f"coalesce({level}, -1)", "level_joins": " ".join(joins)}

@@ -1,0 +1,147 @@
+"""Each group's own EM, as the rows of `lenite rates`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from lenite.analysis.arrays import Floats
+from lenite.analysis.em.collapse import Cells, statement
+from lenite.analysis.em.fit import Fit, run_em
+from lenite.analysis.groups.axes import SITE_SCOPES, Grouping
+from lenite.analysis.groups.shrinkage import pooled_rates
+from lenite.analysis.intervals.information import load_terms
+from lenite.analysis.intervals.sampling_error import LEAST_SITES, Uncertainty, interval, measure_uncertainty
+from lenite.analysis.intervals.wilson import wilson
+from lenite.analysis.notes import joined_notes
+from lenite.schema.statements import Connection, query
+
+FEW_SPEAKERS, FEW_SITES, FEW_WORDS = 8, 30, 5
+LEAST_POOLED = 3
+DECIMALS = 6
+FOR_COMPARISONS = ("variance", "effective_sites", "freedom")
+
+_FIGURES = {
+    **{"rule_id": pl.Int32, "code": pl.Int64, "parameter": pl.Int64},
+    **dict.fromkeys(("probability", "low", "high", *FOR_COMPARISONS), pl.Float64),
+    **{"sites": pl.Int64, "speakers": pl.Int64, "note": pl.String},
+}
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    rows: pl.DataFrame
+    """The columns of `rates`, then `rule_id`, the group's `code`, `parameter`, which indexes the rest, and more."""
+
+    fit: Fit
+    doubt: Uncertainty | None
+    """None when no token has a site."""
+
+
+def break_down(
+    db: Connection, rule_set_id: int, cells: Cells, grouping: Grouping, start: dict[int, float] | None = None
+) -> Breakdown:
+    """`start` has each rule's probability among all speakers, which saves a few passes."""
+    rules = query(db, statement("rule_notes"), rule_set_id=rule_set_id)
+    terms = load_terms(db, cells)
+    guess = None
+    if start:
+        guess = cells.parameters["rule_id"].replace_strict(start, default=0.5).to_numpy().clip(0.01, 0.99)
+    fit = run_em(db, cells, terms, guess)
+    doubt = measure_uncertainty(db, cells, terms, fit) if len(fit.p) else None
+    figures = _figures(cells, grouping, fit, doubt, rules) if doubt else pl.DataFrame(schema=_FIGURES)
+    return Breakdown(_table(figures, cells, grouping, rules), fit, doubt)
+
+
+def _figures(
+    cells: Cells, grouping: Grouping, fit: Fit, doubt: Uncertainty, rules: pl.DataFrame
+) -> pl.DataFrame:
+    sites = fit.counts.sites
+    p = np.where(np.minimum(fit.p, 1 - fit.p) * sites < 1e-3, fit.p.round(), fit.p)
+    low, high = interval(p, doubt)
+    variance = np.maximum(doubt.speaker_variance, doubt.site_variance)
+    names = cells.parameters["rule_id"].replace_strict(rules["rule_id"], rules["rule"])
+    frame = cells.parameters.with_columns(
+        code=pl.col("group_id") + pl.col("level"),
+        parameter=np.arange(len(p)),
+        probability=p,
+        low=low,
+        high=high,
+        sites=sites,
+        plain_sites=doubt.plain_sites,
+        speakers=doubt.speakers,
+        variance=variance,
+        effective_sites=doubt.centre * (1 - doubt.centre) / variance,
+        freedom=doubt.freedom,
+        hidden=doubt.hidden,
+        twin=names.gather(pl.Series(doubt.twin).replace(-1, None)),
+        converged=fit.converged[cells.owner],
+    ).filter(pl.col("level") >= 0, pl.col("sites") >= LEAST_SITES)
+    if "speaker" in grouping.names and len(frame):
+        frame, of_speakers = _pool_speakers(frame, grouping), pl.col("pooling")
+    else:
+        alone = pl.col("speakers") < 2
+        frame = frame.with_columns(pl.when(~alone).then(pl.col("low", "high")))
+        few = (pl.col("speakers") < FEW_SPEAKERS) | (pl.col("freedom") + 1 < FEW_SPEAKERS / 2)
+        of_speakers = (
+            pl.when(alone).then(pl.lit("one speaker: no interval")).when(few).then(pl.lit("few speakers"))
+        )
+    narrow = (
+        [] if "word" in grouping.names else rules.filter(pl.col("words") < FEW_WORDS)["rule_id"].to_list()
+    )
+    notes = [
+        of_speakers,
+        pl.when(pl.col("sites").round() < FEW_SITES).then(pl.lit("few sites")),
+        pl.when(pl.col("rule_id").is_in(narrow)).then(pl.lit("few words")),
+        "cannot be told apart from " + pl.col("twin"),
+        pl.when(~pl.col("converged")).then(pl.lit("did not converge")),
+    ]
+    return frame.with_columns(
+        pl.when(~pl.col("hidden")).then(pl.col("probability", "low", "high").round(DECIMALS)),
+        sites=(pl.col("sites") + 0.5 + 1e-6).floor(),
+        note=pl.when("hidden").then(pl.lit("not observable")).otherwise(joined_notes(*notes)),
+    ).select(pl.col(name).cast(kind) for name, kind in _FIGURES.items())
+
+
+def _pool_speakers(frame: pl.DataFrame, grouping: Grouping) -> pl.DataFrame:
+    """Speakers are pooled within each rule and each group of the other attributes."""
+    others = [labels for labels in grouping.label_columns(frame["code"]) if labels.name != "speaker"]
+    pools = frame.select("rule_id", "hidden", *(c.alias(f"label{i}") for i, c in enumerate(others)))
+    members = (
+        pools.with_row_index()
+        .group_by(pools.columns)
+        .agg("index")
+        .filter(pl.col("index").list.len() >= LEAST_POOLED)
+    )
+    p, sites = frame["probability"].to_numpy(), frame["plain_sites"].to_numpy()
+    figures: Floats = np.stack([p, *wilson(p, sites)])
+    pooled = np.zeros(len(p), dtype=bool)
+    for rows in members["index"].to_list():
+        figures[:, rows], pooled[rows] = pooled_rates(p[rows], sites[rows]), True
+    pooling = pl.when(pl.Series(pooled)).then(pl.lit("partially pooled"))
+    return frame.with_columns(probability=figures[0], low=figures[1], high=figures[2], pooling=pooling)
+
+
+def _table(figures: pl.DataFrame, cells: Cells, grouping: Grouping, rules: pl.DataFrame) -> pl.DataFrame:
+    """Every rule gets a row in every group, except by word or phone, where most rules have no site."""
+    if any(axis.scope in ("word", *SITE_SCOPES) for axis in grouping.axes):
+        rows = figures.join(rules, on="rule_id")
+    else:
+        groups = pl.DataFrame({"code": cells.groups if grouping.axes else [0]}, schema={"code": pl.Int64})
+        rows = rules.join(groups, how="cross").join(figures, on=["rule_id", "code"], how="left")
+    rows = rows.sort("rule_id", "code")
+    absent = pl.when("unobservable").then(pl.lit("not observable")).otherwise(pl.lit("no sites"))
+    unvalidated = pl.when(pl.col("unvalidated") & pl.col("probability").is_not_null()).then(
+        pl.lit("not validated")
+    )
+    return rows.select(
+        "rule",
+        *grouping.label_columns(rows["code"]),
+        *("probability", "low", "high"),
+        pl.col("sites", "speakers").fill_null(0),
+        pl.when(pl.col("parameter").is_null())
+        .then(absent)
+        .otherwise(joined_notes(unvalidated, pl.col("note")))
+        .alias("note"),
+        *("rule_id", "code", "parameter", *FOR_COMPARISONS),
+    )

@@ -1,0 +1,89 @@
+"""Whether two groups' rates differ, with the speaker as the unit."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+from scipy.special import stdtr, stdtrit
+
+from lenite.analysis.arrays import Floats, ratio
+from lenite.analysis.groups.axes import Grouping, build_grouping
+from lenite.analysis.groups.conditions import Where
+from lenite.analysis.groups.contrasts import holm, pair_groups
+from lenite.analysis.intervals.wilson import wilson
+from lenite.analysis.rates import fit_groups, stored_rows
+from lenite.schema.errors import StudyError
+from lenite.schema.statements import Connection
+
+if TYPE_CHECKING:
+    from lenite.analysis.intervals.sampling_error import Uncertainty
+
+
+def compare_groups(
+    db: Connection, by: str, *, where: Where = None, versus: str | None = None
+) -> pl.DataFrame:
+    """Columns rule, group, versus, difference (group less versus), low, high, p_value (by Holm) and note."""
+    return differences(db, by, where, versus)[0].select(
+        "rule", "group", "versus", "difference", "low", "high", "p_value", "note"
+    )
+
+
+def differences(db: Connection, by: str, where: Where, versus: str | None) -> tuple[pl.DataFrame, Grouping]:
+    grouping = build_grouping(db, by, where)
+    if grouping.names == ["speaker"]:
+        raise StudyError(
+            "A comparison needs several speakers in each group. See `lenite rates --by speaker`."
+        )
+    groups, doubt = (None if where else stored_rows(db, by)), None
+    if groups is None:
+        fitted = fit_groups(db, grouping)
+        groups, doubt = fitted.rows, fitted.doubt
+    shared = doubt if grouping.axes[0].scope != "speaker" else None
+    return with_differences(pair_groups(groups, grouping.names[0], versus), shared), grouping
+
+
+def with_differences(pairs: pl.DataFrame, shared: "Uncertainty | None") -> pl.DataFrame:
+    """Test each of `pair_groups`. `shared` is their fit's uncertainty, where a speaker can be in both groups."""
+    pairs = pairs.with_row_index("pair")
+    testable = pairs.drop_nulls(["low", "low_versus"])
+    low, high, p_value = _newcombe(testable, shared)
+    tested = testable.select("pair", low=low, high=high, p_value=p_value)
+    pairs = pairs.drop("low", "high").join(tested, on="pair", how="left", maintain_order="left")
+    difference = (pl.col("probability") - pl.col("probability_versus")).round(6)
+    return pairs.with_columns(difference=difference, p_value=holm(pairs["p_value"]))
+
+
+def _newcombe(pairs: pl.DataFrame, shared: "Uncertainty | None") -> tuple[Floats, Floats, Floats]:
+    """Newcombe's interval from the two Wilson intervals. The p-value is the level at which it touches 0."""
+    p, variance, sites, freedom = (
+        pairs.select(name, f"{name}_versus").to_numpy().T.astype(float)
+        for name in ("probability", "variance", "effective_sites", "freedom")
+    )
+    degrees = ratio(variance.sum(axis=0) ** 2, (variance**2 / freedom).sum(axis=0), 1.0)
+    correlation = np.zeros(len(pairs))
+    if shared is not None and len(pairs):
+        one, other = pairs.select("parameter", "parameter_versus").to_numpy().T
+        apart = (shared.influence[:, one] - shared.influence[:, other]).power(2).sum(axis=0)
+        apart = np.maximum(apart, shared.site_variance[one] + shared.site_variance[other])
+        correlation = np.clip(
+            (variance.sum(axis=0) - apart) / (2 * np.sqrt(variance.prod(axis=0))), -1, 0.999
+        )
+        degrees = freedom.min(axis=0)
+
+    def bounds(t: Floats) -> tuple[Floats, Floats]:
+        low, high = wilson(p, sites, t)
+        down, up = p - low, high - p
+        below, above = (
+            np.sqrt(np.maximum(a**2 + b**2 - 2 * correlation * a * b, 0))
+            for a, b in ((down[0], up[1]), (up[0], down[1]))
+        )
+        return p[0] - p[1] - below, p[0] - p[1] + above
+
+    least, most = np.full(len(pairs), 1e-9), np.full(len(pairs), 1e6)
+    for _ in range(40):
+        middle = np.sqrt(least * most)
+        low, high = bounds(middle)
+        excludes = (low > 0) | (high < 0)
+        least, most = np.where(excludes, middle, least), np.where(excludes, most, middle)
+    low, high = bounds(stdtrit(degrees, 0.975))
+    return low.clip(-1, 1).round(6), high.clip(-1, 1).round(6), 2 * stdtr(degrees, -least)

@@ -1,0 +1,1 @@
+"""How far a rate may be from the truth."""

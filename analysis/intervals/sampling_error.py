@@ -1,0 +1,103 @@
+"""Standard errors and intervals, with the speaker as the unit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import stdtrit
+
+from lenite.analysis.arrays import Flags, Floats, Integers, ratio
+from lenite.analysis.em.collapse import Cells
+from lenite.analysis.em.fit import Fit
+from lenite.analysis.intervals.information import Terms, observed_blocks, scaled, speaker_moments
+from lenite.analysis.intervals.wilson import Z, wilson
+from lenite.schema.statements import Connection
+
+LEAST_SITES = 0.5
+"""Fewer expected sites than this are none."""
+
+NO_INFORMATION = 1e-7
+CONFOUNDED = 25
+"""Rules cannot be told apart when not knowing the others multiplies the variance of one by this much."""
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """One entry for each parameter."""
+
+    centre: Floats
+    """The rate, kept half a site away from 0 and 1, where variances would vanish."""
+
+    plain_sites: Floats
+    """How many independent sites, heard for certain, would say as much as these do."""
+
+    influence: csr_array
+    """Speakers by parameters: how far the rate moves without that speaker, by a one-step jackknife."""
+
+    speakers: Integers
+    freedom: Floats
+    hidden: Flags
+    """Whether the rule makes no difference to anything that was heard."""
+
+    twin: Integers
+    """The parameter that it cannot be told apart from, or -1."""
+
+    @property
+    def speaker_variance(self) -> Floats:
+        return np.asarray(self.influence.power(2).sum(axis=0))
+
+    @property
+    def site_variance(self) -> Floats:
+        return self.centre * (1 - self.centre) / self.plain_sites
+
+
+def measure_uncertainty(db: Connection, cells: Cells, terms: Terms, fit: Fit) -> Uncertainty:
+    sites, count = fit.counts.sites, len(fit.p)
+    margin = 0.5 / (sites + 1)
+    centre = np.clip(fit.p, margin, 1 - margin)
+    found = speaker_moments(db, cells, terms, centre)
+    inflation, hidden, twin = np.ones(count), np.zeros(count, dtype=bool), np.full(count, -1)
+    entries: list[tuple[Floats, Integers, Integers]] = []
+    for members, blocks in observed_blocks(found, centre, cells.owner, np.ones(count, dtype=bool)):
+        shares, axes = np.linalg.eigh(blocks)
+        inverse = (axes / np.clip(np.abs(shares), NO_INFORMATION / 100, 1)[:, None, :]) @ axes.transpose(
+            0, 2, 1
+        )
+        own = np.einsum("gii->gi", blocks)
+        inflation[members] = np.einsum("gii->gi", inverse)
+        hidden[members] = np.abs(own) < NO_INFORMATION
+        twin[members] = _twins(members, inverse, own * inflation[members] > CONFOUNDED)
+        size = members.shape[1]
+        entries.append((inverse.ravel(), np.repeat(members, size), np.tile(members, size).ravel()))
+    values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+
+    total = found.sites.sum(axis=0)
+    share = scaled(found.sites, columns=ratio(np.ones(count), total, 0.0))
+    scores = found.scores - scaled(share, columns=found.scores.sum(axis=0))
+    scale = ratio(np.ones(count), np.sqrt(total * centre * (1 - centre)), 0.0)
+    sensitivity = csr_array(
+        (values * scale[rows] * (scale * centre * (1 - centre))[columns], (rows, columns)),
+        shape=(count, count),
+    )
+    speakers = np.maximum(np.asarray((found.sites >= LEAST_SITES / 2).sum(axis=0)), 1)
+    leverage = share.copy()
+    leverage.data = share.data / np.maximum(1 - share.data, 0.01)
+    moved = scores @ sensitivity
+    influence = scaled(csr_array(moved + moved.multiply(leverage)), columns=np.sqrt(1 - 1 / speakers))
+    effective_speakers = ratio(np.ones(count), share.power(2).sum(axis=0), 1.0)
+    freedom = np.maximum(effective_speakers - 1, 1)
+    return Uncertainty(
+        centre, np.maximum(sites, 1e-9) / inflation, influence, speakers, freedom, hidden, twin
+    )
+
+
+def _twins(members: Integers, inverse: Floats, confounded: Flags) -> Integers:
+    spread = np.sqrt(np.einsum("gii->gi", inverse))
+    likeness = np.abs(inverse) / spread[:, None, :] * (1 - np.eye(members.shape[1]))
+    return np.where(confounded, np.take_along_axis(members, likeness.argmax(axis=2), axis=1), -1)
+
+
+def interval(p: Floats, doubt: Uncertainty) -> tuple[Floats, Floats]:
+    """Wilson's interval, on as many independent sites as give the wider of the two margins of error."""
+    by_speaker = doubt.speaker_variance * (stdtrit(doubt.freedom, 0.975) / Z) ** 2
+    return wilson(p, doubt.centre * (1 - doubt.centre) / np.maximum(by_speaker, doubt.site_variance))
