@@ -11,7 +11,7 @@ import numpy as np
 
 from lenite.align.repair import gaps
 from lenite.align.repair.gaps import Heard, Placement
-from lenite.align.search.word_graph import BASE, GAP, NO_BASE, WORD, Graph
+from lenite.align.search.graph import BASE, GAP, NO_BASE, WORD, Graph
 
 FURTHEST_SKIP = 1500  # words
 

@@ -13,9 +13,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from lenite.align.search import word_graph as graph
-from lenite.align.search.viterbi import best_path
-from lenite.align.search.word_graph import (
+from lenite.align.search import graph
+from lenite.align.search.graph import (
     COST,
     FAR,
     GAP,
@@ -27,6 +26,7 @@ from lenite.align.search.word_graph import (
     WORD,
     Graph,
 )
+from lenite.align.search.viterbi import best_path
 
 OPENING = 7.0  # the cost of a gap, besides its frames
 SKIPPING = 0.3  # for each word skipped

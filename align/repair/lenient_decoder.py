@@ -11,7 +11,7 @@ from lenite.align.repair import gaps, misfits
 from lenite.align.repair import mismatch as belonging
 from lenite.align.repair.gaps import Heard, Placement
 from lenite.align.repair.music import silence_music
-from lenite.align.search import word_graph as graph
+from lenite.align.search import graph
 from lenite.align.search.decoder import Decoded, Decoder, Lexicon, UnalignableError
 from lenite.rules import Form
 from lenite.rules.phones import SILENCE

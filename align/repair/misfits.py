@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from lenite.align.repair.gaps import Floats, Heard, Placement
-from lenite.align.search import word_graph as graph
+from lenite.align.search import graph
 from lenite.align.search.tokens import FRAME_MS
 from lenite.rules import Form
 from lenite.schema.records import Alignment, Seconds, Token

@@ -10,7 +10,7 @@ import numpy as np
 from lenite.align.repair import gaps
 from lenite.align.repair.gaps import Heard
 from lenite.align.search.decoder import UnalignableError
-from lenite.align.search.word_graph import BASE, Graph
+from lenite.align.search.graph import BASE, Graph
 
 CLEARLY_RIGHT = 0.2  # words whose frames cost less than this, in units of chance, are not tested
 FEWEST_WORDS = 3  # fewer fit anything, now and then

@@ -9,8 +9,8 @@ import numpy as np
 
 from lenite.align.limits import LONGEST_UTTERANCE
 from lenite.align.repair.gaps import Placement
+from lenite.align.search.graph import GAP
 from lenite.align.search.tokens import FRAME_MS
-from lenite.align.search.word_graph import GAP
 from lenite.schema.records import Utterance
 
 # In frames.

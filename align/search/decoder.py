@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from lenite.align.model.model_file import Settings
 from lenite.align.search import forward_backward as weighing
-from lenite.align.search import word_graph as graph
+from lenite.align.search import graph
 from lenite.align.search.durations import phone_table, with_optional_closures
 from lenite.align.search.tokens import Unit, as_tokens
 from lenite.align.search.variant_scores import Rescorer

@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from lenite.align.search.word_graph import COST, FAR, JUNCTION, NEAR, PHONE, Graph
+from lenite.align.search.graph import COST, FAR, JUNCTION, NEAR, PHONE, Graph
 
 _STAYED, _FROM_NEAR, _FROM_FAR = range(3)
 

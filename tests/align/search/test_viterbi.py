@@ -3,8 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
+from lenite.align.search.graph import COST, FAR, JUNCTION, NEAR, PHONE, WORD, utterance_graph, word_graph
 from lenite.align.search.viterbi import best_path
-from lenite.align.search.word_graph import COST, FAR, JUNCTION, NEAR, PHONE, WORD, utterance_graph, word_graph
 
 COLUMNS = {phone: column for column, phone in enumerate(["sil", "t", "d", "ax", "s"])}
 WORDS = [[("t", "ax"), ("d",), ("s", "#", "t")], [("ax",), ("s",)]]
