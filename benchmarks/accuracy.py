@@ -1,7 +1,7 @@
 """Agreement with TIMIT's transcribers, each speaker aligned by models that were trained without that speaker.
 
 python scripts/train_models.py $LENITE_DATA WORK
-python benchmarks/accuracy.py $LENITE_DATA/timit WORK SCORER [--plot docs/figure7.svg]
+python benchmarks/accuracy.py $LENITE_DATA/timit WORK SCORER [--plot docs/images/figure7.svg]
 
 SCORER is score_sites.py, which shares no code with lenite. It needs praatio; the first row needs pocketsphinx.
 """

@@ -41,7 +41,7 @@ LARGE = Architecture(wav2vec2_layers=(2, 4, 5))
 PAPERS = Architecture("mlp", width=512)
 TEACHERS = ("wav2vec2", "whisper", "spectra")
 PRETRAINING_STEPS = 1800
-CREDIT = "TIMIT sample (LDC), Mini LibriSpeech and the Speech Accent Archive; see docs/model-card.md"
+CREDIT = "TIMIT sample (LDC), Mini LibriSpeech and the Speech Accent Archive; see docs/reference/models.md"
 
 log = logging.getLogger("lenite")
 

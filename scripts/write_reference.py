@@ -14,7 +14,7 @@ import click
 from lenite import Study
 from lenite.cli import main
 
-DOCS = Path(__file__).parent.parent / "docs"
+DOCS = Path(__file__).parent.parent / "docs" / "reference"
 MARK = "<!-- The rest of this page is written by scripts/write_reference.py. -->\n"
 SHARED_OPTIONS = {"db", "wait", "memory_limit", "quiet"}
 VIEWS = (

@@ -9,7 +9,7 @@ from rule_examples import derive, forms
 from lenite import Study
 from lenite.rules import FEATURES, builtin_names, builtin_rules, parse_rules
 
-MANUAL = (Path(__file__).parents[2] / "docs/rules.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs/reference/rules.md").read_text(encoding="utf-8")
 
 
 def examples(name):
