@@ -10,7 +10,7 @@ import numpy as np
 
 from lenite.align import limits
 from lenite.align.audio.features import HOP
-from lenite.align.audio.sound_files import SAMPLE_RATE, Samples, probe_audio
+from lenite.align.audio.sound_files import FRAME_MS, SAMPLE_RATE, Samples, probe_audio
 from lenite.align.audio.tape import Tape
 from lenite.align.model.acoustic_model import Listener, load_model
 from lenite.align.repair import gaps
@@ -22,16 +22,11 @@ from lenite.align.repair.music import held_spectra, silence_held_spectra, silenc
 from lenite.align.repair.overlap import without_overlap
 from lenite.align.repair.utterance_cuts import cut
 from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
-from lenite.align.search.tokens import FRAME_MS
+from lenite.align.tuning import TUNING
 from lenite.rules import RuleSet
 from lenite.rules.phones import SILENCE
 from lenite.schema.errors import InputError
 from lenite.schema.records import AlignedRecording, Alignment, Problem, Recording, Seconds, Utterance
-
-_BLOCK, _CONTEXT = 448, 32  # frames of a long stretch that are heard at a time, and to each side of them
-_OVERRUN: Seconds = 1.0  # by which a turn may end after the sound without remark
-_LEAST_FOUND = 0.1  # of a long stretch's words, or of its sound
-_MOST_MISMATCHED = 0.6  # of the words in a recording's turns; past this, the others fit by chance
 
 
 class _Remark(NamedTuple):
@@ -95,7 +90,7 @@ class Aligner:
         with closing(Tape(audio, turns[0].channel)) as tape:
             for turn, following in pairwise([*turns, turns[-1]._replace(start=np.inf)]):
                 start, end = max(turn.start, 0.0), duration if turn.end is None else min(turn.end, duration)
-                if start >= end or (turn.end or 0) > duration + _OVERRUN:
+                if start >= end or (turn.end or 0) > duration + TUNING.turns.overrun:
                     yield _Remark(turn, "audio", _misplaced(turn, duration))
                 if start >= end:
                     continue
@@ -108,7 +103,7 @@ class Aligner:
                     yield _Remark(turn, error.problem.kind, error.problem.reason)
                     continue
                 turn = turn._replace(start=start, end=min(end, start + len(samples) / SAMPLE_RATE))
-                long = len(samples) > limits.LONGEST_UTTERANCE * SAMPLE_RATE
+                long = len(samples) > TUNING.limits.longest_utterance * SAMPLE_RATE
                 yield from (self._align_long if long else self._align_short)(turn, samples, lexicon)
 
     def _align_short(self, utterance: Utterance, samples: Samples, lexicon: Lexicon) -> Iterator[_Outcome]:
@@ -132,7 +127,10 @@ class Aligner:
         placed = place_words(heard, [self._decoder.word_graph(w, lexicon.get(w, ())) for w in whole.words])
         found = placed.spoken[:, 1] >= 0
         explained = heard.sounding[np.repeat(found, np.diff(placed.edges))].sum()
-        if found.sum() < _LEAST_FOUND * len(whole.words) and explained <= _LEAST_FOUND * heard.sounding.sum():
+        if (
+            found.sum() < TUNING.mismatch.least_found * len(whole.words)
+            and explained <= TUNING.mismatch.least_found * heard.sounding.sum()
+        ):
             yield _Remark(whole, "mismatch", str(MismatchError()))
             return
         del heard
@@ -163,9 +161,12 @@ class Aligner:
         scores = np.empty((frames, len(self._decoder.columns)), np.float32)
         heard = gaps.Heard(scores, np.empty(frames, np.float32), self._decoder.columns[SILENCE])
         held = np.empty(frames, np.bool_)
-        for start in range(0, frames, _BLOCK):
-            low, stop = max(start - _CONTEXT, 0), min(start + _BLOCK, frames)
-            block, inner = samples[low * HOP : (stop + _CONTEXT) * HOP], slice(start - low, stop - low)
+        for start in range(0, frames, TUNING.anchors.block):
+            low, stop = max(start - TUNING.anchors.context, 0), min(start + TUNING.anchors.block, frames)
+            block, inner = (
+                samples[low * HOP : (stop + TUNING.anchors.context) * HOP],
+                slice(start - low, stop - low),
+            )
             own, held[start:stop] = self._listener.listen(block)[inner], held_spectra(block)[inner]
             heard.scores[start:stop], heard.chance[start:stop], _ = gaps.as_heard(
                 self._decoder.lenient(own), heard.silence
@@ -177,7 +178,9 @@ class Aligner:
 
 def _mostly_mismatched(alignments: Sequence[Alignment], remarks: Sequence[_Remark]) -> bool:
     mismatched = sum(len(remark.utterance.words) for remark in remarks if remark.kind == "mismatch")
-    return mismatched > _MOST_MISMATCHED * (mismatched + sum(len(a.utterance.words) for a in alignments))
+    return mismatched > TUNING.mismatch.most_mismatched * (
+        mismatched + sum(len(a.utterance.words) for a in alignments)
+    )
 
 
 def _misplaced(turn: Utterance, duration: Seconds) -> str:

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from lenite.align.audio.sound_files import probe_audio
-from lenite.align.limits import LONGEST_UTTERANCE, refusal
+from lenite.align.limits import refusal
+from lenite.align.tuning import TUNING
 from lenite.ingest.corpora import Corpus
 from lenite.ingest.g2p import GUESSED, pronounce
 from lenite.ingest.short_lists import some
@@ -59,7 +60,10 @@ def about_audio(recordings: Sequence[Recording]) -> Iterator[Finding]:
         seconds += duration
         rates[rate] += 1
         yield from _about_turns(recording, duration, channels)
-        if any((turn.end or duration) - turn.start > LONGEST_UTTERANCE for turn in recording.utterances):
+        if any(
+            (turn.end or duration) - turn.start > TUNING.limits.longest_utterance
+            for turn in recording.utterances
+        ):
             long_ones.append(recording.name)
     if rates:
         spread = ", ".join(f"{count:,} at {rate / 1000:g} kHz" for rate, count in rates.most_common())

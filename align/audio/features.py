@@ -7,8 +7,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from lenite.align.audio.sound_files import SAMPLE_RATE, Samples
-from lenite.align.search.tokens import FRAME_MS
+from lenite.align.audio.sound_files import FRAME_MS, SAMPLE_RATE, Samples
 
 BANDS = 40
 HOP = SAMPLE_RATE * FRAME_MS // 1000

@@ -13,6 +13,7 @@ from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds
 
 SAMPLE_RATE = 16_000
+FRAME_MS = 10
 LOWEST_SAMPLE_RATE = 4_000
 _BLOCK = 1 << 20  # frames; a long file with many channels is never in memory at its own rate
 

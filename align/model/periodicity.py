@@ -10,18 +10,16 @@ from numpy.typing import NDArray
 
 from lenite.align.audio.features import HOP
 from lenite.align.audio.sound_files import SAMPLE_RATE, Samples
+from lenite.align.tuning import TUNING
 
-_WINDOW = 640  # samples: two periods of a low voice, and more
+_WINDOW = TUNING.voicing.window
 _SIZE = 1024  # of the transform, with room for the longest lag
 _HERTZ = np.fft.rfftfreq(_SIZE, 1 / SAMPLE_RATE)
-# Mains hum lies below this band, and the noise of breath above it.
-_BAND = (1 / (1 + (_HERTZ / 900) ** 8) * (1 - 1 / (1 + (_HERTZ / 90) ** 12))).astype(np.float32)
-_LAGS = slice(SAMPLE_RATE // 400, SAMPLE_RATE // 70)
+_LOW, _HIGH = TUNING.voicing.band
+_BAND = (1 / (1 + (_HERTZ / _HIGH) ** 8) * (1 - 1 / (1 + (_HERTZ / _LOW) ** 12))).astype(np.float32)
+_LAGS = slice(SAMPLE_RATE // max(TUNING.voicing.pitch), SAMPLE_RATE // min(TUNING.voicing.pitch))
 _TAPER = np.hanning(_WINDOW).astype(np.float32)
 _TAPERS_OWN = np.correlate(_TAPER, _TAPER, "full")[_WINDOW - 1 :][_LAGS] / (_TAPER @ _TAPER)
-_SLOPE = 30.0  # nats for each unit of periodicity, as the spread of the transcribers' hh and hv implies
-_SURE = 6.0  # the most evidence, in nats
-_LEAST_SHARE = 0.02  # of a frame's posterior; where /h/ is less likely, nothing is measured
 
 
 def periodicity(samples: Samples, frames: NDArray[np.int64]) -> NDArray[np.float32]:
@@ -39,8 +37,12 @@ def decide_voicing(
     """Share the log posterior of each /h/ between hh and hv by its mean periodicity, in place."""
     voiceless, voiced = phones.index("hh"), phones.index("hv")
     either = np.logaddexp(scores[:, voiceless], scores[:, voiced])
-    frames, odds = np.flatnonzero(either > np.log(_LEAST_SHARE)), np.zeros_like(either)
+    frames, odds = np.flatnonzero(either > np.log(TUNING.voicing.least_share)), np.zeros_like(either)
     runs, shares = np.cumsum(np.diff(frames, prepend=frames[:1]) > 1), np.exp(either[frames])
     means = np.bincount(runs, shares * periodicity(samples, frames)) / np.bincount(runs, shares)
-    odds[frames] = np.clip(_SLOPE * (means[runs] - threshold), -_SURE, _SURE)
+    odds[frames] = np.clip(
+        TUNING.voicing.slope * (means[runs] - threshold),
+        -TUNING.voicing.most_evidence,
+        TUNING.voicing.most_evidence,
+    )
     scores[:, voiced], scores[:, voiceless] = either - np.logaddexp(0, -odds), either - np.logaddexp(0, odds)

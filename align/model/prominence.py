@@ -6,9 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from torch import Tensor
 
-_NETWORKS_SAY = 0.5  # of its own log odds
-_MIDPOINT = -0.3  # nats of energy, against loud speech
-_FURTHEST = 2.0
+from lenite.align.tuning import TUNING
 
 
 def weigh_prominence(
@@ -16,7 +14,11 @@ def weigh_prominence(
 ) -> None:
     """Share each frame's log posterior of either vowel between the two again, in place."""
     full, reduced = phones.index("er"), phones.index("axr")
-    loudness = np.clip((power.mean(1) + 1e-6).log().numpy() - _MIDPOINT, -_FURTHEST, _FURTHEST)
+    loudness = np.clip(
+        (power.mean(1) + 1e-6).log().numpy() - TUNING.prominence.midpoint,
+        -TUNING.prominence.furthest,
+        TUNING.prominence.furthest,
+    )
     either = np.logaddexp(scores[:, full], scores[:, reduced])
-    odds = _NETWORKS_SAY * (scores[:, full] - scores[:, reduced]) + weight * loudness
+    odds = TUNING.prominence.network_share * (scores[:, full] - scores[:, reduced]) + weight * loudness
     scores[:, full], scores[:, reduced] = either - np.logaddexp(0, -odds), either - np.logaddexp(0, odds)

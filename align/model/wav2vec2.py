@@ -10,6 +10,7 @@ from safetensors.torch import load_file
 from torch import Tensor
 from torch.nn import functional
 
+from lenite.align.tuning import TUNING
 from lenite.rules.errors import LeniteError
 
 REPOSITORY = "facebook/wav2vec2-base-960h"
@@ -18,8 +19,6 @@ WIDTH = 768
 HOP = 320
 WINDOW = 400
 _HEADS = 12
-_CHUNK = 400  # frames; attention is quadratic, so longer sound is heard in overlapping pieces
-_OVERLAP = 20
 
 
 def fetch_weights() -> str:
@@ -74,10 +73,13 @@ class Wav2Vec2:
         samples = (samples - samples.mean()) / (samples.std() + 1e-7)
         margin = (WINDOW - HOP) // 2
         padded = functional.pad(samples.to(self.device), (margin, frames * HOP - len(samples) + margin))
-        step = -(-frames // -(-frames // _CHUNK))
+        step = -(-frames // -(-frames // TUNING.wav2vec2.chunk))
         pieces = []
         for start in range(0, frames, step):
-            low, high = max(0, start - _OVERLAP), min(frames, start + step + _OVERLAP)
+            low, high = (
+                max(0, start - TUNING.wav2vec2.overlap),
+                min(frames, start + step + TUNING.wav2vec2.overlap),
+            )
             layers = self._encode(self._convolve(padded[low * HOP : high * HOP + 2 * margin]))
             pieces.append(layers[start - low : start - low + step])
         return torch.cat(pieces)

@@ -27,15 +27,7 @@ from lenite.align.search.graph import (
     Graph,
 )
 from lenite.align.search.viterbi import best_path
-
-OPENING = 7.0  # the cost of a gap, besides its frames
-SKIPPING = 0.3  # for each word skipped
-WRONG_WORDS = 0.42  # what a frame costs, as a rule, under words that were not said
-LONG_SKIP = 8  # words; a shorter run of unspoken words keeps its tokens, uncounted
-_BEAM = 40.0
-_WIDEST = 40_000  # states
-_BLIP = 12  # frames
-_FRAMES_FOR_SKIPPED = 80  # at most, for each word
+from lenite.align.tuning import TUNING
 
 Floats = NDArray[np.float32]
 
@@ -49,7 +41,7 @@ class Heard(NamedTuple):
 
     @property
     def sounding(self) -> NDArray[np.bool_]:
-        return self.scores[:, self.silence] < -1
+        return self.scores[:, self.silence] < -TUNING.gaps.sounding
 
     def part(self, frames: slice | NDArray[np.int64]) -> "Heard":
         return Heard(self.scores[frames], self.chance[frames], self.silence)
@@ -118,13 +110,17 @@ def gap_scores(heard: Heard, level: float) -> Floats:
 
 
 def search_with_gaps(
-    heard: Heard, words: Sequence[Graph], level: float, skipping: float = SKIPPING, open_ended: bool = False
+    heard: Heard,
+    words: Sequence[Graph],
+    level: float,
+    skipping: float = TUNING.gaps.skipping,
+    open_ended: bool = False,
 ) -> Graph:
     """Each frame's state. Empty if the words far outnumber those that the sound can hold."""
     unit = heard.unit()
     scores = np.column_stack([heard.scores, -np.float32(level) * heard.chance, gap_scores(heard, level)])
-    states = _with_gaps(words, heard, OPENING * unit, skipping * unit)
-    return states[best_path(scores, states, _BEAM * unit, _WIDEST, open_ended)]
+    states = _with_gaps(words, heard, TUNING.gaps.opening * unit, skipping * unit)
+    return states[best_path(scores, states, TUNING.gaps.beam * unit, TUNING.gaps.widest, open_ended)]
 
 
 def _with_gaps(words: Sequence[Graph], heard: Heard, opening: float, skipping: float) -> Graph:
@@ -156,7 +152,9 @@ def placement(path: Graph, sounding: NDArray[np.bool_]) -> Placement:
     for (word, base), low, high in zip(spoken.tolist(), edges.tolist(), edges[1:].tolist(), strict=False):
         if base == GAP:
             skipped = range(expected, int(path[high - 1, WORD]) + 1)
-            rows += _gap_rows(sounding, low, high, skipped if len(skipped) < LONG_SKIP else range(0))
+            rows += _gap_rows(
+                sounding, low, high, skipped if len(skipped) < TUNING.gaps.long_skip else range(0)
+            )
             expected = max(expected, skipped.stop)
         else:
             rows.append((word, base, low))
@@ -170,12 +168,12 @@ def _gap_rows(sounding: NDArray[np.bool_], low: int, high: int, skipped: range) 
     """Each row is a word, a base and a first frame."""
     sounds = low + np.flatnonzero(sounding[low:high])
     # A blip at either end is a click, or the edge of a word, which the second pass takes back.
-    bursts = np.split(sounds, np.flatnonzero(np.diff(sounds) > _BLIP) + 1)
-    bursts = [burst for burst in bursts if len(burst) >= _BLIP or (skipped and len(burst))]
+    bursts = np.split(sounds, np.flatnonzero(np.diff(sounds) > TUNING.gaps.blip) + 1)
+    bursts = [burst for burst in bursts if len(burst) >= TUNING.gaps.blip or (skipped and len(burst))]
     onset, offset = (int(bursts[0][0]), int(bursts[-1][-1]) + 1) if bursts else ((low + high) // 2,) * 2
-    onset = onset if onset - low >= graph.SHORTEST_PAUSE else low
-    offset = offset if high - offset >= graph.SHORTEST_PAUSE else high
-    taken = min(offset - onset, _FRAMES_FOR_SKIPPED * len(skipped))
+    onset = onset if onset - low >= TUNING.first_pass.shortest_pause else low
+    offset = offset if high - offset >= TUNING.first_pass.shortest_pause else high
+    taken = min(offset - onset, TUNING.gaps.frames_for_skipped * len(skipped))
     rows = [(-1, NO_BASE, low)] if onset > low else []
     rows += [(word, UNKNOWN_BASE, onset + taken * i // len(skipped)) for i, word in enumerate(skipped)]
     rows += [(-1, GAP, onset + taken)] if onset + taken < offset else []

@@ -8,18 +8,15 @@ from numpy.typing import NDArray
 
 from lenite.align import limits
 from lenite.align.repair import gaps, misfits
-from lenite.align.repair import mismatch as belonging
 from lenite.align.repair.gaps import Heard, Placement
+from lenite.align.repair.mismatch import MismatchError, belongs
 from lenite.align.repair.music import silence_music
 from lenite.align.search import graph
 from lenite.align.search.decoder import Decoded, Decoder, Lexicon, UnalignableError
+from lenite.align.tuning import TUNING
 from lenite.rules import Form
 from lenite.rules.phones import SILENCE
 from lenite.schema.records import Seconds, Token
-
-_MARGIN = 0.22  # by which a gap's frame costs more than one of the speaker's typical word; see `gaps`
-_HIGHEST_LEVEL = 0.39
-_SHORTEST_WITH_MUSIC = 500  # frames; a shorter utterance may be one drawn-out word
 
 
 class Repaired(NamedTuple):
@@ -50,16 +47,16 @@ def decode_leniently(
     lenient = decoder.lenient(scores)
     heard = gaps.as_heard(lenient, decoder.columns[SILENCE])
     exact = _exactly(decoder, lenient, heard, words, bases)
-    level = exact.level if exact else _HIGHEST_LEVEL
+    level = exact.level if exact else TUNING.gaps.highest_level
     first = decoder.hear(scores, *exact.placed, words, bases, start, end) if exact else None
     if exact and first and not exact.suspect:
         decoded, placed, along = first, exact.placed, exact.along
     else:
-        if len(scores) > _SHORTEST_WITH_MUSIC:
+        if len(scores) > TUNING.music.shortest_utterance:
             silence_music(heard)
-        testable = (not exact or exact.doubtful) and sum(map(bool, bases)) >= belonging.FEWEST_WORDS
-        if testable and not belonging.belongs(heard, list(map(decoder.word_graph, words, bases))):
-            raise belonging.MismatchError
+        testable = (not exact or exact.doubtful) and sum(map(bool, bases)) >= TUNING.mismatch.fewest_words
+        if testable and not belongs(heard, list(map(decoder.word_graph, words, bases))):
+            raise MismatchError
         offered = list(map(_with_variant, bases, first.tokens)) if first else bases
         path = gaps.search_with_gaps(heard, list(map(decoder.word_graph, words, offered)), level)
         if not len(path):
@@ -94,12 +91,16 @@ def _exactly(
         return None
     along, placed = heard.along(path), Placement.of(path)
     costs = np.sort(misfits.word_costs(heard, along, placed)[placed.spoken[:, 1] >= 0])
-    level = min(float(costs[len(costs) // 2]) + _MARGIN, _HIGHEST_LEVEL) if len(costs) else _HIGHEST_LEVEL
+    level = (
+        min(float(costs[len(costs) // 2]) + TUNING.gaps.margin, TUNING.gaps.highest_level)
+        if len(costs)
+        else TUNING.gaps.highest_level
+    )
     in_words = path[:, graph.BASE] >= 0
-    doubtful = bool(-along[in_words].sum() > belonging.CLEARLY_RIGHT * heard.chance[in_words].sum())
+    doubtful = bool(-along[in_words].sum() > TUNING.mismatch.clearly_right * heard.chance[in_words].sum())
     gains = gaps.gap_scores(heard, level) - along
-    gains[path[:, graph.BASE] == graph.NO_BASE] /= 4  # a pause has absorbed this sound already
-    suspect = doubtful or not all(bases) or gaps.best_run(gains) > gaps.OPENING * heard.unit()
+    gains[path[:, graph.BASE] == graph.NO_BASE] *= TUNING.gaps.pause_share
+    suspect = doubtful or not all(bases) or gaps.best_run(gains) > TUNING.gaps.opening * heard.unit()
     return _Exact(placed, along, level, doubtful, suspect)
 
 
@@ -114,7 +115,11 @@ def _with_phones(placed: Placement, bases: Sequence[tuple[Form, ...]]) -> NDArra
     """A skipped word with time enough may have been said after all. It gets its phones, though not counted."""
     spoken = placed.spoken.copy()
     for row, frames in zip(spoken, np.diff(placed.edges), strict=True):
-        if row[1] == graph.UNKNOWN_BASE and bases[row[0]] and frames >= 3 * len(bases[row[0]][0]):
+        if (
+            row[1] == graph.UNKNOWN_BASE
+            and bases[row[0]]
+            and frames >= TUNING.gaps.frames_a_phone * len(bases[row[0]][0])
+        ):
             row[1] = 0
     return spoken
 

@@ -4,15 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from lenite.align.audio.sound_files import FRAME_MS
 from lenite.align.repair.gaps import Floats, Heard, Placement
 from lenite.align.search import graph
-from lenite.align.search.tokens import FRAME_MS
+from lenite.align.tuning import TUNING
 from lenite.rules import Form
 from lenite.schema.records import Alignment, Seconds, Token
-
-_SQUEEZED: Seconds = 0.03  # for each phone
-_FEWEST_PHONES = 4
-_MARGIN = 0.1  # by which a squeezed word's frames may cost more than a gap's
 
 
 def uncounted(token: Token) -> Token:
@@ -42,7 +39,9 @@ def costly_words(heard: Heard, along: Floats, placed: Placement, level: float) -
     """Those that fit much worse than a gap would: each one's number among the tokens, and in the transcript."""
     costs = word_costs(heard, along, placed)[placed.is_word]
     words = placed.spoken[placed.is_word, 0]
-    return ((int(token), int(words[token])) for token in np.flatnonzero(costs > level + _MARGIN))
+    return (
+        (int(token), int(words[token])) for token in np.flatnonzero(costs > level + TUNING.misfits.margin)
+    )
 
 
 def is_squeezed(
@@ -58,11 +57,11 @@ def is_squeezed(
     It must fit badly even as the variant that was heard, or reduced words would go with it. Short words are
     spared, since "of" and "had" can really be reduced to next to nothing.
     """
-    if not token.counted or min(map(len, bases)) < _FEWEST_PHONES:
+    if not token.counted or min(map(len, bases)) < TUNING.misfits.fewest_phones:
         return False
-    if token.end - token.start > _SQUEEZED * len(token.phones):
+    if token.end - token.start > TUNING.misfits.squeezed * len(token.phones):
         return False
     middles = np.array([(phone.start + phone.end) / 2 - start for phone in token.phones])
     frames = (middles * 1000 / FRAME_MS).astype(int).clip(0, len(heard.chance) - 1)
     scores = heard.scores[frames, [columns[phone.label] for phone in token.phones]]
-    return bool(-scores.sum() > (level + _MARGIN) * heard.chance[frames].sum())
+    return bool(-scores.sum() > (level + TUNING.misfits.margin) * heard.chance[frames].sum())

@@ -11,10 +11,7 @@ from lenite.align.repair import gaps
 from lenite.align.repair.gaps import Heard
 from lenite.align.search.decoder import UnalignableError
 from lenite.align.search.graph import BASE, Graph
-
-CLEARLY_RIGHT = 0.2  # words whose frames cost less than this, in units of chance, are not tested
-FEWEST_WORDS = 3  # fewer fit anything, now and then
-_FRAMES_A_WORD = 25
+from lenite.align.tuning import TUNING
 
 
 class MismatchError(UnalignableError):
@@ -32,16 +29,17 @@ def belongs(heard: Heard, words: Sequence[Graph]) -> bool:
         return False
     forwards, placed = _gain(heard, words)
     backwards, _ = _gain(heard.part(slice(None, None, -1)), words)
-    frames = max(placed, min(int(sounding.sum()), _FRAMES_A_WORD * len(words)))
+    frames = max(placed, min(int(sounding.sum()), TUNING.mismatch.frames_a_word * len(words)))
     advantage = (forwards - backwards) / (frames * float(heard.chance[sounding].mean()))
-    return bool(advantage > min(0.06 + 0.8 / np.sqrt(frames), 0.11))  # a short sound's is more variable
+    needed = TUNING.mismatch.least_advantage + TUNING.mismatch.variability / np.sqrt(frames)
+    return bool(advantage > min(needed, TUNING.mismatch.most_advantage))
 
 
 def _gain(heard: Heard, words: Sequence[Graph]) -> tuple[float, int]:
     """By how much the words that can be placed beat a gap, and in how many frames."""
-    path = gaps.search_with_gaps(heard, words, gaps.WRONG_WORDS)
+    path = gaps.search_with_gaps(heard, words, TUNING.mismatch.wrong_words)
     if not len(path):
         return 0.0, 0
     placed = path[:, BASE] >= 0
-    gains = heard.along(path) - gaps.gap_scores(heard, gaps.WRONG_WORDS)
+    gains = heard.along(path) - gaps.gap_scores(heard, TUNING.mismatch.wrong_words)
     return float(gains[placed].sum()), int(placed.sum())

@@ -6,13 +6,7 @@ from numpy.typing import NDArray
 from lenite.align.audio.features import mel_power
 from lenite.align.audio.sound_files import Samples
 from lenite.align.repair.gaps import Heard
-
-_NOTE = 21  # frames
-_STEADY = 0.12  # the most that one phone may cost throughout a note, in units of chance
-_PASSAGE, _SHARE = 301, 0.6  # frames, and how many of them are within notes
-_LAG, _ALIKE = 12, 0.93  # frames, and the cosine between spectra that far apart in one note
-_SPECTRAL_SHARE = 0.35  # speech stays under about 0.2
-_AUDIBLE = 0.03  # of the power of loud sound
+from lenite.align.tuning import TUNING
 
 
 def silence_music(heard: Heard) -> None:
@@ -20,21 +14,21 @@ def silence_music(heard: Heard) -> None:
     steadiest = np.full(len(heard.chance), -np.inf)
     for phone in range(heard.scores.shape[1]):
         if phone != heard.silence:
-            np.maximum(steadiest, _running_mean(heard.scores[:, phone], _NOTE), out=steadiest)
-    held = heard.sounding & (steadiest > -_STEADY * heard.chance)
-    heard.scores[_running_mean(held, _PASSAGE) > _SHARE, heard.silence] = 0
+            np.maximum(steadiest, _running_mean(heard.scores[:, phone], TUNING.music.note), out=steadiest)
+    held = heard.sounding & (steadiest > -TUNING.music.steady * heard.chance)
+    heard.scores[_running_mean(held, TUNING.music.passage) > TUNING.music.note_share, heard.silence] = 0
 
 
 def held_spectra(samples: Samples) -> NDArray[np.bool_]:
     """Frames that sound as they did a moment before. Unlike a network's phones, this holds under any model."""
     power = mel_power(samples).numpy()
     shapes = np.sqrt(power / (power.sum(axis=1, keepdims=True) + 1e-12))
-    alike = (shapes * np.roll(shapes, _LAG, axis=0)).sum(axis=1) > _ALIKE
-    return np.asarray(alike & (power.mean(axis=1) > _AUDIBLE))
+    alike = (shapes * np.roll(shapes, TUNING.music.lag, axis=0)).sum(axis=1) > TUNING.music.alike
+    return np.asarray(alike & (power.mean(axis=1) > TUNING.music.audible))
 
 
 def silence_held_spectra(heard: Heard, held: NDArray[np.bool_]) -> None:
-    heard.scores[_running_mean(held, _PASSAGE) > _SPECTRAL_SHARE, heard.silence] = 0
+    heard.scores[_running_mean(held, TUNING.music.passage) > TUNING.music.held_share, heard.silence] = 0
 
 
 def _running_mean(values: NDArray[np.float32] | NDArray[np.bool_], span: int) -> NDArray[np.float64]:

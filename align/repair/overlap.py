@@ -5,16 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lenite.align.repair.misfits import uncounted
-from lenite.schema.records import Alignment, Seconds, Utterance
-
-_TOUCHING: Seconds = 0.01  # turns that were meant to meet may cross by this much
+from lenite.align.tuning import TUNING
+from lenite.schema.records import Alignment, Utterance
 
 
 def without_overlap(alignments: Sequence[Alignment], turns: Sequence[Utterance]) -> Iterator[Alignment]:
     """Only turns on the same channel count. A turn that names no channel is on all of them."""
     turns = sorted(turns, key=lambda turn: turn.start)
-    starts = np.array([turn.start for turn in turns]) + _TOUCHING
-    ends = np.array([np.inf if turn.end is None else turn.end for turn in turns]) - _TOUCHING
+    starts = np.array([turn.start for turn in turns]) + TUNING.turns.touching
+    ends = np.array([np.inf if turn.end is None else turn.end for turn in turns]) - TUNING.turns.touching
     reached = np.maximum.accumulate(ends)
     for alignment in alignments:
         own = alignment.utterance

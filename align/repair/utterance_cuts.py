@@ -7,25 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lenite.align.limits import LONGEST_UTTERANCE
+from lenite.align.audio.sound_files import FRAME_MS
 from lenite.align.repair.gaps import Placement
 from lenite.align.search.graph import GAP
-from lenite.align.search.tokens import FRAME_MS
+from lenite.align.tuning import TUNING
 from lenite.schema.records import Utterance
-
-# In frames.
-_ALWAYS_CUT = 100  # a pause
-_WANTED = 1500  # an utterance's length, at most, if it has a pause
-_SHORTEST_PAUSE = 15
-_PADDING = 30
-_TYPED_AHEAD = 200  # characters within which a word is looked for
 
 
 class Piece(NamedTuple):
     utterance: Utterance
-    doubtful: tuple[
-        bool, bool
-    ]  # its first and last words: beside untranscribed sound, they may fit by chance
+    doubtful: tuple[bool, bool]  # its first and last words may fit by chance, beside untranscribed sound
 
 
 def cut(whole: Utterance, placed: Placement) -> Iterator[Piece]:
@@ -33,19 +24,21 @@ def cut(whole: Utterance, placed: Placement) -> Iterator[Piece]:
     words = placed.spoken[placed.is_word, 0]
     starts, ends = placed.edges[:-1][placed.is_word], placed.edges[1:][placed.is_word]
     pauses = np.concatenate([[2 * starts[0]], starts[1:] - ends[:-1], [2 * (placed.edges[-1] - ends[-1])]])
-    padding = np.minimum(pauses // 2, _PADDING).tolist()
+    padding = np.minimum(pauses // 2, TUNING.cuts.padding).tolist()
     in_gaps = np.cumsum(np.diff(placed.edges) * (placed.spoken[:, 1] == GAP))
-    after_gap = np.diff(in_gaps[placed.is_word], prepend=0, append=in_gaps[-1]) >= _ALWAYS_CUT
+    after_gap = np.diff(in_gaps[placed.is_word], prepend=0, append=in_gaps[-1]) >= TUNING.cuts.always
     typed = _places_in_text(whole.text, whole.words)
-    forced = np.flatnonzero((pauses[1:-1] >= _ALWAYS_CUT) | (np.diff(words) > 1)) + 1
+    forced = np.flatnonzero((pauses[1:-1] >= TUNING.cuts.always) | (np.diff(words) > 1)) + 1
     pending = list(pairwise([0, *forced.tolist(), len(words)]))[::-1]
     while pending:
         low, high = pending.pop()
         length, inner = int(ends[high - 1] - starts[low]), pauses[low + 1 : high]
-        too_long = length * FRAME_MS / 1000 > LONGEST_UTTERANCE
-        if len(inner) and (too_long or (length > _WANTED and inner.max() >= _SHORTEST_PAUSE)):
+        too_long = length * FRAME_MS / 1000 > TUNING.limits.longest_utterance
+        if len(inner) and (
+            too_long or (length > TUNING.cuts.wanted and inner.max() >= TUNING.cuts.shortest_pause)
+        ):
             place = (starts[low + 1 : high] - starts[low] + 1) / (length + 2)
-            middle = low + 1 + int(np.argmax((inner + 1) * (place * (1 - place)) ** 0.25))
+            middle = low + 1 + int(np.argmax((inner + 1) * (place * (1 - place)) ** TUNING.cuts.centring))
             pending += [(middle, high), (low, middle)]
             continue
         first, stop = int(words[low]), int(words[high - 1]) + 1
@@ -66,7 +59,7 @@ def _places_in_text(text: str, words: Sequence[str]) -> list[int]:
     origins = [start for start, bare in items for _ in bare] + [len(text)]
     places, cursor = [], 0
     for word in map(_bare, words):
-        found = letters.find(word, cursor, cursor + _TYPED_AHEAD)
+        found = letters.find(word, cursor, cursor + TUNING.cuts.typed_ahead)
         near = found == cursor or (found > cursor and len(word) > 4 and found - cursor < 4 * len(word))
         places.append(origins[found if near else cursor])
         cursor = found + len(word) if near else cursor

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lenite.align.model.model_file import Settings
-from lenite.align.search import forward_backward as weighing
 from lenite.align.search import graph
 from lenite.align.search.durations import phone_table, with_optional_closures
+from lenite.align.search.forward_backward import Weighed, weigh
 from lenite.align.search.tokens import Unit, as_tokens
 from lenite.align.search.variant_scores import Rescorer
 from lenite.align.search.variants import Variants, unknown_phone
 from lenite.align.search.viterbi import best_path
+from lenite.align.tuning import TUNING
 from lenite.rules import (
     Context,
     Form,
@@ -29,14 +30,6 @@ from lenite.schema.records import PAUSE, UNKNOWN_SPEECH, Seconds, Token
 
 Lexicon = Mapping[str, tuple[Form, ...]]
 
-CANDIDATE_BEAM = 6.0  # calibrated nats
-_MOST_CANDIDATES = 48
-_WEIGHING_BEAM = 12.0  # nats before calibration, which may shrink them and move the best
-_BEAMS = ((80.0, 400), (600.0, 6000))  # nats and states; the second is tried when the first loses the path
-_SLACK = 12  # frames by which the second pass may move a word's edge
-_LONGEST_WORD = 300  # frames; a word that lasts longer is not what was said
-_LEAST_POSTERIOR = 1e-5
-_UNKNOWN_SHARE = 0.25  # of the best phone's posterior
 _CACHED_VARIANTS = 1_000_000
 _CACHED_WORDS = 50_000
 
@@ -54,7 +47,9 @@ class Decoded(NamedTuple):
 class Decoder:
     """Keeps each word's graph and variants for the next time that it is said."""
 
-    def __init__(self, settings: Settings, rules: RuleSet, beam: float = CANDIDATE_BEAM) -> None:
+    def __init__(
+        self, settings: Settings, rules: RuleSet, beam: float = TUNING.second_pass.candidate_beam
+    ) -> None:
         self.settings, self.rules = settings, rules
         self.columns = {phone: column for column, phone in enumerate(settings.phones)}
         self._allophones = graph.allophone_matrix(settings.phones)
@@ -104,7 +99,9 @@ class Decoder:
     ) -> Decoded:
         """The second pass, over `graph.stretches`. It leaves the fit at 0."""
         spoken = spoken.copy()
-        spoken[(np.diff(edges) > _LONGEST_WORD) & (spoken[:, 1] >= 0), 1] = graph.UNKNOWN_BASE
+        spoken[(np.diff(edges) > TUNING.first_pass.longest_word) & (spoken[:, 1] >= 0), 1] = (
+            graph.UNKNOWN_BASE
+        )
         units, too_many = self._units(spoken.tolist(), words, bases)
         weighed = self._weigh(scores, units, edges)
         return Decoded(as_tokens(units, weighed, start, end), 0.0, too_many)
@@ -114,8 +111,8 @@ class Decoder:
         posteriors = np.exp(scores[:, :-1])
         lenient = np.empty_like(scores)
         lenient[:, :-1] = posteriors @ self._allophones
-        lenient[:, -1] = _UNKNOWN_SHARE * posteriors.max(axis=1)
-        lenient += _LEAST_POSTERIOR
+        lenient[:, -1] = TUNING.frames.unknown_share * posteriors.max(axis=1)
+        lenient += TUNING.frames.least_posterior
         return np.log(lenient, out=lenient)
 
     def word_graph(self, word: str, bases: tuple[Form, ...]) -> graph.Graph:
@@ -176,16 +173,14 @@ class Decoder:
         shared[frames, ax] = shared[frames, ix] = np.maximum(scores[frames, ax], scores[frames, ix])
         return shared
 
-    def _weigh(
-        self, scores: NDArray[np.float32], units: list[Unit], edges: NDArray[np.int64]
-    ) -> weighing.Weighed:
+    def _weigh(self, scores: NDArray[np.float32], units: list[Unit], edges: NDArray[np.int64]) -> Weighed:
         settings, scores = self.settings, self._with_schwas_shared(scores, units, edges)
         like = np.ascontiguousarray(scores.T)
         onsets = np.exp(settings.onset_weight * like[-1].astype(np.float64))
-        np.maximum(like, np.log(_LEAST_POSTERIOR), out=like)
+        np.maximum(like, np.log(TUNING.frames.least_posterior), out=like)
         like[:-1] -= self._log_priors[:, None]
         best = like[:-1].max(axis=0)
-        like[-1] = best + np.log(_UNKNOWN_SHARE)
+        like[-1] = best + np.log(TUNING.frames.unknown_share)
         # Pauses and unknown speech may last any time, so their frames are scaled to 1, lest they underflow.
         for place, unit in enumerate(units):
             if unit.word is None or not unit.counted:
@@ -195,15 +190,17 @@ class Decoder:
         like *= settings.scale
         packed = b"".join([unit.variants.packed for unit in units])
         sizes = np.array([len(unit.variants.names) for unit in units])
-        weighed = weighing.weigh(
+        weighed = weigh(
             np.exp(like, out=like),
             onsets,
             self._phones,
             with_optional_closures(packed, self.columns),
             sizes,
-            np.stack([edges[:-1] - _SLACK, edges[1:] + _SLACK], axis=1).clip(0, len(scores)),
-            _WEIGHING_BEAM,
-            _MOST_CANDIDATES,
+            np.stack(
+                [edges[:-1] - TUNING.second_pass.slack, edges[1:] + TUNING.second_pass.slack], axis=1
+            ).clip(0, len(scores)),
+            TUNING.second_pass.beam,
+            TUNING.second_pass.most_candidates,
         )
         if not (np.isfinite(weighed.junctions).all() and np.isfinite(weighed.boundaries).all()):
             raise UnalignableError("the sound is too unlike the words. Check the transcript.")
@@ -217,7 +214,7 @@ def _raises_schwa(rules: RuleSet) -> bool:
 
 
 def _search(scores: NDArray[np.float32], states: graph.Graph, words: int) -> NDArray[np.int32]:
-    for beam, widest in _BEAMS:
+    for beam, widest in TUNING.first_pass.beams:
         if len(path := best_path(scores, states, beam, widest, False)):
             return path
     raise UnalignableError(

@@ -11,26 +11,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lenite.align.model.model_file import Settings
-from lenite.align.search.forward_backward import COLUMN, SKIP, STATES, STAY, Row
+from lenite.align.search.forward_backward import COLUMN, HURRY, SKIP, STATES, STAY, Row
+from lenite.align.tuning import TUNING
 from lenite.rules.phones import SILENCE
 
 _RELEASES = {"bcl": "b", "dcl": "d jh", "gcl": "g", "pcl": "p", "tcl": "t ch", "kcl": "k"}
-_CLOSURE_SKIP = 0.05
-_RELEASE_SKIP = 0.005  # for rule sets that have no unreleased stops
-_RARE_SKIP = 1e-4  # so that a word fits however little time it has
 
 
 def phone_table(settings: Settings) -> Row:
     phones = settings.phones
-    table = np.ones((len(phones) + 1, 4))
-    table[:, SKIP], table[:, COLUMN] = _RARE_SKIP, np.arange(len(table))
+    table = np.ones((len(phones) + 1, COLUMN + 1))
+    table[:, HURRY] = TUNING.durations.hurried
+    table[:, SKIP], table[:, COLUMN] = TUNING.durations.rare_skip, np.arange(len(table))
     for row, phone, frames in zip(table, phones, settings.durations, strict=False):
         if phone != SILENCE:
-            row[STATES] = np.clip(round(frames / 2), 1, 3)
-            row[STAY] = max(1 - row[STATES] / frames, 0.1)
-            row[SKIP] = _RELEASE_SKIP if phone + "cl" in _RELEASES else _RARE_SKIP
+            row[STATES] = np.clip(round(frames / TUNING.durations.frames_a_state), 1, 3)
+            row[STAY] = max(1 - row[STATES] / frames, TUNING.durations.least_stay)
+            row[SKIP] = (
+                TUNING.durations.release_skip if phone + "cl" in _RELEASES else TUNING.durations.rare_skip
+            )
     optional = table[[phones.index(closure) for closure in _RELEASES]]
-    optional[:, SKIP] = _CLOSURE_SKIP
+    optional[:, SKIP] = TUNING.durations.closure_skip
     return np.vstack([table, optional])
 
 

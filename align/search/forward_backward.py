@@ -23,9 +23,8 @@ Packed = NDArray[np.uint8]
 
 # The columns of a table of phones. A phone is a chain of one to three states that each STAY or move on,
 # which makes its duration negative binomial. It takes no time at all with weight SKIP.
-# COLUMN is the network's output that scores the phone.
-STATES, STAY, SKIP, COLUMN = range(4)
-_HURRIED = 0.01  # the weight of leaving a chain before its end
+# It leaves the chain before its end with weight HURRY. COLUMN is the network's output that scores the phone.
+STATES, STAY, SKIP, HURRY, COLUMN = range(5)
 
 
 class Weighed(NamedTuple):
@@ -47,8 +46,8 @@ def _cross(
     frames, stay, skip = len(source) - 1, phone[STAY], phone[SKIP]
     like, onsets = likes[int(phone[COLUMN]), low:], all_onsets[low:]
     move = 1.0 if stay == 1 else 1 - stay
-    from_first = move * (1.0 if phone[STATES] == 1 else _HURRIED)
-    from_second = move * (0.0 if phone[STATES] == 1 else 1.0 if phone[STATES] == 2 else _HURRIED)
+    from_first = move * (1.0 if phone[STATES] == 1 else phone[HURRY])
+    from_second = move * (0.0 if phone[STATES] == 1 else 1.0 if phone[STATES] == 2 else phone[HURRY])
     from_third = move * (1.0 if phone[STATES] == 3 else 0.0)
     first = second = third = 0.0
     edge = frames if backward else 0

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from lenite.align.tuning import TUNING
 from lenite.rules import EDGE, VOWELS, Form
 from lenite.rules.phones import SILENCE
 
@@ -20,27 +21,6 @@ NO_BASE = -1  # in a pause
 UNKNOWN_BASE = -2
 GAP = -3  # in sound that the transcript does not account for
 
-SHORTEST_PAUSE = 5  # frames
-_SHORTEST_UNKNOWN = 3
-_PAUSE_COST = 2
-_OFTEN_DROPPED = {"t", "d", "hh", "r", "y", "l", "n", "m", "v", "dh", "dx", "ax", "ix"}
-_ALLOPHONES = {
-    **dict.fromkeys(VOWELS, "ax ix q"),
-    **{stop: f"{stop}cl" for stop in "bgpk"},
-    "t": "tcl dx q ch",
-    "d": "dcl dx jh",
-    "ch": "tcl",
-    "jh": "dcl",
-    "er": "axr ax r q",
-    "axr": "er ax r q",
-    "ah": "ax ix ih el en em q",
-    "r": "axr er",
-    "l": "el",
-    "m": "em",
-    "n": "en",
-    "ng": "n en",
-    "hh": "hv",
-}
 
 Graph = NDArray[np.int32]
 
@@ -48,24 +28,27 @@ Graph = NDArray[np.int32]
 def allophone_matrix(phones: Sequence[str]) -> NDArray[np.float32]:
     """How much the posterior of each row's phone counts for a state of each column's."""
     matrix = np.eye(len(phones), dtype=np.float32)
-    for phone, allophones in _ALLOPHONES.items():
+    table = dict.fromkeys(VOWELS, TUNING.first_pass.vowel_allophones) | dict(TUNING.first_pass.allophones)
+    for phone, allophones in table.items():
         for allophone in allophones.split():
             if phone in phones and allophone in phones:
-                matrix[phones.index(allophone), phones.index(phone)] = 0.5
+                matrix[phones.index(allophone), phones.index(phone)] = TUNING.first_pass.allophone_share
     return matrix
 
 
 def word_graph(bases: Sequence[Form], columns: Mapping[str, int]) -> Graph:
     """The base forms side by side, or unknown speech if there are none."""
     if not bases:
-        return _with_pause([(len(columns), 1, 0, 0, 0, UNKNOWN_BASE)] * _SHORTEST_UNKNOWN, columns)
+        return _with_pause(
+            [(len(columns), 1, 0, 0, 0, UNKNOWN_BASE)] * TUNING.first_pass.shortest_unknown, columns
+        )
     states: list[tuple[int, ...]] = []
     for index, base in enumerate(bases):
         earlier = near = len(states)
         for label in base:
             if label != EDGE:
                 phone = label if label in columns else label[:-1]
-                for _ in range(1 if phone in _OFTEN_DROPPED or label[-1] == "0" else 2):
+                for _ in range(1 if phone in TUNING.first_pass.often_dropped or label[-1] == "0" else 2):
                     states.append((columns[phone], near + 1, 0, 0, 0, index))
                     near = 0
         if index:
@@ -77,7 +60,7 @@ def utterance_graph(words: Sequence[Graph], columns: Mapping[str, int]) -> Graph
     """The words in order. The pauses at the two ends may be as short as they like, and are free."""
     silence = columns[SILENCE]
     start = [(JUNCTION, 0, 0, 0, 0, NO_BASE), *pause(silence, 1, 0)]
-    parts = [np.array(start, np.int32), *words[:-1], words[-1][: -SHORTEST_PAUSE - 1]]
+    parts = [np.array(start, np.int32), *words[:-1], words[-1][: -TUNING.first_pass.shortest_pause - 1]]
     graph = np.concatenate([*parts, np.array(pause(silence, 1, 0), np.int32)])
     graph[:, WORD] = np.repeat(np.arange(-1, len(words) + 1), [*map(len, parts), 2])
     return graph
@@ -91,7 +74,10 @@ def stretches(path: Graph) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
 
 
 def _with_pause(states: list[tuple[int, ...]], columns: Mapping[str, int]) -> Graph:
-    return np.array(states + pause(columns[SILENCE], SHORTEST_PAUSE, _PAUSE_COST), np.int32)
+    return np.array(
+        states + pause(columns[SILENCE], TUNING.first_pass.shortest_pause, TUNING.first_pass.pause_cost),
+        np.int32,
+    )
 
 
 def pause(silence: int, frames: int, cost: int) -> list[tuple[int, ...]]:

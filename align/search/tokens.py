@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from lenite.align.audio.sound_files import FRAME_MS
 from lenite.align.search.forward_backward import Integers, Row, Weighed
 from lenite.align.search.variants import Variants
 from lenite.schema.records import PAUSE, Candidate, Interval, Seconds, Token
-
-FRAME_MS = 10
 
 # These skip the Python call that a NamedTuple makes, of which a corpus would need millions.
 _candidate = partial(tuple.__new__, Candidate)
@@ -34,8 +33,8 @@ def as_tokens(units: list[Unit], weighed: Weighed, start: Seconds, end: Seconds)
         for owner, variant in zip(owners.tolist(), weighed.variants.tolist(), strict=True)
     ]
     sizes = np.array([name.count(" ") + 2 for name in names])
-    junctions, flat = _milliseconds(
-        weighed.junctions, weighed.boundaries, owners, sizes, int(1000 * (end - start))
+    junctions, flat = _whole_milliseconds(
+        weighed.junctions * FRAME_MS, weighed.boundaries * FRAME_MS, owners, sizes, int(1000 * (end - start))
     )
     times, stops = tuple(flat.tolist()), np.cumsum(sizes).tolist()
     boundaries = [times[low:high] for low, high in zip([0, *stops], stops, strict=False)]
@@ -55,7 +54,7 @@ def as_tokens(units: list[Unit], weighed: Weighed, start: Seconds, end: Seconds)
 
 
 @njit(cache=True)
-def _milliseconds(
+def _whole_milliseconds(
     junctions: Row, boundaries: Row, owners: Integers, sizes: Integers, duration: int
 ) -> tuple[Integers, Integers]:
     """Units' starts, and variants' boundaries from them. Every phone gets at least a millisecond.
@@ -65,14 +64,14 @@ def _milliseconds(
     least = np.zeros(len(junctions) - 1, np.int64)
     for variant in range(len(owners)):
         least[owners[variant]] = max(least[owners[variant]], sizes[variant] - 1)
-    edges = np.rint(junctions * FRAME_MS).astype(np.int64)
+    edges = np.rint(junctions).astype(np.int64)
     for unit in range(len(least)):
         edges[unit + 1] = max(edges[unit + 1], edges[unit] + least[unit])
     edges[-1] = duration
     for unit in range(len(least) - 1, -1, -1):
         edges[unit] = min(edges[unit], edges[unit + 1] - least[unit])
 
-    times, used = np.rint(boundaries * FRAME_MS).astype(np.int64), 0
+    times, used = np.rint(boundaries).astype(np.int64), 0
     for variant, owner in enumerate(owners):
         own = times[used : used + sizes[variant]]
         used += len(own)

@@ -15,15 +15,12 @@ from numpy.typing import NDArray
 from lenite.align.model.model_file import Settings
 from lenite.align.search.forward_backward import Integers, Packed, Row, Weighed
 from lenite.align.search.variants import END
+from lenite.align.tuning import TUNING, Rescoring
 from lenite.rules import EDGE, FEATURES
 
 CLUSTER = "cluster"
 """The bonus of a closure after a consonant, where it is briefer and harder to hear than after a vowel."""
 
-_LEAST_POSTERIOR = 1e-3  # so that no single phone rules a variant out
-_SPREAD = 0.4  # of a phone's log duration
-_SHORTEST = 0.8  # frames
-_MOST_UNUSUAL = 6.0  # nats for one duration
 _BONUS, _FINAL_BONUS, _CLUSTER_BONUS, _OPENS_CLUSTER, _LOG_DURATION = range(5)
 
 
@@ -44,7 +41,7 @@ class Rescorer:
                     bonus(phone + EDGE, 0.0),
                     bonus(CLUSTER, 0.0) * (phone in FEATURES["closure"]),
                     opens_cluster(phone),
-                    math.log(frames) - _SPREAD**2 / 2,
+                    math.log(frames) - TUNING.rescoring.spread**2 / 2,
                 ]
                 for phone, frames in zip(settings.phones, settings.durations, strict=True)
             ]
@@ -67,6 +64,7 @@ class Rescorer:
             self._phones,
             float(settings.phone_weight),
             float(settings.duration_weight),
+            TUNING.rescoring,
         )
         order = np.lexsort((-scores, -owners))
         behind = scores[order] - np.repeat(scores[order[np.cumsum(counts) - counts]], counts)
@@ -89,6 +87,7 @@ def _phone_scores(
     table: Row,
     phone_weight: float,
     duration_weight: float,
+    tuning: Rescoring,
 ) -> Row:
     """Variants with no rival, among them pauses and unknown speech, get 0."""
     frames, phones = posteriors.shape
@@ -102,10 +101,12 @@ def _phone_scores(
         while packed[place] != END:
             if rivalled[variant]:
                 own, start, end = packed[place], boundaries[edge], boundaries[edge + 1]
-                unusual = (math.log(max(end - start, _SHORTEST)) - table[own, _LOG_DURATION]) / _SPREAD
+                unusual = (
+                    math.log(max(end - start, tuning.shortest)) - table[own, _LOG_DURATION]
+                ) / tuning.spread
                 scores[variant] += (
-                    phone_weight * _against_the_best(sums, own, start, end)
-                    - duration_weight * min(unusual**2 / 2, _MOST_UNUSUAL)
+                    phone_weight * _against_the_best(sums, own, start, end, tuning.least_posterior)
+                    - duration_weight * min(unusual**2 / 2, tuning.most_unusual)
                     + table[own, _BONUS]
                     + (table[own, _FINAL_BONUS] if packed[place + 1] == END else 0.0)
                     + table[own, _CLUSTER_BONUS] * in_cluster
@@ -118,10 +119,10 @@ def _phone_scores(
 
 
 @njit(cache=True, fastmath=True)
-def _against_the_best(sums: Row, own: int, start: float, end: float) -> float:
+def _against_the_best(sums: Row, own: int, start: float, end: float, least_posterior: float) -> float:
     low = min(int(start + 0.5), len(sums) - 2)
     high = max(int(end + 0.5), low + 1)
-    best, floor = 0.0, _LEAST_POSTERIOR * (high - low)
+    best, floor = 0.0, least_posterior * (high - low)
     for phone in range(sums.shape[1]):
         best = max(best, sums[high, phone] - sums[low, phone])
     return math.log((sums[high, own] - sums[low, own] + floor) / (best + floor))

@@ -11,11 +11,11 @@ import numpy as np
 import torch
 
 from lenite.align.audio.features import average_spectrum
+from lenite.align.audio.sound_files import FRAME_MS
 from lenite.align.model.acoustic_model import AcousticModel, Listener, load_model, save_model
 from lenite.align.model.networks import Architecture, build_network
 from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
 from lenite.align.search.graph import allophone_matrix
-from lenite.align.search.tokens import FRAME_MS
 from lenite.align.training.calibration import calibrate
 from lenite.align.training.clips import Clip, scored_by
 from lenite.align.training.gradient_descent import Example, Schedule, Source, fit

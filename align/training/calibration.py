@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from scipy.linalg import block_diag
 from scipy.optimize import minimize
 
+from lenite.align.audio.sound_files import FRAME_MS
 from lenite.align.model.model_file import Settings
 from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
-from lenite.align.search.tokens import FRAME_MS
 from lenite.align.search.variant_scores import CLUSTER, opens_cluster
 from lenite.align.training.clips import Scored
 from lenite.align.training.priors import Derivations, Floats

@@ -9,9 +9,9 @@ from torch import Tensor
 from torch.nn import functional
 
 from lenite.align.audio.features import average_spectrum
+from lenite.align.audio.sound_files import FRAME_MS
 from lenite.align.model.model_file import Settings
 from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
-from lenite.align.search.tokens import FRAME_MS
 from lenite.align.training.clips import Scored
 from lenite.align.training.gradient_descent import Example
 from lenite.align.training.priors import Derivations, Floats

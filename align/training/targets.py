@@ -7,8 +7,8 @@ import torch
 from numpy.typing import ArrayLike
 from torch import Tensor
 
+from lenite.align.audio.sound_files import FRAME_MS
 from lenite.align.model.model_file import Settings
-from lenite.align.search.tokens import FRAME_MS
 from lenite.rules.phones import SILENCE
 from lenite.schema.records import Interval, Token
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lenite.align.audio.sound_files import FRAME_MS
 from lenite.align.model.periodicity import periodicity
-from lenite.align.search.tokens import FRAME_MS
 from lenite.align.training.clips import Clip
 
 

@@ -12,6 +12,7 @@ from lenite.align import limits
 from lenite.align.aligner import Aligner
 from lenite.align.audio import tape
 from lenite.align.audio.sound_files import SAMPLE_RATE, read_audio
+from lenite.align.tuning import TUNING, Limits, Tuning
 from lenite.ingest.dictionaries import cmudict
 from lenite.ingest.transcripts.words import words_of
 from lenite.rules import builtin_rules
@@ -151,7 +152,7 @@ def test_a_long_recording_is_cut_into_utterances_with_the_same_tokens(align, sou
 
 def test_a_long_recording_with_another_transcript_is_set_aside(align, sounds):
     aligned = align(sounds[:8] * 4, " ".join(TEXTS[8:]))
-    assert aligned.duration > limits.LONGEST_UTTERANCE
+    assert aligned.duration > TUNING.limits.longest_utterance
     assert (aligned.alignments, kinds(aligned)) == ((), ["mismatch"])
 
 
@@ -159,7 +160,7 @@ def test_input_past_the_limits_is_refused_unread(align, sounds, monkeypatch):
     monkeypatch.setattr(tape.Tape, "take", None)
     assert "cannot have been said" in align(sounds[0], "the " * 1000).problems[0].reason
     assert "no words" in align(sounds[0], "").problems[0].reason
-    monkeypatch.setattr(limits, "LONGEST_UNTIMED", 1.0)
+    monkeypatch.setattr(limits, "TUNING", Tuning(limits=Limits(longest_untimed=1.0)))
     assert "timed turns" in align(sounds[0], TEXTS[0]).problems[0].reason
 
 
