@@ -9,18 +9,18 @@ from lenite.align.search.variants import END
 
 FRAMES = 7
 UNITS = [[(0,), (0, 1), (0, 2), (1, 2)], [(1,), (2, 0)]]
-# States, stay, skip, column.
-PHONES = np.array([[1, 0.5, 0.0, 0], [2, 0.3, 0.1, 1], [1, 0.7, 0.2, 2]])
+# States, stay, skip, hurry, column.
+PHONES = np.array([[1, 0.5, 0.0, 0.01, 0], [2, 0.3, 0.1, 0.01, 1], [1, 0.7, 0.2, 0.01, 2]])
 
 
 def segment(phone, start, end, like, onsets):
-    states, stay, skip, _ = PHONES[phone]
+    states, stay, skip, hurry, _ = PHONES[phone]
     length = end - start
     if not length:
         return skip
     duration = stay ** (length - 1) * (1 - stay)
     if states == 2:
-        duration = 0.01 * duration + (length - 1) * stay ** (length - 2) * (1 - stay) ** 2
+        duration = hurry * duration + (length - 1) * stay ** (length - 2) * (1 - stay) ** 2
     return duration * onsets[start] * like[phone, start:end].prod()
 
 

@@ -1,0 +1,61 @@
+"""Finds the utterances in a stretch that is too long to align whole."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lenite.align import limits
+from lenite.align.audio.features import HOP
+from lenite.align.audio.sound_files import FRAME_MS, SAMPLE_RATE, Samples
+from lenite.align.model.acoustic_model import Listener
+from lenite.align.remarks import Remark, not_heard
+from lenite.align.repair import gaps
+from lenite.align.repair.anchors import place_words
+from lenite.align.repair.mismatch import MismatchError
+from lenite.align.repair.music import held_spectra, silence_held_spectra, silence_music
+from lenite.align.repair.utterance_cuts import Piece, cut
+from lenite.align.search.decoder import Decoder, Lexicon
+from lenite.align.tuning import TUNING
+from lenite.rules.phones import SILENCE
+from lenite.schema.records import Utterance
+
+
+def utterances_in(
+    whole: Utterance, samples: Samples, lexicon: Lexicon, listener: Listener, decoder: Decoder
+) -> Iterator[tuple[Piece, Samples] | Remark]:
+    heard = _hear_in_blocks(samples, listener, decoder)
+    placed = place_words(heard, [decoder.word_graph(word, lexicon.get(word, ())) for word in whole.words])
+    found, least = placed.spoken[:, 1] >= 0, TUNING.mismatch.least_found
+    explained = heard.sounding[np.repeat(found, np.diff(placed.edges))].sum()
+    if found.sum() < least * len(whole.words) and explained <= least * heard.sounding.sum():
+        yield Remark(whole, "mismatch", str(MismatchError()))
+        return
+    del heard
+    words, stops = placed.spoken[placed.is_word, 0], placed.edges[1:][placed.is_word]
+    ends = dict(zip(words.tolist(), stops.tolist(), strict=True))
+    for run in placed.unspoken(len(whole.words)):
+        start = whole.start + ends.get(run.start - 1, 0) * FRAME_MS / 1000
+        yield not_heard(whole._replace(start=start), run)
+    for piece in cut(whole, placed):
+        own = piece.utterance
+        low, high = (round(((time or 0) - whole.start) * SAMPLE_RATE) for time in (own.start, own.end))
+        if reason := limits.refusal((high - low) / SAMPLE_RATE, len(own.words)):
+            yield Remark(own, "alignment", reason)
+        else:
+            yield piece, samples[low:high]
+
+
+def _hear_in_blocks(samples: Samples, listener: Listener, decoder: Decoder) -> gaps.Heard:
+    """The blocks are short because each is normalised as one, and music would drown the speech beside it."""
+    frames, size, context = -(-len(samples) // HOP), TUNING.anchors.block, TUNING.anchors.context
+    scores = np.empty((frames, len(decoder.columns)), np.float32)
+    heard = gaps.Heard(scores, np.empty(frames, np.float32), decoder.columns[SILENCE])
+    held = np.empty(frames, np.bool_)
+    for start in range(0, frames, size):
+        low, stop = max(start - context, 0), min(start + size, frames)
+        block, inner = samples[low * HOP : (stop + context) * HOP], slice(start - low, stop - low)
+        own, held[start:stop] = listener.listen(block)[inner], held_spectra(block)[inner]
+        scores[start:stop], heard.chance[start:stop], _ = gaps.as_heard(decoder.lenient(own), heard.silence)
+    silence_music(heard)
+    silence_held_spectra(heard, held)
+    return heard
