@@ -7,9 +7,9 @@ from lenite.align.model.acoustic_model import Listener, load_model
 from lenite.align.remarks import Outcome, Remark, as_problems, not_heard
 from lenite.align.repair.lenient_decoder import decode_leniently
 from lenite.align.repair.long_stretches import utterances_in
-from lenite.align.repair.misfits import without_ends
 from lenite.align.repair.mismatch import MismatchError
 from lenite.align.repair.overlap import without_overlap
+from lenite.align.repair.uncounted_tokens import without_ends
 from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
 from lenite.align.tuning import TUNING
 from lenite.align.turns import sound_of_turns

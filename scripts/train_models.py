@@ -28,11 +28,11 @@ from lenite.align.model.model_file import Settings
 from lenite.align.model.networks import Architecture, Network, build_network
 from lenite.align.training.calibration import calibrate, transcribers_rates
 from lenite.align.training.clips import Clip, Scored
+from lenite.align.training.distillation import pretrain
 from lenite.align.training.gradient_descent import Example, Schedule, Source, fit
 from lenite.align.training.model_labels import label_by_aligning
 from lenite.align.training.score_scale import finished
 from lenite.align.training.targets import estimate_settings, label_targets
-from lenite.align.training.trunk import pretrain
 from lenite.align.training.voicing_threshold import voicing_threshold
 from lenite.rules import PHONES, builtin_rules
 

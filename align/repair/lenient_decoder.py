@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lenite.align import limits
-from lenite.align.repair import gaps, misfits
+from lenite.align.repair import gaps, uncounted_tokens
 from lenite.align.repair.gaps import Heard, Placement
 from lenite.align.repair.mismatch import MismatchError, belongs
 from lenite.align.repair.music import silence_music
@@ -68,12 +68,12 @@ def decode_leniently(
             path[:, graph.BASE] < graph.NO_BASE, gaps.gap_scores(heard, level), heard.along(path)
         )
         decoded = decoder.hear(scores, _with_phones(placed, bases), placed.edges, words, bases, start, end)
-        decoded = decoded._replace(tokens=misfits.without_unknown(decoded.tokens, placed))
+        decoded = decoded._replace(tokens=uncounted_tokens.without_unknown(decoded.tokens, placed))
 
     tokens = list(decoded.tokens)
-    for token, word in misfits.costly_words(heard, along, placed, level):
-        if misfits.is_squeezed(tokens[token], bases[word], heard, level, decoder.columns, start):
-            tokens[token] = misfits.uncounted(tokens[token])
+    for token, word in uncounted_tokens.costly_words(heard, along, placed, level):
+        if uncounted_tokens.is_squeezed(tokens[token], bases[word], heard, level, decoder.columns, start):
+            tokens[token] = uncounted_tokens.uncounted(tokens[token])
     unspoken = placed.unspoken(len(words)) if len(tokens) < len(words) else ()
     return Repaired(decoded._replace(tokens=tuple(tokens), fit=float(along.mean())), unspoken)
 
@@ -90,7 +90,7 @@ def _exactly(
     except UnalignableError:
         return None
     along, placed = heard.along(path), Placement.of(path)
-    costs = np.sort(misfits.word_costs(heard, along, placed)[placed.spoken[:, 1] >= 0])
+    costs = np.sort(uncounted_tokens.word_costs(heard, along, placed)[placed.spoken[:, 1] >= 0])
     level = (
         min(float(costs[len(costs) // 2]) + TUNING.gaps.margin, TUNING.gaps.highest_level)
         if len(costs)

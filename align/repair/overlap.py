@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lenite.align.repair.misfits import uncounted
+from lenite.align.repair.uncounted_tokens import uncounted
 from lenite.align.tuning import TUNING
 from lenite.schema.records import Alignment, Utterance
 

@@ -11,9 +11,9 @@ from lenite.align.model.model_file import Settings
 from lenite.align.search import graph
 from lenite.align.search.durations import phone_table, with_optional_closures
 from lenite.align.search.forward_backward import Weighed, weigh
+from lenite.align.search.packed_variants import Variants, unknown_phone
 from lenite.align.search.tokens import Unit, as_tokens
 from lenite.align.search.variant_scores import Rescorer
-from lenite.align.search.variants import Variants, unknown_phone
 from lenite.align.search.viterbi import best_path
 from lenite.align.tuning import TUNING
 from lenite.rules import (

@@ -14,7 +14,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from lenite.align.search.variants import END
+from lenite.align.search.packed_variants import END
 
 Row = NDArray[np.float64]
 Integers = NDArray[np.int64]

@@ -8,7 +8,7 @@ from numba import njit
 
 from lenite.align.audio.sound_files import FRAME_MS
 from lenite.align.search.forward_backward import Integers, Row, Weighed
-from lenite.align.search.variants import Variants
+from lenite.align.search.packed_variants import Variants
 from lenite.schema.records import PAUSE, Candidate, Interval, Seconds, Token
 
 # These skip the Python call that a NamedTuple makes, of which a corpus would need millions.

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from lenite.align.model.model_file import Settings
 from lenite.align.search.forward_backward import Integers, Packed, Row, Weighed
-from lenite.align.search.variants import END
+from lenite.align.search.packed_variants import END
 from lenite.align.tuning import TUNING, Rescoring
 from lenite.rules import EDGE, FEATURES
 

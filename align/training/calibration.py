@@ -19,7 +19,7 @@ from lenite.align.model.model_file import Settings
 from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
 from lenite.align.search.variant_scores import CLUSTER, opens_cluster
 from lenite.align.training.clips import Scored
-from lenite.align.training.priors import Derivations, Floats
+from lenite.align.training.soft_em import Derivations, Floats
 from lenite.rules import EDGE, FEATURES, VOWELS, Form, RuleSet
 from lenite.rules.cascade.closest_forms import closest
 from lenite.schema.records import Interval, Token

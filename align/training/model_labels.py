@@ -14,7 +14,7 @@ from lenite.align.model.model_file import Settings
 from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
 from lenite.align.training.clips import Scored
 from lenite.align.training.gradient_descent import Example
-from lenite.align.training.priors import Derivations, Floats
+from lenite.align.training.soft_em import Derivations, Floats
 from lenite.align.training.targets import token_targets
 from lenite.rules import RuleSet
 from lenite.schema.records import Token

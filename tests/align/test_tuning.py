@@ -24,7 +24,7 @@ FIXED = {
     "model/wav2vec2.py": {"WIDTH", "HOP", "WINDOW", "_HEADS"},  # the pretrained network's shape
     "search/decoder.py": {"_CACHED_VARIANTS", "_CACHED_WORDS"},
     "search/graph.py": {"JUNCTION", "NO_BASE", "UNKNOWN_BASE", "GAP"},  # labels
-    "search/variants.py": {"END"},
+    "search/packed_variants.py": {"END"},
 }
 
 

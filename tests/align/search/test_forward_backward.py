@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from lenite.align.search.forward_backward import weigh
-from lenite.align.search.variants import END
+from lenite.align.search.packed_variants import END
 
 FRAMES = 7
 UNITS = [[(0,), (0, 1), (0, 2), (1, 2)], [(1,), (2, 0)]]

@@ -6,7 +6,7 @@ from lenite.align.model.model_file import Settings
 from lenite.align.search.decoder import Decoder
 from lenite.align.training.calibration import calibrate
 from lenite.align.training.clips import Clip, Scored
-from lenite.align.training.priors import Derivations
+from lenite.align.training.soft_em import Derivations
 from lenite.rules import PHONES, parse_rules
 from lenite.schema.records import Interval
 
