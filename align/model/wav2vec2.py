@@ -13,6 +13,11 @@ from torch.nn import functional
 from lenite.align.tuning import TUNING
 from lenite.rules.errors import LeniteError
 
+try:
+    import huggingface_hub
+except ImportError:  # an optional extra
+    huggingface_hub = None  # type: ignore[assignment, unused-ignore]
+
 REPOSITORY = "facebook/wav2vec2-base-960h"
 REVISION = "22aad52d435eb6dbaf354bdad9b0da84ce7d6156"
 WIDTH = 768
@@ -23,19 +28,17 @@ _HEADS = 12
 
 def fetch_weights() -> str:
     """The path of the pretrained weights. Says so before it downloads them."""
-    try:
-        from huggingface_hub import hf_hub_download, try_to_load_from_cache
-    except ImportError:
+    if huggingface_hub is None:
         raise LeniteError(
             f"This model needs {REPOSITORY}. Install lenite with its extra `accurate`, "
             "or run: pip install huggingface_hub"
-        ) from None
-    cached = try_to_load_from_cache(REPOSITORY, "model.safetensors", revision=REVISION)
+        )
+    cached = huggingface_hub.try_to_load_from_cache(REPOSITORY, "model.safetensors", revision=REVISION)
     if isinstance(cached, str):
         return cached
     print(f"Downloading {REPOSITORY} (378 MB, Apache-2.0) from Hugging Face, once.", file=sys.stderr)
     try:
-        return hf_hub_download(REPOSITORY, "model.safetensors", revision=REVISION)
+        return huggingface_hub.hf_hub_download(REPOSITORY, "model.safetensors", revision=REVISION)
     except Exception as error:  # the hub passes on whatever its HTTP library raises
         raise LeniteError(
             f"Could not download {REPOSITORY}: {error}. Check the connection, or use the default model."

@@ -7,6 +7,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from lenite.align.audio.sound_files import FRAME_MS
 from lenite.align.model.model_file import Settings
 from lenite.rules.phones import CLOSURE_OF, CLOSURES, SILENCE
 from lenite.schema.records import Seconds
@@ -16,7 +17,7 @@ COST = 3.0
 
 _SCALE = 0.2
 _PRIOR_WEIGHT = 0.7  # below the second pass's, or rare phones would be heard everywhere
-_FRAMES_A_SECOND = 100
+_FRAMES_A_SECOND = 1000 // FRAME_MS
 _MARGIN = 3  # frames by which the word's edges may move
 _SHORTEST, _LONGEST = 2, 40  # frames of a phone that the variant does not have
 _LEAST_LOG_POSTERIOR = np.log(1e-5)

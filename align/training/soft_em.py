@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from lenite.align.search.decoder import Lexicon
 from lenite.rules import Context, Form, RuleSet, expand, underlying_forms
@@ -17,8 +18,6 @@ class Derivations:
     """The derivations of every candidate of some counted tokens. Scores run parallel to the candidates."""
 
     def __init__(self, tokens: Sequence[Token], lexicon: Lexicon, rules: RuleSet) -> None:
-        from scipy.sparse import csr_array
-
         self.rules = [rule.name for rule in rules.rules]
         self.tokens = tokens
         self.firsts = np.cumsum([0, *(len(token.candidates) for token in tokens)])[:-1]

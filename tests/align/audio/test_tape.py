@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 import soundfile
 
-from lenite.align.audio import sound_files as audio
+from lenite.align.audio import sound_files
 from lenite.align.audio.tape import Tape
 
 
 @pytest.mark.parametrize(("suffix", "rate"), [("wav", 44_100), ("mp3", 16_000), ("ogg", 16_000)])
 def test_overlapping_stretches_equal_those_of_the_whole(tmp_path, monkeypatch, suffix, rate):
-    monkeypatch.setattr(audio, "_BLOCK", 5000)
+    monkeypatch.setattr(sound_files, "_BLOCK", 5000)
     path = tmp_path / f"noise.{suffix}"
     soundfile.write(path, np.random.default_rng(0).normal(0, 0.1, (6 * rate, 2)), rate)
-    whole = audio.read_audio(path, channel=1)
+    whole = sound_files.read_audio(path, channel=1)
     stretches = [(0.5, 3.0), (0.5, 0.75), (2.0, 2.25), (5.0, 7.0)]
     with closing(Tape(path, 1)) as tape:
         for (start, end), following in zip(stretches, [0.5, 2.0, 5.0, np.inf], strict=True):

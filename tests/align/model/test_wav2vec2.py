@@ -1,5 +1,3 @@
-import sys
-
 import numpy as np
 import pytest
 import torch
@@ -9,7 +7,7 @@ from lenite.rules import LeniteError
 
 
 def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
-    monkeypatch.setitem(sys.modules, "huggingface_hub", None)
+    monkeypatch.setattr(wav2vec2, "huggingface_hub", None)
     with pytest.raises(LeniteError, match="its extra `accurate`"):
         wav2vec2.fetch_weights()
 

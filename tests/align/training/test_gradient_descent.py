@@ -3,7 +3,7 @@ import torch
 
 from lenite.align.audio.features import BANDS
 from lenite.align.model.networks import Architecture, build_network
-from lenite.align.training import gradient_descent as fitting
+from lenite.align.training import gradient_descent
 from lenite.align.training.gradient_descent import Example, Schedule, Source, fit, phone_loss
 
 RISING = torch.linspace(-4, 4, BANDS).exp()
@@ -30,7 +30,7 @@ def test_a_network_learns_what_can_be_heard(kind):
 
 
 def test_a_stopped_run_goes_on_to_the_same_weights(tmp_path, monkeypatch):
-    monkeypatch.setattr(fitting, "_CHECKPOINT_SECONDS", -1)
+    monkeypatch.setattr(gradient_descent, "_CHECKPOINT_SECONDS", -1)
     sources, schedule, calls = [Source([example()], 2)], Schedule(6, dropout=0.1), []
 
     def stopping(*arguments):
