@@ -232,7 +232,7 @@ def test_what_cannot_be_read_says_why(tmp_path, tiers, cause):
 
 
 def test_elan_phones_with_no_times_share_their_word(tmp_path):
-    part = '<ANNOTATION><REF_ANNOTATION ANNOTATION_ID="{}" ANNOTATION_REF="a0" {}><ANNOTATION_VALUE>{}</ANNOTATION_VALUE></REF_ANNOTATION></ANNOTATION>'
+    part = '<ANNOTATION><REF_ANNOTATION ANNOTATION_ID="{}" ANNOTATION_REF="a0" {}><ANNOTATION_VALUE>{}</ANNOTATION_VALUE></REF_ANNOTATION></ANNOTATION>'  # noqa: E501
     phones = part.format("p2", 'PREVIOUS_ANNOTATION="p1"', "t") + part.format("p1", "", "ih")
     document = eaf({"words": [(1, 2, "it")]}).replace(
         "<TIER", f'<TIER TIER_ID="phones" PARENT_REF="words">{phones}</TIER><TIER'
