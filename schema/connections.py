@@ -4,10 +4,12 @@ import errno
 import os
 import random
 import re
+import shutil
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +22,8 @@ from lenite.schema.statements import Connection
 
 # The first is another process. The others are this one, which may have the file open in the other mode.
 _BUSY = re.compile(r"Could not set lock|used by another process|different configuration|file handle conflict")
+
+_DATA_FILES = {".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".parquet", ".xlsx", ".gz", ".zst"}
 
 _SETTINGS: dict[str, Any] = {
     "autoinstall_known_extensions": False,
@@ -47,17 +51,51 @@ class StudyAccess(NamedTuple):
 
 
 @contextmanager
-def reading(access: StudyAccess) -> Iterator[Connection]:
-    """A read-only connection, which may still make temporary tables."""
+def reading(access: StudyAccess, *, upgrade: bool = True) -> Iterator[Connection]:
+    """A read-only connection, which may still make temporary tables.
+
+    A study of an older format is upgraded first. If it cannot be written just now, or `upgrade` is false,
+    it is left as it is and an upgraded copy is read.
+    """
     access.require()
     with _connected(access, read_only=True) as db:
         if stored_format(db, access.path) == newest_format():
             yield db
             return
-    with writing(access):
-        pass  # Opening it to write brings it to the newest format.
+    if not (upgrade and _upgraded(access)):
+        stamp = tuple((file.stat().st_size, file.stat().st_mtime_ns) for file in _files(access.path))
+        copy = _upgraded_copy(access._replace(path=access.path.absolute()), stamp)
+        access = access._replace(path=Path(copy.name, access.path.name))
     with _connected(access, read_only=True) as db:
         yield db
+
+
+def _upgraded(access: StudyAccess) -> bool:
+    with suppress(StudyError), writing(access._replace(wait=0)):
+        return True
+    return False
+
+
+@lru_cache(maxsize=1)
+def _upgraded_copy(access: StudyAccess, stamp: object) -> tempfile.TemporaryDirectory[str]:
+    """The folder lasts as long as anything holds it. With another `stamp`, the study is copied anew."""
+    try:
+        folder = tempfile.TemporaryDirectory(prefix="lenite-")
+        with _connected(access, read_only=True):  # keeps writers out
+            for file in _files(access.path):
+                shutil.copyfile(file, Path(folder.name, file.name))
+    except OSError as error:
+        raise StudyError(
+            f"{access.path} has an older format, and a copy to read could not be made: {error.strerror}. "
+            "Set TMPDIR to a folder with room for it."
+        ) from error
+    with writing(access._replace(path=Path(folder.name, access.path.name))):
+        return folder
+
+
+def _files(path: Path) -> list[Path]:
+    """The study, and its log if committed work is still there."""
+    return [file for file in (path, path.with_name(f"{path.name}.wal")) if file.exists()]
 
 
 @contextmanager
@@ -151,17 +189,7 @@ def _require_database(path: Path) -> None:
         raise StudyError(
             f"{path} is a folder. Give --db the name of a file, such as {path / 'lenite.duckdb'}."
         )
-    if path.suffix.lower() in {
-        ".csv",
-        ".tsv",
-        ".json",
-        ".jsonl",
-        ".ndjson",
-        ".parquet",
-        ".xlsx",
-        ".gz",
-        ".zst",
-    }:
+    if path.suffix.lower() in _DATA_FILES:
         raise StudyError(
             f"{path} is named like a data file, not a study. Give --db a name ending in .duckdb."
         )

@@ -12,47 +12,57 @@ _COLUMN = {
 }
 
 
+VIEW_SCRIPTS = (
+    "macros",
+    "speech",
+    "ingestion",
+    "results",
+)
+"""The files in views/, each after those that it builds on."""
+
+
 def create_tables(db: Connection) -> None:
-    for name in _scripts("tables_"):
-        _define(db, sql_text(__package__, name))
+    """Those that the study lacks."""
+    for script in _table_scripts():
+        db.execute(script.replace("CREATE TABLE", "CREATE TABLE IF NOT EXISTS"))
+
+
+def describe_tables(db: Connection) -> None:
+    for script in _table_scripts():
+        _comment(db, script)
 
 
 def create_views(db: Connection) -> None:
     """Views hold no data, so a migration ends by making them all anew."""
     create_speakers_view(db)
-    for name in _scripts("views_"):
-        _define(db, sql_text(__package__, name).replace("CREATE VIEW", "CREATE OR REPLACE VIEW"))
+    for name in VIEW_SCRIPTS:
+        script = sql_text(__package__, f"views/{name}")
+        db.execute(script.replace("CREATE VIEW", "CREATE OR REPLACE VIEW"))
+        _comment(db, script)
 
 
 def create_speakers_view(db: Connection) -> None:
     """Its columns follow the speaker sheets, so it is made again when they change."""
     attributes = db.execute("SELECT DISTINCT attribute FROM speaker_attribute ORDER BY 1").fetchall()
     columns = " ".join(f"sheet[{literal(name)}] AS {identifier(name)}," for (name,) in attributes)
-    template = sql_text(__package__, "speakers_view")
+    template = sql_text(__package__, "views/speakers")
     db.execute(template.replace("{attributes}", columns))
     _comment(db, template)
 
 
-def _scripts(prefix: str) -> list[str]:
-    """Those about speech come first, since views of results build on them."""
-    names = [file.name.removesuffix(".sql") for file in files("lenite.schema").joinpath("sql").iterdir()]
-    return sorted((n for n in names if n.startswith(prefix)), key=lambda n: (not n.endswith("speech"), n))
+def _table_scripts() -> list[str]:
+    names = sorted(file.name for file in files(__package__).joinpath("tables").iterdir())
+    return [sql_text(__package__, f"tables/{name[:-4]}") for name in names if name.endswith(".sql")]
 
 
-def _define(db: Connection, script: str) -> None:
-    db.execute(script)
-    for statement in split_statements(script):
-        _comment(db, statement)
-
-
-def _comment(db: Connection, statement: str) -> None:
-    if not (head := _HEAD.match(statement)):
-        return
-    lines, kind, name = head.groups()
-    summary = " ".join(line.removeprefix("--").strip() for line in lines.splitlines())
-    comments = [f"COMMENT ON {kind} {name} IS {literal(summary)}"]
-    comments += [
-        f"COMMENT ON COLUMN {name}.{identifier(column)} IS {literal(text)}"
-        for column, text in _COLUMN[kind].findall(statement)
-    ]
+def _comment(db: Connection, script: str) -> None:
+    comments = []
+    for head in filter(None, map(_HEAD.match, split_statements(script))):
+        lines, kind, name = head.groups()
+        summary = " ".join(line.removeprefix("--").strip() for line in lines.splitlines())
+        comments.append(f"COMMENT ON {kind} {name} IS {literal(summary)}")
+        comments += [
+            f"COMMENT ON COLUMN {name}.{identifier(column)} IS {literal(text)}"
+            for column, text in _COLUMN[kind].findall(head.string)
+        ]
     db.execute(";".join(comments))

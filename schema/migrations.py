@@ -5,11 +5,11 @@ from pathlib import Path
 
 from duckdb import BinderException, CatalogException
 
-from lenite.schema.definitions import create_tables, create_views
+from lenite.schema.definitions import create_tables, create_views, describe_tables
 from lenite.schema.errors import StudyError
-from lenite.schema.statements import Connection, run_script, scalar
+from lenite.schema.statements import Connection, scalar, sql_text
 
-STEPS: tuple[str, ...] = ()
+STEPS: tuple[str, ...] = (sql_text(__package__, "to_format_2"),)
 """SQL scripts: the first takes format 1 to format 2, and so on. A changed view needs a step too, if empty."""
 
 
@@ -46,10 +46,12 @@ def begin_migrated(db: Connection, path: Path) -> None:
     db.begin()
     if version == newest_format():
         return
+    create_tables(db)
     if version == 0:
-        create_tables(db)
+        db.execute("INSERT INTO study (revision, tokens_stored, tokens_expanded) VALUES (0, 0, 0)")
     else:
         for step in STEPS[version - 1 :]:
-            run_script(db, step)
+            db.execute(step)
+    describe_tables(db)
     create_views(db)
     db.execute("INSERT INTO schema_version VALUES (?, ?)", [newest_format(), now()])

@@ -2,10 +2,7 @@
 -- a surface source bypasses the rules, and a surface form has lost the word edges inside a compound.
 WITH weighed AS (
     SELECT derivation_id, word_id, context_id, surface_id, form.phones AS base,
-           any_value(weight) * product(CASE
-               WHEN applied IS NULL THEN 1
-               ELSE coalesce(if(applied, probability, 1 - probability), 0.5)
-           END) AS prior
+           any_value(weight) * derivation_probability(probability, applied, NOT applied) AS prior
     FROM derivation
     SEMI JOIN study USING (rule_set_id)
     SEMI JOIN discovery_token USING (word_id, context_id)

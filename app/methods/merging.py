@@ -40,7 +40,7 @@ class Merging(Estimating):
             raise StudyError(f"There is no study at {other} to merge. Check its name.")
         if self.path.exists() and other.samefile(self.path):
             raise StudyError(f"{other} is the study that is being merged into. Name the result with --db.")
-        with reading(self._access._replace(path=other)) as theirs:
+        with reading(self._access._replace(path=other), upgrade=False) as theirs:
             with self._writing() as ours:
                 copy_attributes(theirs, ours, other)
                 copy_sources(theirs, ours, other)

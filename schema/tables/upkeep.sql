@@ -48,5 +48,3 @@ CREATE TABLE problem (
     reason VARCHAR NOT NULL,
     found_at TIMESTAMP NOT NULL
 );
-
-INSERT INTO study VALUES (NULL, 0, 0, 0);

@@ -24,12 +24,6 @@ FROM base_form
 JOIN source USING (source_id)
 LEFT JOIN (FROM base_form_probability SEMI JOIN study USING (rule_set_id)) USING (word_id, source_id, phones);
 
--- The phone that is a step of -1 or 1 from a place in a base form, with no stress. Past the word, it is the edge phone.
-CREATE OR REPLACE MACRO phone_beside(base, place, step, edge) AS
-coalesce(nullif(regexp_replace(coalesce(
-    string_split(base, ' ')[place + 1 + step * CASE WHEN string_split(base, ' ')[place + 1 + step] = '#' THEN 2 ELSE 1 END], edge
-), '[012]$', ''), ''), 'pause');
-
 -- The rules that a word says nothing of, since every source that has the word is excluded from them.
 CREATE VIEW word_exclusion AS
 SELECT word_id, rule_id
@@ -63,12 +57,9 @@ WITH token AS (
 ), joint AS (
     SELECT token_id, utterance_id, speaker_id, word_id, word, alignment_run_id, heard_id, best_id, surface_id,
            derivation_id, base_form_id, secondary,
-           any_value(likelihood * weight) * product(CASE
-               WHEN applied IS NULL THEN 1
-               WHEN smoothed IS NULL OR u.rule_id IS NOT NULL OR x.rule_id IS NOT NULL THEN 0.5
-               WHEN applied THEN smoothed
-               ELSE 1 - smoothed
-           END) AS joint
+           any_value(likelihood * weight) * derivation_probability(
+               CASE WHEN u.rule_id IS NULL AND x.rule_id IS NULL THEN smoothed END, applied, NOT applied
+           ) AS joint
     FROM matched
     JOIN derivation USING (rule_set_id, word_id, context_id, surface_id)
     JOIN base_form_weight USING (word_id, base_form_id)
@@ -139,12 +130,7 @@ CREATE VIEW derivations AS
 WITH weighed AS (
     SELECT word, word_id, context_id, surface_id, derivation_id, source_id, form.phones AS base, secondary,
            coalesce(string_agg(CASE WHEN applied THEN '+' ELSE '-' END || rule.name, ' ' ORDER BY position, place), '') AS tags,
-           any_value(weight) * product(CASE
-               WHEN applied IS NULL THEN 1
-               WHEN probability IS NULL THEN 0.5
-               WHEN applied THEN probability
-               ELSE 1 - probability
-           END) AS prior
+           any_value(weight) * derivation_probability(probability, applied, NOT applied) AS prior
     FROM word
     JOIN derivation USING (word_id)
     SEMI JOIN study USING (rule_set_id)

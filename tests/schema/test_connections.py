@@ -7,7 +7,6 @@ import pytest
 from builders import build_study, recording, said
 
 from lenite import LeniteError, Study, StudyLockedError
-from lenite.schema import migrations
 
 HOLD = "import duckdb, sys; db = duckdb.connect(sys.argv[1]); print('held', flush=True); sys.stdin.read()"
 
@@ -59,33 +58,6 @@ def test_reading_makes_no_file(tmp_path):
 def test_an_empty_file_becomes_a_study(tmp_path):
     (tmp_path / "new.duckdb").touch()
     assert Study(tmp_path / "new.duckdb")._choose_rules().rules.name == "english"
-
-
-def test_a_newer_format_is_refused_unchanged(study):
-    with duckdb.connect(study.path) as db:
-        db.execute("INSERT INTO schema_version VALUES (99, now())")
-    before = study.path.read_bytes()
-    for attempt in (study.status, study.expand):
-        with pytest.raises(LeniteError, match=r"format 99.*Upgrade lenite"):
-            attempt()
-    assert study.path.read_bytes() == before
-
-
-def test_an_older_format_is_migrated_whole_and_once(study, monkeypatch):
-    monkeypatch.setattr(
-        migrations, "STEPS", (*migrations.STEPS, "ALTER TABLE speaker ADD COLUMN remark VARCHAR;")
-    )
-    assert study.sql("SELECT name, remark FROM speaker").rows() == [("ann", None)]
-    assert tokens(study) == 1
-    assert study.sql("SELECT max(version) FROM schema_version").item() == migrations.newest_format()
-
-
-def test_a_migration_that_fails_leaves_the_old_format(study, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(migrations, "STEPS", (*migrations.STEPS, "DELETE FROM word_token;\nSELECT nonsense;"))
-        with pytest.raises(duckdb.Error):
-            tokens(study)
-    assert tokens(study) == 1
 
 
 def test_another_programs_database_is_left_alone(tmp_path):

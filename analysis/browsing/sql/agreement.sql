@@ -8,9 +8,7 @@ WITH judged AS (
     WHERE c.sample = 'random'
 ), explained AS (
     SELECT token_id, word_id, alignment_run_id, by_listener, derivation_id, secondary,
-           any_value(weight) * product(CASE
-               WHEN applied IS NULL THEN 1 ELSE coalesce(if(applied, smoothed, 1 - smoothed), 0.5)
-           END) AS prior
+           any_value(weight) * derivation_probability(smoothed, applied, NOT applied) AS prior
     FROM judged
     JOIN derivation USING (rule_set_id, word_id, context_id, surface_id)
     JOIN base_form_weight USING (word_id, base_form_id)

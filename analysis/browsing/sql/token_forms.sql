@@ -2,9 +2,7 @@
 WITH weighed AS (
     SELECT d.surface_id, derivation_id, secondary,
            coalesce(string_agg(if(applied, '+', '-') || rule.name, ' ' ORDER BY position, place), '') AS tags,
-           any_value(weight) * product(CASE
-               WHEN applied IS NULL THEN 1 ELSE coalesce(if(applied, smoothed, 1 - smoothed), 0.5)
-           END) AS prior
+           any_value(weight) * derivation_probability(smoothed, applied, NOT applied) AS prior
     FROM (FROM word_token WHERE token_id = $token_id AND counted)
     JOIN word_context USING (word_id, before, after)
     SEMI JOIN study USING (rule_set_id)

@@ -1,0 +1,11 @@
+-- A derivation's probability given its base form: the product, over its tags, of P(RULE) for each +RULE and
+-- 1 - P(RULE) for each -RULE. It aggregates rows that each hold one tag, or the numbers of one rule's tags.
+-- A rule with no probability counts as an even chance, and the NULL row of a derivation with no tags as 1.
+CREATE OR REPLACE MACRO derivation_probability(p, applied, unapplied) AS
+product(coalesce(pow(coalesce(p, 0.5), applied::INTEGER) * pow(1 - coalesce(p, 0.5), unapplied::INTEGER), 1));
+
+-- The phone that is a step of -1 or 1 from a place in a base form, with no stress. Past the word, it is the edge phone.
+CREATE OR REPLACE MACRO phone_beside(base, place, step, edge) AS
+coalesce(nullif(regexp_replace(coalesce(
+    string_split(base, ' ')[place + 1 + step * CASE WHEN string_split(base, ' ')[place + 1 + step] = '#' THEN 2 ELSE 1 END], edge
+), '[012]$', ''), ''), 'pause');
