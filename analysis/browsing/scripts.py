@@ -6,4 +6,4 @@ from lenite.schema.statements import Connection, query, sql_text
 
 
 def rows(db: Connection, script: str, **parameters: object) -> pl.DataFrame:
-    return query(db, sql_text("lenite.analysis.browsing", script), **parameters)
+    return query(db, sql_text(__package__, script), **parameters)

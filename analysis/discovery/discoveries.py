@@ -89,7 +89,7 @@ def store_discoveries(
     db: Connection, found: pl.DataFrame, attribute: str | None, rule_set_id: int, revision: int
 ) -> None:
     with registered(db, found=found.with_row_index("position")):
-        script = sql_text("lenite.analysis", "discovery_store")
+        script = sql_text(__package__, "store")
         run_script(db, script, attribute=attribute, rule_set_id=rule_set_id, revision=revision, now=now())
 
 
@@ -98,7 +98,7 @@ def latest_discoveries(db: Connection) -> pl.DataFrame:
 
     The columns are those of `discover`, then `found_at`, and `is_current`: false if the study has changed since.
     """
-    return query(db, sql_text("lenite.analysis", "discovery_latest"))
+    return query(db, sql_text(__package__, "latest"))
 
 
 def as_rule_file(found: pl.DataFrame) -> str:

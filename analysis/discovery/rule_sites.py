@@ -34,7 +34,7 @@ def rule_sites(db: Connection, name: str, most: int) -> RuleSites:
     rule_id = scalar(
         db, "SELECT rule_id FROM rule WHERE rule_set_id = ? AND name = ?", stored.rule_set_id, name
     )
-    sites = query(db, sql_text("lenite.analysis", "discovery_sites"), rule_id=rule_id, rule=name, most=most)
+    sites = query(db, sql_text(__package__, "sites"), rule_id=rule_id, rule=name, most=most)
     prior = scalar(db, "SELECT smoothed FROM latest_probability WHERE rule_id = ?", rule_id)
     if sites.is_empty() or prior is None:
         raise StudyError(f"The study has no sites of {name} that can be observed. `lenite rates` says why.")

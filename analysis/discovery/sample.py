@@ -24,9 +24,9 @@ class Drawn(NamedTuple):
 
 def draw(db: Connection, *, audio: bool, most: int) -> Drawn:
     """Either the tokens that lenite aligned, or those that it ingested. The same study gives the same sample."""
-    run_script(db, _sql("discovery_sample"), audio=audio, most=most, seconds=STRETCH_SECONDS)
-    tokens = query(db, _sql("discovery_tokens"), audio=audio, candidates=CANDIDATES)
-    forms = query(db, _sql("discovery_forms"))
+    run_script(db, _sql("sample"), audio=audio, most=most, seconds=STRETCH_SECONDS)
+    tokens = query(db, _sql("tokens"), audio=audio, candidates=CANDIDATES)
+    forms = query(db, _sql("forms"))
     unwritten = dict(
         query(
             db, "SELECT alignment_run_id, unwritten FROM matched_run SEMI JOIN study USING (rule_set_id)"
@@ -42,4 +42,4 @@ def draw(db: Connection, *, audio: bool, most: int) -> Drawn:
 
 
 def _sql(name: str) -> str:
-    return sql_text("lenite.analysis", name)
+    return sql_text(__package__, name)

@@ -37,7 +37,7 @@ class Cells:
 
 def statement(name: str, **parts: object) -> str:
     """One of our scripts. The `parts` that fill its braces are our own SQL, never a user's text."""
-    text = sql_text("lenite.analysis", name)
+    text = sql_text(__package__, name)
     for key, part in parts.items():
         text = text.replace(f"{{{key}}}", str(part))
     return text

@@ -14,7 +14,7 @@ from lenite.analysis.groups.axes import EVERYONE, build_grouping
 from lenite.analysis.groups.breakdown import FOR_COMPARISONS, Breakdown, break_down
 from lenite.analysis.rates import Settings, public_columns
 from lenite.schema.migrations import now
-from lenite.schema.statements import Connection, query, registered, run_script, scalar
+from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
 
 MOST_STORED_GROUPS = 4
 
@@ -87,7 +87,9 @@ def _revision_seen(db: Connection, rule_set_id: int) -> int:
     revision, unexpanded = db.execute(
         "SELECT revision, tokens_expanded < tokens_stored FROM study"
     ).fetchall()[0]
-    unmatched = len(query(db, statement("unmatched_runs"), rule_set_id=rule_set_id)) > 0
+    unmatched = (
+        len(query(db, sql_text("lenite.analysis.matching", "unmatched_runs"), rule_set_id=rule_set_id)) > 0
+    )
     return int(revision - (unexpanded or unmatched))
 
 

@@ -23,14 +23,14 @@ class Side(NamedTuple):
 
 
 def recordings(db: Connection) -> list[Named]:
-    return [Named(*row) for row in query(db, sql_text("lenite.analysis", "evaluation_recordings")).rows()]
+    return [Named(*row) for row in query(db, sql_text(__package__, "recordings")).rows()]
 
 
 def read_side(db: Connection, recording_ids: Collection[int]) -> Side:
     sites = token_sites(db, recordings=recording_ids)
     choose_tokens(db, recordings=recording_ids)
     return Side(
-        query(db, sql_text("lenite.analysis", "evaluation_words")),
+        query(db, sql_text(__package__, "words")),
         sites.select("token_id", "rule", "place", "probability", "weight"),
-        query(db, sql_text("lenite.analysis", "evaluation_blind")),
+        query(db, sql_text(__package__, "blind")),
     )

@@ -42,7 +42,7 @@ def recording_tiers(
         .unique("token_id", keep="first")
     )
     with registered(db, best_variant=best):
-        rows = run_script(db, sql_text("lenite.analysis", "chosen_variants")).fetchall()
+        rows = run_script(db, sql_text(__package__, "chosen_variants")).fetchall()
     voices: dict[int, dict[str, Tiers]] = defaultdict(dict)
     for (recording_id, speaker), own in groupby(rows, itemgetter(0, 1)):
         voices[recording_id][speaker] = _tiers([_Word(*row[2:]) for row in own])

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from lenite.analysis.arrays import Floats
-from lenite.analysis.em.collapse import Cells, statement
+from lenite.analysis.em.collapse import Cells
 from lenite.analysis.em.fit import Fit, run_em
 from lenite.analysis.groups.axes import SITE_SCOPES, Grouping
 from lenite.analysis.groups.shrinkage import pooled_rates
@@ -14,7 +14,7 @@ from lenite.analysis.intervals.information import load_terms
 from lenite.analysis.intervals.sampling_error import LEAST_SITES, Uncertainty, interval, measure_uncertainty
 from lenite.analysis.intervals.wilson import wilson
 from lenite.analysis.notes import joined_notes
-from lenite.schema.statements import Connection, query
+from lenite.schema.statements import Connection, query, sql_text
 
 FEW_SPEAKERS, FEW_SITES, FEW_WORDS = 8, 30, 5
 LEAST_POOLED = 3
@@ -42,7 +42,7 @@ def break_down(
     db: Connection, rule_set_id: int, cells: Cells, grouping: Grouping, start: dict[int, float] | None = None
 ) -> Breakdown:
     """`start` has each rule's probability among all speakers, which saves a few passes."""
-    rules = query(db, statement("rule_notes"), rule_set_id=rule_set_id)
+    rules = query(db, sql_text(__package__, "rule_notes"), rule_set_id=rule_set_id)
     terms = load_terms(db, cells)
     guess = None
     if start:

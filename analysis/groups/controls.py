@@ -9,7 +9,6 @@ import polars as pl
 from scipy.special import expit, logit, stdtr, stdtrit
 
 from lenite.analysis.arrays import Floats
-from lenite.analysis.em.collapse import statement
 from lenite.analysis.groups.attributes import Attribute, Scope, as_numbers, is_measure, load_attribute
 from lenite.analysis.groups.axes import SITE_SCOPES, Grouping, token_group_sql
 from lenite.analysis.groups.comparison import differences
@@ -18,7 +17,7 @@ from lenite.analysis.groups.contrasts import LEVEL, holm
 from lenite.analysis.groups.mixed_model import fit_mixed_model
 from lenite.analysis.notes import joined_notes
 from lenite.schema.errors import StudyError
-from lenite.schema.statements import Connection, query
+from lenite.schema.statements import Connection, query, sql_text
 
 MOST_TOKENS = 200_000
 MOST_LEVELS = 60
@@ -91,7 +90,11 @@ def _check(control: Attribute, grouping: Grouping) -> None:
 
 def _sites(db: Connection, grouping: Grouping, controls: list[Attribute]) -> pl.DataFrame:
     """Each site with its `group`, and its controls as control0, control1 and so on."""
-    sites = query(db, statement("model_sites", **token_group_sql(db, grouping, "t")), most=MOST_TOKENS)
+    sites = query(
+        db,
+        sql_text(__package__, "model_sites").format(**token_group_sql(db, grouping, "t")),
+        most=MOST_TOKENS,
+    )
     for scope in SITE_SCOPES:
         if scope in grouping.codes:
             sites = sites.join(

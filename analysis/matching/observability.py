@@ -42,7 +42,7 @@ def judge(db: Connection, run: Run, rule_set_id: int, rules: RuleSet, unwritten:
     """The run's tokens must have been matched."""
     ids = {"rule_set_id": rule_set_id, "alignment_run_id": run.alignment_run_id}
     if run.aligned_with is not None:
-        shares = query(db, sql_text("lenite.analysis", "offered_sites"), aligned_with=run.aligned_with, **ids)
+        shares = query(db, sql_text(__package__, "offered_sites"), aligned_with=run.aligned_with, **ids)
         reason = "the speech was aligned with other rules, which did not offer its variants"
         return Verdict({rule: reason for rule, share in shares.iter_rows() if share < LEAST_SHARE_OFFERED})
     caution, copies = (None, False) if run.offered else _caution(db, run)
@@ -53,7 +53,7 @@ def judge(db: Connection, run: Run, rule_set_id: int, rules: RuleSet, unwritten:
         elif not run.offered and (lacking := sorted(rule.outputs.intersection(unwritten))):
             reasons[rule.name] = f"the source has no label for {' or '.join(lacking)}"
     for name, sites, settled, applied, varying in query(
-        db, sql_text("lenite.analysis", "settled_sites"), **ids
+        db, sql_text(__package__, "settled_sites"), **ids
     ).rows():
         if name in reasons or run.offered:
             continue
@@ -69,7 +69,7 @@ def judge(db: Connection, run: Run, rule_set_id: int, rules: RuleSet, unwritten:
 
 def _caution(db: Connection, run: Run) -> tuple[str | None, bool]:
     """What to tell the user, and whether the source as a whole copies a dictionary."""
-    script = sql_text("lenite.analysis", "copied_forms")
+    script = sql_text(__package__, "copied_forms")
     copied, frequent, novel, copying_speakers, free_speakers = query(
         db, script, alignment_run_id=run.alignment_run_id
     ).row(0)

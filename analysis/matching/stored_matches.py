@@ -46,7 +46,7 @@ def match_tokens(access: StudyAccess, stored: StoredRules) -> bool:
 
 
 def _sql(name: str) -> str:
-    return sql_text("lenite.analysis", name)
+    return sql_text(__package__, name)
 
 
 def _state(db: Connection) -> tuple[int, ...]:
