@@ -24,8 +24,8 @@ from lenite.commands import (
     textgrid_exporting,
     training,
 )
-from lenite.commands.options import export
-from lenite.commands.output import printable
+from lenite.commands.shared.options import export
+from lenite.commands.shared.output import printable
 from lenite.rules.errors import LeniteError
 from lenite.schema.errors import StudyLockedError
 

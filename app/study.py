@@ -2,20 +2,20 @@
 
 from lenite.methods.browsing import Browsing
 from lenite.methods.checking import Checking
-from lenite.methods.comparing import Comparing
-from lenite.methods.discovering import Discovering
-from lenite.methods.estimating import Estimating
-from lenite.methods.evaluating import Evaluating
-from lenite.methods.expanding import Expanding
-from lenite.methods.explaining import Explaining
-from lenite.methods.ingesting import Ingesting
-from lenite.methods.lexicon_exporting import LexiconExporting
-from lenite.methods.lexicons import Lexicons
-from lenite.methods.merging import Merging
-from lenite.methods.querying import Querying
-from lenite.methods.textgrid_exporting import TextGridExporting
-from lenite.methods.training import Training
-from lenite.methods.transducing import Transducing
+from lenite.jobs.compare import Comparing
+from lenite.jobs.discover import Discovering
+from lenite.jobs.estimate import Estimating
+from lenite.jobs.evaluate import Evaluating
+from lenite.jobs.expand import Expanding
+from lenite.jobs.explain import Explaining
+from lenite.jobs.ingest import Ingesting
+from lenite.jobs.export.lexicon import LexiconExporting
+from lenite.jobs.lexicon import Lexicons
+from lenite.jobs.merge import Merging
+from lenite.jobs.query import Querying
+from lenite.jobs.export.textgrids import TextGridExporting
+from lenite.jobs.train import Training
+from lenite.jobs.export.fst import Transducing
 
 
 class Study(

@@ -105,7 +105,7 @@ def run_pocketsphinx(corpus: Path, jobs: int) -> None:
 
 def main() -> None:
     from lenite import Study
-    from lenite.running.pools import usable_cores
+    from lenite.workers.local_pool import usable_cores
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)

@@ -14,10 +14,10 @@ import polars as pl
 
 from lenite import Study
 from lenite.ingest.corpora import read_corpus
-from lenite.merging.speech import read_batch, recordings_of
-from lenite.running.collecting import MOST_TOKENS_HELD
-from lenite.running.planning import WORDS_IN_A_TASK, with_fingerprints
-from lenite.running.task import Setup, Task, align_task
+from lenite.jobs.steps.merger.speech import read_batch, recordings_of
+from lenite.jobs.steps.writes import MOST_TOKENS_HELD
+from lenite.jobs.steps.alignment.recordings import WORDS_IN_A_TASK, with_fingerprints
+from lenite.jobs.steps.alignment.task import Setup, Task, align_task
 from lenite.schema.batches import Batch, joined
 from lenite.schema.stores.speech import corpus_id, store_batch
 

@@ -23,7 +23,7 @@ from lenite.ingest.alignments.records import Content
 from lenite.ingest.alignments.textgrid import read_textgrid
 from lenite.ingest.corpora import read_corpus
 from lenite.ingest.dictionaries import cmudict
-from lenite.running.pools import usable_cores
+from lenite.workers.local_pool import usable_cores
 
 FILES_FOR_EACH_SPEAKER = 100
 

@@ -13,7 +13,7 @@ from scipy.special import expit, logit
 
 from lenite import Study
 from lenite.rules import builtin_names, builtin_rules, parse_rules
-from lenite.running.deriving import expansions
+from lenite.jobs.steps.derivations import expansions
 from lenite.schema.statements import query, registered, run_script
 from lenite.schema.stores.derivations import store_expansion, wanted
 from lenite.schema.stores.lexicon import replace_source

@@ -1,6 +1,6 @@
 """Browsing a study in the dashboard."""
 
-from lenite.methods.estimating import Estimating
+from lenite.jobs.estimate import Estimating
 
 
 class Browsing(Estimating):

@@ -8,7 +8,7 @@ import polars as pl
 
 from lenite.methods.base import PathLike, StudyFile
 from lenite.rules import Form, RuleSet, builtin_rules
-from lenite.running.pools import usable_cores
+from lenite.workers.local_pool import usable_cores
 from lenite.schema.errors import InputError
 from lenite.schema.stores.lexicon import StoredLexicon, has_source
 from lenite.schema.stores.rule_sets import rules_in_use
@@ -38,12 +38,12 @@ class Checking(StudyFile):
 
         Each row's `status` is "found", "warning" or "set aside". Nothing is aligned and nothing is stored.
         """
-        from lenite import checking
-        from lenite.checking import FOUND, SET_ASIDE, WARNING, Finding
+        from lenite.jobs import check as checking
+        from lenite.jobs.check import FOUND, SET_ASIDE, WARNING, Finding
         from lenite.ingest.corpora import read_corpus
-        from lenite.ingesting.options import Options
-        from lenite.ingesting.survey import Scope
-        from lenite.ingesting.transcribing import as_corpus
+        from lenite.jobs.steps.ingestion.options import Options
+        from lenite.ingest.sync.survey import Scope
+        from lenite.jobs.steps.ingestion.transcripts import as_corpus
 
         folder = Path(corpus).expanduser().resolve()
         sheet = Path(speakers).expanduser() if speakers else None

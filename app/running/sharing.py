@@ -5,7 +5,7 @@ from concurrent.futures import Future
 from contextlib import closing
 
 from lenite.rules.errors import LeniteError
-from lenite.running.pools import Argument, LocalPool, Result, WorkerDiedError
+from lenite.workers.local_pool import Argument, LocalPool, Result, WorkerDiedError
 
 
 def shared_map(

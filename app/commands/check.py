@@ -1,0 +1,50 @@
+"""lenite check."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+import polars as pl
+
+from lenite.commands.shared.options import PATH, SET_ASIDE, format_option, speakers_option, with_study
+from lenite.commands.shared.output import printable, show
+from lenite.study import Study
+
+WORDS_SHOWN = 20
+
+
+@click.command()
+@click.argument("corpus", type=PATH)
+@click.option("--lexicon", "lexicons", type=PATH, metavar="FILE", multiple=True, help="As for run.")
+@speakers_option
+@click.option("--speaker-from", default="auto", show_default=True, metavar="HOW", help="As for run.")
+@format_option
+@with_study
+def check(study: Study, corpus: Path, format: str, **options: Any) -> None:
+    """Say what run would find in a folder and what it would set aside, without aligning."""
+    findings = study.check(corpus, **options)
+    if format == "table":
+        show(findings.filter(status="found").select(found="kind", count="count", detail="detail"), format)
+        for line in _complaints(findings):
+            click.echo(printable(line))
+    else:
+        show(findings, format)
+    if "set aside" in findings["status"]:
+        raise SystemExit(SET_ASIDE)
+
+
+def _complaints(findings: pl.DataFrame) -> Iterator[str]:
+    """Sentences, which are too long for a table."""
+    unknown = findings.filter(kind="unknown word")
+    if len(unknown):
+        words = ", ".join(
+            f"{word} ({count})" for word, count in unknown["detail", "count"].head(WORDS_SHOWN).rows()
+        )
+        more = "… (--format csv lists them all)" if len(unknown) > WORDS_SHOWN else ""
+        yield f"Warning: words in no dictionary, which are not counted ({len(unknown):,}): {words}{more}"
+    for row in findings.filter(pl.col("status") != "found", pl.col("kind") != "unknown word").rows(
+        named=True
+    ):
+        place = ":".join(str(part) for part in (row["path"], row["line"]) if part)
+        yield f"{row['status'].capitalize()}: {place}{': ' if place else ''}{row['detail']}"

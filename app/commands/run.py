@@ -1,0 +1,65 @@
+"""lenite run, lenite demo."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lenite.commands.shared.options import (
+    PATH,
+    finish,
+    format_option,
+    jobs_option,
+    rules_option,
+    speakers_option,
+    with_study,
+)
+from lenite.study import Study
+
+
+@click.command()
+@click.argument("corpus", type=PATH)
+@rules_option
+@click.option(
+    "--lexicon",
+    "lexicons",
+    type=PATH,
+    metavar="FILE",
+    multiple=True,
+    help="A dictionary to merge with CMUdict.",
+)
+@speakers_option
+@click.option(
+    "--speaker-from",
+    default="auto",
+    show_default=True,
+    metavar="HOW",
+    help="What names a file's speaker: auto, folder, top, file, prefix, or a regular expression with one group.",
+)
+@click.option(
+    "--model",
+    metavar="NAME|FILE",
+    help="default, accurate or a model file.  [default: the study's, at first default]",
+)
+@jobs_option
+@click.option(
+    "--device", type=click.Choice(["cpu", "cuda", "mps"]), default="cpu", help="Where the network runs."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Align on the Dask cluster with this scheduler.")
+@click.option("--prune", is_flag=True, help="Forget the recordings that are no longer in CORPUS.")
+@format_option
+@with_study
+def run(study: Study, corpus: Path, format: str, **options: Any) -> None:
+    """Align a folder of speech and print how often each rule applies.
+
+    Run again, it aligns only what is new or changed.
+    """
+    finish(study.run(corpus, **options), format)
+
+
+@click.command()
+@format_option
+@with_study
+def demo(study: Study, format: str) -> None:
+    """Run on a small bundled corpus of synthetic speech."""
+    finish(study.demo(), format)

@@ -1,0 +1,75 @@
+"""The options and groups that commands share."""
+
+import functools
+import logging
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+
+from lenite.commands.shared.output import FORMATS, show
+from lenite.report import Report
+from lenite.study import Study
+
+SET_ASIDE = 3
+"""The exit status of a job that is done, but did not use all its inputs."""
+
+PATH = click.Path(path_type=Path)
+
+format_option = click.option(
+    "--format",
+    type=click.Choice(FORMATS),
+    default="table",
+    show_default=True,
+    help="How to print the result.",
+)
+jobs_option = click.option(
+    "--jobs", type=click.IntRange(min=1), metavar="N", help="Worker processes.  [default: all cores]"
+)
+rules_option = click.option(
+    "--rules",
+    metavar="NAME|FILE",
+    help="A built-in rule set or a rule file.  [default: the study's, at first english]",
+)
+speakers_option = click.option(
+    "--speakers", type=PATH, metavar="FILE", help="A sheet of speakers' attributes."
+)
+
+
+def with_study(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that name a study, and pass it as the first argument."""
+
+    @click.option(
+        "--db", type=PATH, metavar="FILE", help="The study.  [default: LENITE_DB, or lenite.duckdb]"
+    )
+    @click.option(
+        "--wait",
+        type=click.FloatRange(min=0),
+        default=60,
+        show_default=True,
+        metavar="SECONDS",
+        help="How long to wait for a study that another program holds.",
+    )
+    @click.option("--memory-limit", metavar="SIZE", help="Past this, such as 4GB, queries spill to disk.")
+    @click.option("--quiet", is_flag=True, help="Print no progress.")
+    @functools.wraps(command)
+    def with_options(
+        db: Path | None, wait: float, memory_limit: str | None, quiet: bool, **rest: object
+    ) -> None:
+        logging.getLogger("lenite").setLevel(logging.WARNING if quiet else logging.INFO)
+        command(Study(db, wait=wait, memory_limit=memory_limit), **rest)
+
+    return with_options
+
+
+def finish(report: Report, format: str) -> None:
+    """Print a job's rates and leave with its status. Under --quiet, a job with nothing new prints nothing."""
+    if report.added or report.removed or logging.getLogger("lenite").isEnabledFor(logging.INFO):
+        show(report.rates, format)
+    if report.problems:
+        raise SystemExit(SET_ASIDE)
+
+
+@click.group()
+def export() -> None:
+    """Write the study's results as files."""

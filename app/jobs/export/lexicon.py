@@ -1,0 +1,123 @@
+"""Writing the weighted surface lexicon."""
+
+import logging
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal
+
+import polars as pl
+
+from lenite.analysis.export.lexicon import FORMATS, as_lines, prune, weigh
+from lenite.analysis.export.lexicon_weights import Weights, lexicon_weights
+from lenite.analysis.groups.conditions import Where
+from lenite.methods.base import PathLike
+from lenite.jobs.estimate import Estimating
+from lenite.jobs.steps.base_forms import WORDS_SHOWN
+from lenite.rules import LeniteError, RuleSet
+from lenite.rules.fst.transducers import UNKNOWN_RATE
+from lenite.jobs.steps.derivations import expansions
+from lenite.schema.errors import InputError, StudyError
+from lenite.schema.statements import query, registered, sql_text
+
+_FILE_NAMES = {"kaldi": "lexiconp.txt", "mfa": "lexicon.dict", "htk": "lexicon.htk"}
+
+log = logging.getLogger("lenite")
+
+
+class LexiconExporting(Estimating):
+    def export_lexicon(
+        self,
+        out: PathLike,
+        *,
+        format: Literal["kaldi", "mfa", "htk"] = "kaldi",
+        where: Where = None,
+        min_probability: float = 0.01,
+        normalize: Literal["sum", "max"] = "sum",
+        words: Iterable[str] | None = None,
+        base_forms: Literal["learned"] | None = None,
+        per_word: bool = False,
+    ) -> Path:
+        """Write every word's surface forms between pauses, weighted by the rules' rates. Returns the file.
+
+        `where`, as in `rates`, takes one group's rates, such as "sex=F". Forms below `min_probability` are
+        dropped, but never a word's best. `words` limits the lexicon, and may have words that are new.
+        With `base_forms` "learned", the shares of each word's base forms are learned from these speakers;
+        with `per_word`, so is each word's own rate of each rule, smoothed towards the shared one.
+        """
+        if format not in FORMATS or normalize not in ("sum", "max"):
+            raise LeniteError(f"format must be one of {', '.join(FORMATS)}, and normalize sum or max.")
+        if base_forms not in (None, "learned"):
+            raise LeniteError(f'base_forms must be "learned" or left out, not "{base_forms}".')
+        if not 0 <= min_probability <= 1:
+            raise LeniteError(f"The least probability must be from 0 to 1, not {min_probability}.")
+        path = Path(out).expanduser()
+        path = path / _FILE_NAMES[format] if path.is_dir() else path
+        rules = self._prepare().rules
+        if path.exists() and path.samefile(self.path):
+            raise InputError(path, "is the study itself. Name another file for the lexicon.")
+        pooled = _by_rule(self._current_rates())
+        with self._reading() as db:
+            learned = lexicon_weights(db, where, base_forms=base_forms is not None, per_word=per_word)
+        probabilities = _rule_probabilities(rules, pooled, learned.rules, of_group=bool(where))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        wanted = None if words is None else sorted(set([words] if isinstance(words, str) else words))
+        entries, base_weights = self._entries_to_export(wanted, rules, learned)
+        positions = {rule.name: position for position, rule in enumerate(rules.rules)}
+        word_rates = learned.word_rules.join(entries.select("word", "word_id"), on="word").select(
+            "word_id", "probability", position=pl.col("rule").replace_strict(positions, return_dtype=pl.Int16)
+        )
+
+        parts = [
+            prune(weigh(expansion, base_weights, probabilities, word_rates), min_probability, normalize)
+            for expansion in expansions(entries, rules)
+        ]
+        forms = pl.concat(parts).join(entries.select("word_id", "word"), on="word_id", maintain_order="left")
+        too_long = entries.join(forms, on="word_id", how="anti")["word"].to_list()
+        _warn_of_missing(too_long, "have too many derivations")
+        lines = as_lines(forms, format)["line"]
+        path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8", newline="\n")
+        log.info("Wrote %d forms of %d words to %s.", len(forms), len(entries) - len(too_long), path)
+        return path
+
+    def _entries_to_export(
+        self, words: list[str] | None, rules: RuleSet, learned: Weights
+    ) -> tuple[pl.DataFrame, pl.DataFrame]:
+        known = self._lexicon_for(words or (), rules)
+        _warn_of_missing([word for word in words or () if word not in known], "cannot be pronounced")
+        with (
+            self._reading() as db,
+            registered(
+                db,
+                wanted=pl.DataFrame({"word": words or []}, {"word": pl.String}),
+                learned=learned.base_forms,
+            ),
+        ):
+            entries = query(db, sql_text("lenite", "forms_to_export"), all=words is None)
+            base_weights = query(db, sql_text("lenite", "learned_weights"))
+        if entries.is_empty():
+            raise StudyError("There are no words to export. Add a dictionary with `lenite lexicon add`.")
+        return entries, base_weights
+
+
+def _rule_probabilities(
+    rules: RuleSet, pooled: dict[str, float], own: dict[str, float], *, of_group: bool
+) -> list[float]:
+    """In the rules' order: the group's rate, or else all speakers', or else one half."""
+    if of_group and not own:
+        raise StudyError("That group has no sites of any rule. See the groups with `lenite rates --by`.")
+    optional = [rule.name for rule in rules.rules if not rule.obligatory]
+    if borrowed := [name for name in optional if name in pooled and name not in own]:
+        log.warning("The group has no rate for %s, so all speakers' rates stand in.", ", ".join(borrowed))
+    if unmeasured := [name for name in optional if name not in pooled and name not in own]:
+        log.warning("The study has no rate for %s, so one half stands in.", ", ".join(unmeasured))
+    return [(pooled | own).get(rule.name, UNKNOWN_RATE) for rule in rules.rules]
+
+
+def _by_rule(rates: pl.DataFrame) -> dict[str, float]:
+    return dict(rates.select("rule", "probability").drop_nulls().iter_rows())
+
+
+def _warn_of_missing(words: list[str], why: str) -> None:
+    if words:
+        shown = ", ".join(words[:WORDS_SHOWN]) + ("…" if len(words) > WORDS_SHOWN else ".")
+        log.warning("%d words %s, and are left out: %s", len(words), why, shown)

@@ -1,0 +1,88 @@
+"""What has been read, held until every speaker's name is known."""
+
+import pickle
+import tempfile
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+import polars as pl
+
+from lenite.jobs.steps.ingestion.batch_columns import only_files
+from lenite.jobs.steps.ingestion.task import FileRead, Read
+from lenite.schema.batches import Batch, joined
+from lenite.schema.records import Problem
+
+BYTES_HELD_IN_MEMORY = 256 * 2**20
+TOKENS_IN_A_WRITE = 250_000
+"""Readers wait for about a second while this many are stored."""
+
+
+class Holding:
+    """Keeps the first file with each content and the first with each recording. Spills to `spool`."""
+
+    def __init__(self, spool: IO[bytes]) -> None:
+        self.files: dict[int, FileRead] = {}
+        self.copies: list[str] = []
+        self.problems: list[Problem] = []
+        self.words: set[str] = set()
+        self._spool = spool
+        self._numbers: list[list[int]] = []
+        self._digests: set[str] = set()
+        self._owners: dict[str, str] = {}
+        self._in_memory: deque[Batch] = deque()
+        self._count, self._bytes = 0, 0.0
+
+    def add(self, read: Read) -> None:
+        self.problems += read.problems
+        kept = {number: file for number, file in enumerate(read.files, self._count) if self._admits(file)}
+        recordings = read.batch.recordings.with_columns(pl.col("file_id") + self._count)
+        self._count += len(read.files)
+        if kept:
+            batch = only_files(read.batch._replace(recordings=recordings), kept)
+            self._bytes += sum(frame.estimated_size() for frame in batch)
+            if self._bytes <= BYTES_HELD_IN_MEMORY:
+                self._in_memory.append(batch)
+            else:
+                pickle.dump(batch, self._spool)
+            self.words.update(batch.tokens["word"].unique())
+            self.files |= kept
+            self._numbers.append(list(kept))
+
+    def batches(self) -> Iterator[tuple[dict[int, FileRead], Batch]]:
+        self._spool.seek(0)
+        files: dict[int, FileRead] = {}
+        held = []
+        for numbers in self._numbers:
+            files |= {number: self.files[number] for number in numbers}
+            held.append(self._in_memory.popleft() if self._in_memory else pickle.load(self._spool))
+            if numbers is self._numbers[-1] or sum(len(batch.tokens) for batch in held) >= TOKENS_IN_A_WRITE:
+                yield files, joined(held)
+                files, held = {}, []
+
+    def _admits(self, file: FileRead) -> bool:
+        if file.digest in self._digests:
+            self.copies.append(file.path)
+            return False
+        if name := next((name for name in file.names if name in self._owners), None):
+            self.problems.append(counted_twice(file.path, name, self._owners[name]))
+            return False
+        self._digests.add(file.digest)
+        self._owners |= dict.fromkeys(file.names, file.path)
+        return True
+
+
+@contextmanager
+def holding() -> Iterator[Holding]:
+    with tempfile.SpooledTemporaryFile(max_size=1) as spool:
+        yield Holding(spool)
+
+
+def counted_twice(path: str, name: str, other: str | None) -> Problem:
+    """`other` is the file that the recording came from, or None if lenite aligned it."""
+    if other is None:
+        fault = "which lenite has aligned itself. Use another study with --db, or see `lenite evaluate`"
+    else:
+        fault = f"which is also in {other}. Remove one, or use another study with --db"
+    return Problem(path, "duplicate", f"would count twice the words of {name}, {fault}.")

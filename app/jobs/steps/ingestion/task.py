@@ -1,0 +1,135 @@
+"""Reading many alignments into columns, on several cores when there are enough of them."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from lenite.ingest.alignments.formats import load, read_alignment
+from lenite.ingest.alignments.records import cut_short
+from lenite.ingest.alignments.speech import Part, Speech, Word, parts_as_batch
+from lenite.ingest.corpora.voices import Voice
+from lenite.jobs.steps.ingestion.options import Options
+from lenite.ingest.sync.stamps import Pending, digest_of, size_in, stamp_of
+from lenite.rules import RuleSet
+from lenite.rules.garbage import collector_paused
+from lenite.running.sharing import shared_map
+from lenite.schema.batches import Batch
+from lenite.schema.errors import InputError
+from lenite.schema.records import Problem
+
+BYTES_IN_A_TASK = 4 * 2**20
+FILES_IN_A_TASK = 500
+LEAST_BYTES_FOR_WORKERS = 24 * 2**20  # below this, starting them takes longer than reading
+
+
+class Task(NamedTuple):
+    pending: Sequence[Pending]
+    options: Options
+    rules: RuleSet
+
+
+class FileRead(NamedTuple):
+    pending: Pending
+    digest: str
+    style: str
+    offered: list[str] | None
+    voices: list[Voice]
+
+    @property
+    def path(self) -> str:
+        return self.pending.bundle.path
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(voice.recording for voice in self.voices))
+
+
+class Read(NamedTuple):
+    """In the batch, `file_id` is a place in `files`, and speakers are as the files name them."""
+
+    files: list[FileRead]
+    batch: Batch
+    problems: list[Problem]
+
+
+def read_all(
+    pending: Sequence[Pending],
+    options: Options,
+    rules: RuleSet,
+    jobs: int,
+    meanwhile: Callable[[], object] = tuple,
+) -> Iterator[Read]:
+    """In the order given. This process is one of the `jobs`, once it has done `meanwhile`."""
+    tasks = [Task(group, options, rules) for group in _groups(pending)]
+    few = sum(size_in(each.stamp) for each in pending) < LEAST_BYTES_FOR_WORKERS
+    return shared_map(read_task, tasks, 1 if few else jobs, meanwhile)
+
+
+@collector_paused()
+def read_task(task: Task) -> Read:
+    alphabet = task.options.load_alphabet(task.rules)
+    files: list[FileRead] = []
+    recordings, owners, problems = [], [], []
+    for pending in task.pending:
+        bundle = pending.bundle
+        try:
+            contents = load(bundle)
+            if stamp_of(bundle.paths.values()) != pending.stamp:
+                raise cut_short(bundle.path)
+            found = read_alignment(bundle, contents, task.options.tiers, alphabet)
+        except InputError as error:
+            problems.append(error.problem)
+            continue
+        except Exception as error:  # One strange file must not stop every later pass.
+            reason = f"could not be read ({type(error).__name__}: {error}). Save it again, or remove it."
+            problems.append(Problem(bundle.path, "file", reason))
+            continue
+        recordings += [_with_units(part, task.rules) for part in found.parts]
+        owners += [len(files)] * len(found.parts)
+        offered = None if found.offered is None else sorted(found.offered)
+        voices = [
+            Voice(part.name, speech.speaker, part.listed) for part in found.parts for speech in part.speech
+        ]
+        files.append(
+            FileRead(pending, digest_of(contents), found.style, offered, list(dict.fromkeys(voices)))
+        )
+    return Read(files, parts_as_batch(recordings, owners), problems)
+
+
+def _groups(pending: Sequence[Pending]) -> Iterator[list[Pending]]:
+    group, size = [], 0
+    for each in pending:
+        group.append(each)
+        size += size_in(each.stamp)
+        if size >= BYTES_IN_A_TASK or len(group) >= FILES_IN_A_TASK:
+            yield group
+            group, size = [], 0
+    if group:
+        yield group
+
+
+def _with_units(part: Part, rules: RuleSet) -> Part:
+    """Where a rule says "going to" may be "gonna", both spellings become one token of that unit."""
+    if not rules.reductions:
+        return part
+    return part._replace(speech=[each._replace(words=list(_units(each, rules))) for each in part.speech])
+
+
+def _units(speech: Speech, rules: RuleSet) -> Iterator[Word]:
+    words = [Word(*word) for word in speech.words]
+    pauses = [place for place, word in enumerate(words) if not word.joined]
+    for first, stop in pairwise([*pauses, len(words)]):
+        waiting = deque(words[first:stop])
+        for unit in rules.units(tuple(word.word for word in waiting)):
+            parts = [
+                waiting.popleft()
+                for _ in (unit.split() if unit.startswith(f"{waiting[0].word} ") else [unit])
+            ]
+            yield parts[0]._replace(
+                word=unit,
+                end=parts[-1].end,
+                heard=" ".join(part.heard for part in parts),
+                size=sum(part.size for part in parts),
+                counted=all(part.counted for part in parts),
+            )

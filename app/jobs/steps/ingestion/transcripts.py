@@ -1,0 +1,43 @@
+"""A folder of alignments taken as a corpus of transcripts, for our own aligner or for a look ahead."""
+
+from pathlib import Path
+
+from lenite.ingest.corpora import Corpus
+from lenite.ingest.corpora.channels import with_channels
+from lenite.jobs.steps.ingestion.batch_columns import with_speakers
+from lenite.jobs.steps.ingestion.spool import holding
+from lenite.jobs.steps.ingestion.options import Options
+from lenite.jobs.steps.ingestion.folder_pass import cast_for
+from lenite.ingest.sync.stamps import Pending, let_settle, stamp_of
+from lenite.jobs.steps.ingestion.task import read_all
+from lenite.ingest.sync.survey import Scope, survey
+from lenite.rules import RuleSet
+from lenite.schema.records import Problem, Recording, Utterance
+
+
+def as_corpus(scope: Scope, options: Options, rules: RuleSet, jobs: int) -> Corpus:
+    """A recording's audio is None where none was found."""
+    found = survey(scope, options.audio, ())
+    pending = [Pending(bundle, stamp_of(bundle.paths.values())) for bundle in found.bundles]
+    let_settle(pending)
+    recordings = []
+    with holding() as held:
+        for read in read_all(pending, options, rules, jobs):
+            held.add(read)
+        voices = [voice for file in held.files.values() for voice in file.voices]
+        cast = cast_for(voices, scope, found, options)
+        for _, batch in held.batches():
+            batch = with_speakers(batch, cast.speaker_of, voices)
+            turns: list[list[Utterance]] = [[] for _ in range(len(batch.recordings))]
+            for number, speaker, start, end, _, text, _ in batch.utterances.iter_rows():
+                turns[number].append(Utterance(speaker, text, tuple(text.split()), start, end))
+            for name, own in zip(batch.recordings["name"], turns, strict=True):
+                audio = Path(path) if (path := found.sounds.find(name)) else None
+                recordings.append(Recording(name, audio, with_channels(audio, own) if audio else tuple(own)))
+    problems = (*found.problems, *held.problems, *cast.problems)
+    return Corpus(tuple(recordings), cast.attributes, problems, cast.warnings)
+
+
+def without_audio(root: Path, recording: Recording) -> Problem:
+    reason = "has no audio to align. Put it beside the alignment, or name its folder with --audio."
+    return Problem(str(root / recording.name), "audio", reason)
