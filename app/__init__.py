@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 __all__ = ["Evaluation", "LeniteError", "Problem", "Report", "Study", "StudyLockedError"]
 
 _HOMES = {
-    "Evaluation": "evaluation",
+    "Evaluation": "report",
     "LeniteError": "rules.errors",
     "Problem": "schema.records",
     "Report": "report",
@@ -18,8 +18,7 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
-    from lenite.evaluation import Evaluation
-    from lenite.report import Report
+    from lenite.report import Evaluation, Report
     from lenite.rules.errors import LeniteError
     from lenite.schema.errors import StudyLockedError
     from lenite.schema.records import Problem

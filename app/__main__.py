@@ -1,18 +1,20 @@
-"""Starts the `lenite` program."""
+"""Starts the `lenite` program. The process is ours, so here, and never under `Study`, the interpreter is tuned."""
 
 import atexit
 import gc
+import sys
+
+from lenite import lazy
+from lenite.workers.local_worker import OBJECTS_BETWEEN_COLLECTIONS
 
 
 def start() -> None:
-    """Modules are never garbage, yet scanning them at the start and the exit is a third of a quick command."""
-    gc.disable()
-    from lenite.cli import main
-
-    gc.freeze()
-    gc.enable()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    # Modules are never garbage, yet scanning them at the exit is much of a quick command.
     atexit.register(gc.freeze)
-    main(prog_name="lenite")
+    # The threads that feed worker processes must win the interpreter back from this one.
+    sys.setswitchinterval(0.0002)
+    lazy.cli.main(prog_name="lenite")
 
 
 if __name__ == "__main__":

@@ -6,26 +6,32 @@ import sys
 
 import click
 
-from lenite.commands import (
-    aligning,
-    browsing,
-    checking,
-    comparing,
-    discovering,
-    estimating,
-    evaluating,
-    expanding,
-    explaining,
-    ingesting,
-    lexicon_exporting,
-    lexicons,
-    merging,
-    querying,
-    textgrid_exporting,
-    training,
-)
-from lenite.commands.shared.options import export
+from lenite.commands.check import check
+from lenite.commands.compare import compare
+from lenite.commands.compare_rules import compare_rules
+from lenite.commands.dashboard import dashboard
+from lenite.commands.demo import demo
+from lenite.commands.discover import discover
+from lenite.commands.estimate import estimate
+from lenite.commands.evaluate import evaluate
+from lenite.commands.expand import expand
+from lenite.commands.explain import explain
+from lenite.commands.export.fst import fst
+from lenite.commands.export.lexicon import lexicon
+from lenite.commands.export.sites import sites
+from lenite.commands.export.textgrids import textgrids
+from lenite.commands.ingest import ingest
+from lenite.commands.lexicon.add import add
+from lenite.commands.lexicon.list import list_sources
+from lenite.commands.lexicon.remove import remove
+from lenite.commands.lexicon.table import table
+from lenite.commands.merge import merge
+from lenite.commands.rates import rates
+from lenite.commands.run import run
 from lenite.commands.shared.output import printable
+from lenite.commands.sql import sql
+from lenite.commands.status import status
+from lenite.commands.train import train
 from lenite.rules.errors import LeniteError
 from lenite.schema.errors import StudyLockedError
 
@@ -70,28 +76,15 @@ def main() -> None:
     Start with `lenite demo`, or with `lenite run FOLDER` on your own speech.
     """
     logging.getLogger("lenite").addHandler(_MESSAGES)
-    # The threads that feed worker processes must win the interpreter back from this one.
-    sys.setswitchinterval(0.0002)
 
 
-main.add_command(aligning.run)
-main.add_command(aligning.demo)
-main.add_command(browsing.dashboard)
-main.add_command(checking.check)
-main.add_command(estimating.estimate)
-main.add_command(estimating.rates)
-main.add_command(comparing.compare)
-main.add_command(comparing.compare_rules)
-main.add_command(discovering.discover)
-main.add_command(evaluating.evaluate)
-main.add_command(expanding.expand)
-main.add_command(ingesting.ingest)
-main.add_command(lexicons.lexicon)
-main.add_command(explaining.explain)
-main.add_command(training.train)
-main.add_command(merging.merge)
-main.add_command(querying.sql)
-main.add_command(querying.status)
-export.add_command(lexicon_exporting.lexicon)
-export.add_command(textgrid_exporting.textgrids)
-main.add_command(export)
+_EXPORT = click.Group("export", [sites, textgrids, lexicon, fst], help="Write the study's results as files.")
+_LEXICON = click.Group(
+    "lexicon", [add, remove, list_sources, table], help="Manage the study's pronouncing dictionaries."
+)
+
+for _command in (
+    run, demo, check, ingest, merge, estimate, rates, compare, compare_rules, discover, evaluate,
+    explain, expand, _LEXICON, train, _EXPORT, dashboard, sql, status,
+):  # fmt: skip
+    main.add_command(_command)

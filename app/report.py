@@ -1,8 +1,9 @@
-"""What a job over many files did."""
+"""What the jobs over many files report."""
 
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import polars as pl
 
@@ -31,9 +32,35 @@ class Report:
     """The inputs that were set aside. Unknown words are not among them: see the view `problems`."""
 
 
-def tell_problems(problems: Sequence[Problem]) -> None:
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """The result of `Study.evaluate`."""
+
+    rules: pl.DataFrame
+    """A row for each optional rule. Each measure has a 95% interval, as in `kappa_low` and `kappa_high`."""
+
+    summary: pl.DataFrame
+    """Columns `measure`, `value`, `low`, `high` and `n`: means over the rules, and boundary errors."""
+
+    unpaired: pl.DataFrame
+    """The words of paired recordings that only the gold has: `recording`, `word` and `start_time`."""
+
+    problems: tuple[Problem, ...]
+    """The gold files that could not be read or paired."""
+
+
+class TrainingReport(NamedTuple):
+    """`scores` has a row for the model started from and one for the new, on the speakers `left_out`."""
+
+    scores: pl.DataFrame
+    left_out: tuple[str, ...]
+    problems: tuple[Problem, ...]
+
+
+def tell_problems(problems: Sequence[Problem], *, stored: bool = True) -> None:
     log = logging.getLogger("lenite")
     for problem in problems[:PROBLEMS_SHOWN]:
         log.warning("Set aside %s", problem)
     if (more := len(problems) - PROBLEMS_SHOWN) > 0:
-        log.warning('%d more were set aside. See them with: lenite sql "FROM problems"', more)
+        where = ' See them with: lenite sql "FROM problems"' if stored else ""
+        log.warning("%d more were set aside.%s", more, where)

@@ -1,43 +1,338 @@
-"""The public class, put together from its topics."""
+"""The public class. Each method hands its work to a plain function in `jobs/`."""
 
-from lenite.methods.browsing import Browsing
-from lenite.methods.checking import Checking
-from lenite.jobs.compare import Comparing
-from lenite.jobs.discover import Discovering
-from lenite.jobs.estimate import Estimating
-from lenite.jobs.evaluate import Evaluating
-from lenite.jobs.expand import Expanding
-from lenite.jobs.explain import Explaining
-from lenite.jobs.ingest import Ingesting
-from lenite.jobs.export.lexicon import LexiconExporting
-from lenite.jobs.lexicon import Lexicons
-from lenite.jobs.merge import Merging
-from lenite.jobs.query import Querying
-from lenite.jobs.export.textgrids import TextGridExporting
-from lenite.jobs.train import Training
-from lenite.jobs.export.fst import Transducing
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Literal
+
+import polars as pl
+
+from lenite import lazy
+from lenite.analysis.em.collapse import Evidence
+from lenite.analysis.groups.conditions import Where
+from lenite.analysis.rates import BaseForms
+from lenite.arguments import AlignerOptions, PathLike
+from lenite.report import Evaluation, Report, TrainingReport
+from lenite.schema.connections import StudyAccess, reading, writing
+from lenite.schema.statements import Connection
 
 
-class Study(
-    Evaluating,
-    Ingesting,
-    Training,
-    TextGridExporting,
-    Merging,
-    Checking,
-    LexiconExporting,
-    Browsing,
-    Comparing,
-    Discovering,
-    Estimating,
-    Expanding,
-    Lexicons,
-    Explaining,
-    Transducing,
-    Querying,
-):
+class Study:
     """One DuckDB file with a lexicon, rules, aligned speech and the estimates made from them.
 
     Each method is what the command of the same name calls. Tables come back as Polars frames.
     Progress and warnings go to the logger "lenite".
     """
+
+    def __init__(
+        self, path: PathLike | None = None, *, wait: float = 60.0, memory_limit: str | None = None
+    ) -> None:
+        """Name a study. Nothing is opened yet, and no lock is held between calls.
+
+        `path` defaults to `LENITE_DB`, or `lenite.duckdb`. A call waits up to `wait` seconds for
+        another process to let go of the file. Past `memory_limit`, such as "4GB", queries spill to disk.
+        """
+        named = path or os.environ.get("LENITE_DB") or "lenite.duckdb"
+        self._access = StudyAccess(Path(named).expanduser().absolute(), wait, memory_limit)
+
+    @property
+    def path(self) -> Path:
+        """The study's DuckDB file."""
+        return self._access.path
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({str(self.path)!r})"
+
+    def run(
+        self,
+        corpus: PathLike,
+        *,
+        rules: PathLike | None = None,
+        lexicons: Sequence[PathLike] = (),
+        speakers: PathLike | None = None,
+        speaker_from: str = "auto",
+        model: PathLike | None = None,
+        jobs: int | None = None,
+        device: str = "cpu",
+        scheduler: str | None = None,
+        prune: bool = False,
+    ) -> Report:
+        """Align a folder of audio and transcripts, and estimate the rules. Only what is new is aligned.
+
+        `rules` and `model` are names or files; left out, they stay as they were. `lexicons` are merged
+        with CMUdict. `jobs` defaults to all cores; with `scheduler`, a Dask cluster does the work instead.
+        `prune` forgets the recordings whose files are no longer in the folder.
+        """
+        aligner = AlignerOptions(model, jobs, device, scheduler)
+        return lazy.run.run(self._access, corpus, rules, lexicons, speakers, speaker_from, aligner, prune)
+
+    def demo(self) -> Report:
+        """`run` on the bundled corpus: 48 synthetic sentences, in two American voices and a British one."""
+        return self.run(lazy.run.demo_corpus(self._access))
+
+    def ingest(
+        self,
+        paths: PathLike | Sequence[PathLike],
+        *,
+        rules: PathLike | None = None,
+        speakers: PathLike | None = None,
+        speaker_from: str | None = None,
+        audio: PathLike | None = None,
+        source: str | None = None,
+        word_tier: str | None = None,
+        phone_tier: str | None = None,
+        alphabet: PathLike | None = None,
+        prune: bool = False,
+        realign: bool = False,
+        model: PathLike | None = None,
+        jobs: int | None = None,
+    ) -> Report:
+        """Take in the alignments in these files and folders, and estimate the rules. Only what is new is read.
+
+        The options from `speakers` to `alphabet` are remembered for each folder; "auto" forgets one.
+        `audio` is the folder of recordings, if they lie apart. Folders given one `source` are judged together
+        on what they can show. `prune` forgets the files that have gone. `realign` keeps only the words, and
+        aligns the audio with `model`.
+        """
+        given = lazy.ingest.folder_options(
+            speakers, speaker_from, audio, source, word_tier, phone_tier, alphabet
+        )
+        aligner = AlignerOptions(model, jobs)
+        return lazy.ingest.ingest(self._access, paths, rules, given, prune, realign, aligner)
+
+    def check(
+        self,
+        corpus: PathLike,
+        *,
+        lexicons: Sequence[PathLike] = (),
+        speakers: PathLike | None = None,
+        speaker_from: str = "auto",
+    ) -> pl.DataFrame:
+        """What `run` would find and set aside in a folder; or `ingest`, if it holds only alignments.
+
+        Each row's `status` is "found", "warning" or "set aside". Nothing is aligned and nothing is stored.
+        """
+        return lazy.check.check(self._access, corpus, lexicons, speakers, speaker_from)
+
+    def merge(self, studies: PathLike | Sequence[PathLike]) -> Report:
+        """Add the speech, dictionaries, sheets and corrections of other studies, and estimate the rules.
+
+        A recording that this study has is not added again. The other studies are only read.
+        """
+        return lazy.merge.merge(self._access, studies)
+
+    def estimate(
+        self,
+        *,
+        evidence: Evidence | None = None,
+        base_forms: BaseForms | None = None,
+        rules: PathLike | None = None,
+    ) -> pl.DataFrame:
+        """Run EM over all the tokens, store the result, and return the rates.
+
+        With `evidence` "hard", a token is its best variant, as in the 1995 paper; with "soft", its variants
+        are weighed by the sound. A word's `base_forms` are "equal" in probability, or "learned". An option
+        left out keeps the study's last choice: at first, "soft" and "equal".
+        """
+        return lazy.estimate.estimate(self._access, evidence, base_forms, rules)
+
+    def rates(self, by: str | Sequence[str] = (), *, where: Where = None) -> pl.DataFrame:
+        """Each rule's probability with its 95% interval, in each group of the attributes `by`.
+
+        A numeric attribute is cut into thirds, or as in "age:30,50". `where` is a condition such as "sex=F"
+        or "age>=30", a list of them, or a mapping from attributes to the values to keep.
+        """
+        return lazy.estimate.rates(self._access, by, where)
+
+    def compare(
+        self, by: str, *, control: str | Sequence[str] = (), where: Where = None, versus: str | None = None
+    ) -> pl.DataFrame:
+        """For each rule and pair of groups: the difference, its 95% interval and a corrected p-value.
+
+        `by` and `where` are as in `rates`. With `versus`, each group is held against that one alone. With
+        `control`, such as "tempo", the figures come from a mixed-effects model that holds it equal.
+        """
+        return lazy.compare.compare(self._access, by, control, where, versus)
+
+    def compare_rules(self, *rules: PathLike) -> pl.DataFrame:
+        """Each rule set's lexicon size, coverage and log likelihood for each token, on speakers left out.
+
+        The work is done on a copy beside the study, which keeps its own rules and estimate.
+        """
+        return lazy.compare.compare_rules(self._access, rules)
+
+    def discover(
+        self, *, by: str | None = None, rule: str | None = None, sample: int | None = None
+    ) -> pl.DataFrame:
+        """Recurring changes that no rule explains, with a row for each proposed rule. They are also stored.
+
+        With `by`, an attribute of speakers, those that set one group apart. With `rule`, the nodes of a tree
+        of the contexts that favour that rule instead. `sample` is about the most words to look at.
+        """
+        return lazy.discover.discover(self._access, by, rule, sample)
+
+    def evaluate(
+        self,
+        gold: PathLike,
+        *,
+        word_tier: str | None = None,
+        phone_tier: str | None = None,
+        alphabet: PathLike | None = None,
+        plot: PathLike | None = None,
+    ) -> Evaluation:
+        """Compare the study with the transcriptions in a file or folder. The study is not changed.
+
+        The gold may be in any format that `ingest` reads, and the tiers and the alphabet are named as there.
+        `plot` is an SVG file to write, of the study's rates against the transcribers'.
+        """
+        return lazy.evaluate.evaluate(self._access, gold, word_tier, phone_tier, alphabet, plot)
+
+    def explain(
+        self, *words: str, rules: PathLike | None = None, phones: str | None = None, steps: bool = False
+    ) -> pl.DataFrame:
+        """Each surface form of each word, with its derivations. The study is not changed, and need not exist.
+
+        A word stands between pauses; the words of a phrase such as "did you" stand next to each other.
+        `phones` keeps only the forms closest to that string. `steps` gives a row for each step of a derivation.
+        """
+        return lazy.explain.explain(self._access, words, rules, phones, steps)
+
+    def expand(self, *, rules: PathLike | None = None, all: bool = False) -> pl.DataFrame:
+        """Store the derivations of the spoken words, or with `all` of every word between pauses.
+
+        Returns, for each source, its words and base forms, and how many forms were derived between pauses.
+        """
+        return lazy.expand.expand(self._access, rules, all)
+
+    def lexicon_add(
+        self,
+        file: PathLike,
+        *,
+        source: str | None = None,
+        alphabet: PathLike | None = None,
+        kind: Literal["underlying", "reduced", "surface"] | None = None,
+        only_new: bool = False,
+    ) -> pl.DataFrame:
+        """Merge a dictionary into the study, in place of what `source` held before.
+
+        `source` defaults to the file's name. `alphabet` is a name, a phone table, or "own" to keep the
+        file's phones; it and `kind` are detected when left out. `only_new` skips the words that another
+        dictionary has. Returns one row on what was read. What was set aside is in the view `problems`.
+        """
+        return lazy.lexicon.lexicon_add(self._access, file, source, alphabet, kind, only_new)
+
+    def lexicon_remove(self, source: str) -> None:
+        """Take a dictionary out of the study. Once "CMU" is removed, CMUdict is not added again."""
+        lazy.lexicon.lexicon_remove(self._access, source)
+
+    def lexicon_list(self) -> pl.DataFrame:
+        """The study's sources, with the rules whose estimates leave out the words found only there."""
+        return lazy.lexicon.lexicon_list(self._access)
+
+    @staticmethod
+    def lexicon_table(alphabet: str) -> str:
+        """The text of a built-in phone table, to read or to start one's own from."""
+        return lazy.lexicon.lexicon_table(alphabet)
+
+    def train(
+        self,
+        corpus: PathLike,
+        *,
+        out: PathLike,
+        model: PathLike = "default",
+        architecture: str = "same",
+        rules: PathLike | None = None,
+        lexicons: Sequence[PathLike] = (),
+        speakers: PathLike | None = None,
+        speaker_from: str = "auto",
+        steps: int = 300,
+        rounds: int = 2,
+        device: str = "cpu",
+    ) -> TrainingReport:
+        """Adapt `model` to a corpus and write it to `out`. Stopped, it goes on from its last checkpoint.
+
+        Phone labels beside the audio are learnt from. Other speech is aligned, estimated and trained on,
+        `rounds` times for `steps` steps. With `architecture="mlp"` the paper's network is trained afresh.
+        The study is only read, for its dictionaries and rules, and need not exist.
+        """
+        return lazy.train.train(
+            self._access,
+            corpus,
+            out,
+            model,
+            architecture,
+            rules,
+            lexicons,
+            speakers,
+            speaker_from,
+            steps,
+            rounds,
+            device,
+        )
+
+    def export_sites(self, out: PathLike) -> int:
+        """Write one row for each site, with its speaker's attributes, as .csv or .parquet. Returns how many."""
+        return lazy.export_sites.export_sites(self._access, out)
+
+    def export_textgrids(self, out: PathLike) -> list[Path]:
+        """Write a TextGrid for each recording, in folders that mirror the corpus's. Returns the files.
+
+        The tiers `words`, `phones` and `rules` show each word's most probable variant, by the latest estimate.
+        """
+        return lazy.export_textgrids.export_textgrids(self._access, out)
+
+    def export_lexicon(
+        self,
+        out: PathLike,
+        *,
+        format: Literal["kaldi", "mfa", "htk"] = "kaldi",
+        where: Where = None,
+        min_probability: float = 0.01,
+        normalize: Literal["sum", "max"] = "sum",
+        words: Iterable[str] | None = None,
+        base_forms: Literal["learned"] | None = None,
+        per_word: bool = False,
+    ) -> Path:
+        """Write every word's surface forms between pauses, weighted by the rules' rates. Returns the file.
+
+        `where`, as in `rates`, takes one group's rates, such as "sex=F". Forms below `min_probability` are
+        dropped, but never a word's best. `words` limits the lexicon, and may have words that are new.
+        With `base_forms` "learned", the shares of each word's base forms are learned from these speakers;
+        with `per_word`, so is each word's own rate of each rule, smoothed towards the shared one.
+        """
+        return lazy.export_lexicon.export_lexicon(
+            self._access, out, format, where, min_probability, normalize, words, base_forms, per_word
+        )
+
+    def export_fst(self, out: PathLike, *, rules: PathLike | None = None, all: bool = False) -> pl.DataFrame:
+        """Write each rule and the composed lexicon into the folder `out` as OpenFst text, and list the files.
+
+        Weights are negative natural logarithms. The lexicon has the spoken words, or `all` the dictionaries'.
+        """
+        return lazy.export_fst.export_fst(self._access, out, rules, all)
+
+    def dashboard(self, *, port: int = 8501, read_only: bool = False, browser: bool = True) -> None:
+        """Serve the dashboard to this computer alone, until interrupted. A process can do so once.
+
+        Port 0 takes any free port. With `read_only`, nobody can correct a token or estimate again.
+        `browser` opens the page, where there is a screen.
+        """
+        served = lazy.dashboard.Served(self._access, None if read_only else self.estimate)
+        lazy.dashboard_server.serve(served, port, browser=browser)
+
+    def sql(
+        self, query: str, parameters: Sequence[object] | Mapping[str, object] | None = None
+    ) -> pl.DataFrame:
+        """The rows of a query. The study is opened read-only; `parameters` fill its `?` or `$name`."""
+        return lazy.query.sql(self._access, query, parameters)
+
+    def status(self) -> pl.DataFrame:
+        """One row that sums up the study."""
+        return lazy.query.status(self._access)
+
+    def _reading(self) -> AbstractContextManager[Connection]:
+        return reading(self._access)
+
+    def _writing(self) -> AbstractContextManager[Connection]:
+        return writing(self._access)

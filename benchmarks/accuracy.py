@@ -18,7 +18,7 @@ from typing import Any
 import polars as pl
 
 from lenite import Study
-from lenite.evaluation import Evaluation
+from lenite.report import Evaluation
 
 SHARED_SENTENCES = ("sa1", "sa2")
 

@@ -14,10 +14,14 @@ import polars as pl
 
 from lenite import Study
 from lenite.ingest.corpora import read_corpus
-from lenite.jobs.steps.merger.speech import read_batch, recordings_of
-from lenite.jobs.steps.writes import MOST_TOKENS_HELD
-from lenite.jobs.steps.alignment.recordings import WORDS_IN_A_TASK, with_fingerprints
+from lenite.ingest.sync.recordings import found_recordings
+from lenite.jobs.steps.alignment.recordings import WORDS_IN_A_TASK
 from lenite.jobs.steps.alignment.task import Setup, Task, align_task
+from lenite.jobs.steps.base_forms import lexicon_for
+from lenite.jobs.steps.derivations import expand_tokens
+from lenite.jobs.steps.merger.speech import read_batch, recordings_of
+from lenite.jobs.steps.rule_sets import choose_rules
+from lenite.jobs.steps.writes import MOST_TOKENS_HELD
 from lenite.schema.batches import Batch, joined
 from lenite.schema.stores.speech import corpus_id, store_batch
 
@@ -28,10 +32,12 @@ def hours_in(batch: Batch) -> float:
 
 def worker_speed(study: Study, corpus: Path) -> float:
     """Hours a second on one core, once the model is loaded."""
-    rules = study._choose_rules().rules
+    rules = choose_rules(study._access).rules
     recordings = read_corpus(corpus).recordings[:160]
-    lexicon = study._lexicon_for({word for r in recordings for u in r.utterances for word in u.words}, rules)
-    pending = tuple(with_fingerprints(recordings, lexicon, ""))
+    lexicon = lexicon_for(
+        study._access, {word for r in recordings for u in r.utterances for word in u.words}, rules
+    )
+    pending = tuple(found_recordings(corpus, recordings, lexicon, ""))
     setup = Setup("default", rules.name, rules.text, "cpu")
     align_task(Task(setup, pending[: len(pending) // 4], lexicon))
     started = time.perf_counter()
@@ -72,7 +78,7 @@ def main() -> None:
             )
             with study._writing() as db:
                 store_batch(db, batch, corpus_id(db, Path(folder)), 1)
-            study._expand_tokens()
+            expand_tokens(study._access)
             seconds = time.perf_counter() - started
             speeds.append(hours_in(batch) / seconds)
             print(f"| {write} | {hours_in(batch):.1f} | {seconds:.2f} | {speeds[-1]:.1f} |")

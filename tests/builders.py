@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from lenite import Study
+from lenite.jobs.steps.derivations import prepare
 from lenite.rules import builtin_names, builtin_rules, parse_rules
 from lenite.schema.batches import as_batch
 from lenite.schema.records import AlignedRecording, Alignment, Candidate, Interval, Token, Utterance
@@ -53,5 +54,5 @@ def build_study(folder, recordings, *, lexicon=BUTTER, rules="tajchman1995", spe
         store_attributes(db, speakers or {})
         run = alignment_run_id(db, "test", rule_set_id, {"model": "default"})
         store_batch(db, as_batch(recordings), corpus_id(db, Path(folder)), run)
-    study._prepare()
+    prepare(study._access)
     return study

@@ -11,15 +11,19 @@ from lenite.schema.records import AlignedRecording
 
 def die_on_poison(task):
     """`poison` kills every worker. `once` kills the first only."""
-    for pending in task.pending:
-        first_time = pending.recording.name == "once" and not Path(pending.audio).exists()
+    for file in task.files:
+        first_time = file.name == "once" and not Path(file.path).exists()
         if first_time:
-            Path(pending.audio).touch()
-        if first_time or pending.recording.name == "poison":
+            Path(file.path).touch()
+        if first_time or file.name == "poison":
             os.kill(os.getpid(), signal.SIGKILL)
     print("chatter from a library")
-    return as_batch(AlignedRecording(p.recording.name, p.audio, 1.0, ()) for p in task.pending)
+    return as_batch(AlignedRecording(f.name, Path(f.path), 1.0, ()) for f in task.files)
 
 
 def refuse(task):
     raise LeniteError("no such model")
+
+
+def with_pid(number):
+    return number, os.getpid()

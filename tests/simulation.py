@@ -12,8 +12,8 @@ import polars as pl
 from scipy.special import expit, logit
 
 from lenite import Study
-from lenite.rules import builtin_names, builtin_rules, parse_rules
 from lenite.jobs.steps.derivations import expansions
+from lenite.rules import builtin_names, builtin_rules, parse_rules
 from lenite.schema.statements import query, registered, run_script
 from lenite.schema.stores.derivations import store_expansion, wanted
 from lenite.schema.stores.lexicon import replace_source

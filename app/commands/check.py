@@ -7,8 +7,8 @@ from typing import Any
 import click
 import polars as pl
 
-from lenite.commands.shared.options import PATH, SET_ASIDE, format_option, speakers_option, with_study
-from lenite.commands.shared.output import printable, show
+from lenite.commands.shared.options import PATH, format_option, speakers_option, with_study
+from lenite.commands.shared.output import SET_ASIDE, printable, show
 from lenite.study import Study
 
 WORDS_SHOWN = 20

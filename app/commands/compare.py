@@ -1,12 +1,12 @@
-"""lenite compare, lenite compare-rules, lenite export sites."""
+"""lenite compare."""
 
 import textwrap
-from pathlib import Path
+from typing import Any
 
 import click
 
-from lenite.commands.estimate import where_option
-from lenite.commands.shared.options import PATH, export, format_option, with_study
+from lenite import lazy
+from lenite.commands.shared.options import format_option, where_option, with_study
 from lenite.commands.shared.output import printable, show
 from lenite.study import Study
 
@@ -25,38 +25,13 @@ from lenite.study import Study
 @where_option
 @format_option
 @with_study
-def compare(
-    study: Study,
-    by: tuple[str, ...],
-    control: tuple[str, ...],
-    versus: str | None,
-    where: tuple[str, ...],
-    format: str,
-) -> None:
+def compare(study: Study, by: tuple[str, ...], format: str, **options: Any) -> None:
     """Test, rule by rule, whether groups differ."""
-    from lenite.analysis.groups.findings import summarise
-
     if len(by) > 1:
         raise click.UsageError(
             "Give one --by. Hold other attributes equal with --control, or choose with --where."
         )
-    comparison = study.compare(by[0], control=control, where=where, versus=versus)
+    comparison = study.compare(by[0], **options)
     show(comparison, format)
-    click.echo("\n" + textwrap.fill(printable(summarise(comparison, control)), 110), err=format != "table")
-
-
-@click.command("compare-rules")
-@click.argument("rules", nargs=-1, required=True, metavar="NAME|FILE...")
-@format_option
-@with_study
-def compare_rules(study: Study, rules: tuple[str, ...], format: str) -> None:
-    """Compare rule sets by how well they predict speakers left out."""
-    show(study.compare_rules(*rules), format)
-
-
-@export.command("sites")
-@click.argument("out", type=PATH)
-@with_study
-def export_sites(study: Study, out: Path) -> None:
-    """Write one row for each site to OUT, a .csv or .parquet file."""
-    study.export_sites(out)
+    summary = lazy.findings.summarise(comparison, options["control"])
+    click.echo("\n" + textwrap.fill(printable(summary), 110), err=format != "table")

@@ -5,6 +5,7 @@ import logging
 import click
 import polars as pl
 
+from lenite import lazy
 from lenite.commands.shared.options import format_option, with_study
 from lenite.commands.shared.output import printable, show
 from lenite.study import Study
@@ -29,15 +30,13 @@ def discover(study: Study, by: str | None, rule: str | None, sample: int | None,
     They are printed in the rule language, to be put at the end of the rule set. Changes found in audio
     include the acoustic model's own confusions.
     """
-    from lenite.analysis.discovery.discoveries import as_rule_file
-
     found = study.discover(by=by, rule=rule, sample=sample)
     if format != "table":
         show(found, format)
     elif rule is not None:
         _show_tree(found)
     elif len(found):
-        click.echo("\n".join(map(printable, as_rule_file(found).splitlines())))
+        click.echo("\n".join(map(printable, lazy.discoveries.as_rule_file(found).splitlines())))
     else:
         log.info("No unexplained change %s.", "sets a group apart" if by else "recurs in speakers left out")
 

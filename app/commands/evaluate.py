@@ -6,18 +6,23 @@ from typing import Any
 import click
 import polars as pl
 
-from lenite.commands.shared.options import PATH, SET_ASIDE, format_option, with_study
-from lenite.commands.shared.output import show
+from lenite.commands.shared.options import (
+    PATH,
+    alphabet_option,
+    format_option,
+    phone_tier_option,
+    with_study,
+    word_tier_option,
+)
+from lenite.commands.shared.output import SET_ASIDE, show
 from lenite.study import Study
 
 
 @click.command()
 @click.argument("gold", type=PATH)
-@click.option("--word-tier", metavar="NAME", help="The tier of words, where its name does not tell.")
-@click.option("--phone-tier", metavar="NAME", help="The tier of phones, likewise.")
-@click.option(
-    "--alphabet", metavar="NAME|FILE", help="The phone labels' alphabet.  [default: told from each file]"
-)
+@word_tier_option
+@phone_tier_option
+@alphabet_option
 @click.option(
     "--plot", type=PATH, metavar="FILE.svg", help="Draw the study's rates against the transcribers'."
 )

@@ -1,11 +1,11 @@
-"""lenite explain, lenite export fst."""
+"""lenite explain."""
 
-from pathlib import Path
+from typing import Any
 
 import click
 import polars as pl
 
-from lenite.commands.shared.options import PATH, export, format_option, rules_option, with_study
+from lenite.commands.shared.options import format_option, rules_option, with_study
 from lenite.commands.shared.output import show
 from lenite.study import Study
 
@@ -19,15 +19,13 @@ from lenite.study import Study
 @click.option("--steps", is_flag=True, help="Show each derivation rule by rule.")
 @format_option
 @with_study
-def explain(
-    study: Study, words: tuple[str, ...], rules: str | None, phones: str | None, steps: bool, format: str
-) -> None:
+def explain(study: Study, words: tuple[str, ...], format: str, **options: Any) -> None:
     """Show each surface form of a word, with its derivations, tags and counts.
 
     Put a phrase in quotes, as in "did you", to see the rules that cross its word edges.
     No study is needed, and none is changed.
     """
-    rows = study.explain(*words, rules=rules, phones=phones, steps=steps)
+    rows = study.explain(*words, **options)
     show(_readable(rows) if format == "table" else rows, format)
 
 
@@ -39,14 +37,3 @@ def _readable(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(
         pl.when(pl.col("derivation").is_first_distinct()).then(pl.exclude("rule", "form"))
     )
-
-
-@export.command("fst")
-@click.argument("out", type=PATH)
-@rules_option
-@click.option("--all", is_flag=True, help="Put all the dictionaries' words in the lexicon, spoken or not.")
-@format_option
-@with_study
-def export_fst(study: Study, out: Path, rules: str | None, all: bool, format: str) -> None:
-    """Write each rule and the composed lexicon into the folder OUT, as OpenFst text."""
-    show(study.export_fst(out, rules=rules, all=all), format)

@@ -11,14 +11,17 @@ import click
 
 from lenite.commands.shared.options import (
     PATH,
-    SET_ASIDE,
+    SPEAKER_FROM_HELP,
+    alphabet_option,
     format_option,
     jobs_option,
+    phone_tier_option,
     rules_option,
     speakers_option,
     with_study,
+    word_tier_option,
 )
-from lenite.commands.shared.output import show
+from lenite.commands.shared.output import SET_ASIDE, show
 from lenite.rules.errors import LeniteError
 from lenite.schema.errors import StudyLockedError
 from lenite.study import Study
@@ -30,22 +33,16 @@ log = logging.getLogger("lenite")
 @click.argument("paths", metavar="PATH...", type=PATH, nargs=-1, required=True)
 @rules_option
 @speakers_option
-@click.option(
-    "--speaker-from",
-    metavar="HOW",
-    help="What names a file's speaker: auto, folder, top, file, prefix, or a regular expression with one group.",
-)
+@click.option("--speaker-from", metavar="HOW", help=SPEAKER_FROM_HELP)
 @click.option(
     "--audio", type=PATH, metavar="FOLDER", help="The recordings, if they are not with the alignments."
 )
 @click.option(
     "--source", metavar="NAME", help="Folders with one source are judged together on what they can show."
 )
-@click.option("--word-tier", metavar="NAME", help="The tier of words, where its name does not tell.")
-@click.option("--phone-tier", metavar="NAME", help="The tier of phones, likewise.")
-@click.option(
-    "--alphabet", metavar="NAME|FILE", help="The phone labels' alphabet.  [default: told from each file]"
-)
+@word_tier_option
+@phone_tier_option
+@alphabet_option
 @click.option("--prune", is_flag=True, help="Forget the files that are no longer under PATH.")
 @click.option("--realign", is_flag=True, help="Keep only the words, and align the audio with our model.")
 @click.option("--model", metavar="NAME|FILE", help="The model for --realign.")

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from lenite.commands.shared.options import PATH, finish, format_option, with_study
+from lenite.commands.shared.options import PATH, format_option, with_study
+from lenite.commands.shared.output import finish
 from lenite.study import Study
 
 

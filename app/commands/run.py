@@ -1,4 +1,4 @@
-"""lenite run, lenite demo."""
+"""lenite run."""
 
 from pathlib import Path
 from typing import Any
@@ -7,13 +7,14 @@ import click
 
 from lenite.commands.shared.options import (
     PATH,
-    finish,
+    SPEAKER_FROM_HELP,
     format_option,
     jobs_option,
     rules_option,
     speakers_option,
     with_study,
 )
+from lenite.commands.shared.output import finish
 from lenite.study import Study
 
 
@@ -29,13 +30,7 @@ from lenite.study import Study
     help="A dictionary to merge with CMUdict.",
 )
 @speakers_option
-@click.option(
-    "--speaker-from",
-    default="auto",
-    show_default=True,
-    metavar="HOW",
-    help="What names a file's speaker: auto, folder, top, file, prefix, or a regular expression with one group.",
-)
+@click.option("--speaker-from", default="auto", show_default=True, metavar="HOW", help=SPEAKER_FROM_HELP)
 @click.option(
     "--model",
     metavar="NAME|FILE",
@@ -55,11 +50,3 @@ def run(study: Study, corpus: Path, format: str, **options: Any) -> None:
     Run again, it aligns only what is new or changed.
     """
     finish(study.run(corpus, **options), format)
-
-
-@click.command()
-@format_option
-@with_study
-def demo(study: Study, format: str) -> None:
-    """Run on a small bundled corpus of synthetic speech."""
-    finish(study.demo(), format)

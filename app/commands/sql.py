@@ -1,9 +1,8 @@
-"""lenite sql, lenite status."""
+"""lenite sql."""
 
 import sys
 
 import click
-import polars as pl
 
 from lenite.commands.shared.options import format_option, with_study
 from lenite.commands.shared.output import show
@@ -17,15 +16,3 @@ from lenite.study import Study
 def sql(study: Study, query: str, format: str) -> None:
     """Run a query on the study, read-only. With - as QUERY, read it from standard input."""
     show(study.sql(sys.stdin.read() if query == "-" else query), format)
-
-
-@click.command()
-@format_option
-@with_study
-def status(study: Study, format: str) -> None:
-    """Sum up what the study holds."""
-    row = study.status()
-    if format == "table":
-        readable = row.with_columns(pl.col("hours").round(2), pl.col("estimated_at").dt.strftime("%F %T UTC"))
-        row = readable.cast(pl.String).unpivot(variable_name="item")
-    show(row, format)

@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from lenite.commands.shared.options import PATH, SET_ASIDE, format_option, rules_option, speakers_option, with_study
-from lenite.commands.shared.output import show
-from lenite.jobs.train import ARCHITECTURES
+from lenite.arguments import ARCHITECTURES
+from lenite.commands.shared.options import PATH, format_option, rules_option, speakers_option, with_study
+from lenite.commands.shared.output import SET_ASIDE, show
 from lenite.study import Study
 
 _COUNT = click.IntRange(min=1)

@@ -1,1 +1,1 @@
-"""The methods of `Study`, by topic."""
+"""What each method of `Study` does: a plain function that reads from top to bottom."""

@@ -1,19 +1,31 @@
 """What can be said of a corpus before it is aligned."""
 
-from collections import Counter
+from collections import ChainMap, Counter
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
+
+import polars as pl
 
 from lenite.align.audio.sound_files import probe_audio
 from lenite.align.limits import refusal
 from lenite.align.tuning import TUNING
-from lenite.ingest.corpora import Corpus
+from lenite.arguments import PathLike, as_paths
+from lenite.ingest.corpora import Corpus, read_corpus
+from lenite.ingest.dictionaries import OWN_PHONES, cmudict, read_dictionary
 from lenite.ingest.g2p import GUESSED, pronounce
 from lenite.ingest.short_lists import some
+from lenite.ingest.sync.scope import Scope
 from lenite.ingest.transcripts.words import is_mark
-from lenite.rules import Form
+from lenite.jobs.steps.ingestion.options import Options
+from lenite.jobs.steps.ingestion.transcripts import as_corpus
+from lenite.rules import Form, RuleSet, builtin_rules
+from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem, Recording, Seconds
+from lenite.schema.stores.lexicon import StoredLexicon, has_source
+from lenite.schema.stores.rule_sets import rules_in_use
+from lenite.workers.local_pool import usable_cores
 
 FOUND, WARNING, SET_ASIDE = "found", "warning", "set aside"
 
@@ -31,11 +43,72 @@ class Finding(NamedTuple):
     line: int | None = None
 
 
-def set_aside(problem: Problem) -> Finding:
+_COLUMNS = pl.Schema(
+    {
+        "status": pl.String,
+        "kind": pl.String,
+        "detail": pl.String,
+        "count": pl.Int64,
+        "path": pl.String,
+        "line": pl.Int64,
+    }
+)
+
+
+def check(
+    access: StudyAccess,
+    corpus: PathLike,
+    lexicons: Sequence[PathLike],
+    speakers: PathLike | None,
+    speaker_from: str,
+) -> pl.DataFrame:
+
+    folder = Path(corpus).expanduser().resolve()
+    sheet = Path(speakers).expanduser() if speakers else None
+    found, command = read_corpus(folder, speakers=sheet, speaker_from=speaker_from), "run"
+    rules, known = _known_words(access, as_paths(lexicons))
+    if not found.recordings:
+        options = Options(str(sheet) if sheet else None, speaker_from)
+        aligned = as_corpus(Scope(folder, [folder]), options, rules, usable_cores())
+        if aligned.recordings or not found.problems:
+            found, command = aligned, "ingest"
+    if not found.recordings and not found.problems:
+        raise InputError(folder, "has no audio with transcripts, and no alignments. Check the folder's name.")
+    findings = [
+        Finding(FOUND, "recordings", f"for `lenite {command}`", len(found.recordings)),
+        *_about_audio(found.recordings),
+        *_about_words(found.recordings, known),
+        *_about_speakers(found),
+        *map(_set_aside, found.problems),
+    ]
+    findings.sort(key=lambda finding: (FOUND, WARNING, SET_ASIDE).index(finding.status))
+    return pl.DataFrame([tuple(finding) for finding in findings], _COLUMNS, orient="row")
+
+
+def _known_words(
+    access: StudyAccess, lexicons: Sequence[PathLike]
+) -> tuple[RuleSet, Mapping[str, tuple[Form, ...]]]:
+    """The rules and the dictionaries that a run would use."""
+
+    rules, needs_cmudict = builtin_rules("english"), True
+    sources: list[Mapping[str, tuple[Form, ...]]] = []
+    if access.exists():
+        with reading(access) as db:
+            rules = in_use.rules if (in_use := rules_in_use(db)) else rules
+            needs_cmudict = not has_source(db, "CMU") and not rules.own_phones
+            sources.append(StoredLexicon(db))
+    if needs_cmudict:
+        sources.append(cmudict().entries)
+    alphabet = OWN_PHONES if rules.own_phones else None
+    sources += [read_dictionary(Path(path).expanduser(), alphabet=alphabet).entries for path in lexicons]
+    return rules, ChainMap(*sources)  # type: ignore[arg-type]  # it is never written to
+
+
+def _set_aside(problem: Problem) -> Finding:
     return Finding(SET_ASIDE, problem.kind, problem.reason, None, problem.path, problem.line)
 
 
-def about_speakers(corpus: Corpus) -> Iterator[Finding]:
+def _about_speakers(corpus: Corpus) -> Iterator[Finding]:
     yield Finding(FOUND, "speakers", some(sorted(corpus.speakers)), len(corpus.speakers))
     for attribute in dict.fromkeys(name for row in corpus.speakers.values() for name in row):
         values = Counter(row[attribute] for row in corpus.speakers.values() if attribute in row)
@@ -45,7 +118,7 @@ def about_speakers(corpus: Corpus) -> Iterator[Finding]:
         yield Finding(WARNING, "corpus", warning)
 
 
-def about_audio(recordings: Sequence[Recording]) -> Iterator[Finding]:
+def _about_audio(recordings: Sequence[Recording]) -> Iterator[Finding]:
     """Only each file's header is read."""
     seconds, long_ones = 0.0, []
     rates: Counter[int] = Counter()
@@ -55,7 +128,7 @@ def about_audio(recordings: Sequence[Recording]) -> Iterator[Finding]:
         try:
             duration, rate, channels = probe_audio(recording.audio)
         except InputError as error:
-            yield set_aside(error.problem)
+            yield _set_aside(error.problem)
             continue
         seconds += duration
         rates[rate] += 1
@@ -83,18 +156,18 @@ def _about_turns(recording: Recording, duration: Seconds, channels: int) -> Iter
         place = f" at {turn.start:g} s" if len(recording.utterances) > 1 else ""
         if length <= 0:
             reason = f"has a turn at {turn.start:g} s, but ends at {duration:.1f} s. Correct the transcript's times."
-            yield set_aside(Problem(path, "audio", reason))
+            yield _set_aside(Problem(path, "audio", reason))
         elif turn.channel is not None and turn.channel >= channels:
             reason = f"has no channel {turn.channel + 1} for the turn{place}. Name another one."
-            yield set_aside(Problem(path, "audio", reason))
+            yield _set_aside(Problem(path, "audio", reason))
         elif refused := refusal(length, len(turn.words)):
-            yield set_aside(Problem(path, "alignment", refused))
+            yield _set_aside(Problem(path, "alignment", refused))
         elif not FEWEST_WORDS_A_SECOND * (length - 10) <= len(turn.words) <= 2 + MOST_WORDS_A_SECOND * length:
             detail = f"has {len(turn.words):,} words for {length:.1f} s{place}. Check that the transcript is its own."
             yield Finding(WARNING, "transcript", detail, None, path)
 
 
-def about_words(recordings: Sequence[Recording], known: Mapping[str, tuple[Form, ...]]) -> Iterator[Finding]:
+def _about_words(recordings: Sequence[Recording], known: Mapping[str, tuple[Form, ...]]) -> Iterator[Finding]:
     turns = [(recording, turn) for recording in recordings for turn in recording.utterances]
     words = Counter(word for _, turn in turns for word in turn.words)
     yield Finding(

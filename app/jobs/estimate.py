@@ -5,75 +5,65 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from lenite import lazy
 from lenite.analysis.em.collapse import Evidence
 from lenite.analysis.groups.conditions import Where
-from lenite.analysis.rates import BaseForms, Settings, is_current, rates, study_settings
-from lenite.methods.base import PathLike
-from lenite.jobs.steps.base_forms import Preparing
+from lenite.analysis.rates import BaseForms, Settings, is_current, study_settings
+from lenite.analysis.rates import rates as stored_rates
+from lenite.arguments import PathLike
+from lenite.jobs.steps.derivations import prepare
+from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.errors import StudyError
 
 log = logging.getLogger("lenite")
 
 
-class Estimating(Preparing):
-    def estimate(
-        self,
-        *,
-        evidence: Evidence | None = None,
-        base_forms: BaseForms | None = None,
-        rules: PathLike | None = None,
-    ) -> pl.DataFrame:
-        """Run EM over all the tokens, store the result, and return the rates.
+def estimate(
+    access: StudyAccess,
+    evidence: Evidence | None = None,
+    base_forms: BaseForms | None = None,
+    rules: PathLike | None = None,
+) -> pl.DataFrame:
 
-        With `evidence` "hard", a token is its best variant, as in the 1995 paper; with "soft", its variants
-        are weighed by the sound. A word's `base_forms` are "equal" in probability, or "learned". An option
-        left out keeps the study's last choice: at first, "soft" and "equal".
-        """
-        from lenite.analysis.em.estimate import make_estimate, store_estimate
-
-        if evidence not in (None, "hard", "soft"):
-            raise StudyError(f'"{evidence}" is no kind of evidence. Choose hard or soft.')
-        if base_forms not in (None, "equal", "learned"):
-            raise StudyError(f'Base forms cannot be "{base_forms}". Choose equal or learned.')
-        self._prepare(rules)
-        with self._reading() as db:
-            last = study_settings(db)
-            estimate = make_estimate(
-                db, Settings(last.rule_set_id, evidence or last.evidence, base_forms or last.base_forms)
-            )
-        if not estimate.converged:
-            log.warning("EM did not converge. The view `em_history` shows how far it got.")
-        with self._writing() as db:
-            store_estimate(db, estimate)
-        return estimate.rates
-
-    def rates(self, by: str | Sequence[str] = (), *, where: Where = None) -> pl.DataFrame:
-        """Each rule's probability with its 95% interval, in each group of the attributes `by`.
-
-        A numeric attribute is cut into thirds, or as in "age:30,50". `where` is a condition such as "sex=F"
-        or "age>=30", a list of them, or a mapping from attributes to the values to keep.
-        """
-        with self._reading() as db:
-            if is_current(db):
-                return rates(db, by, where)
-        self._catch_up()
-        with self._reading() as db:
-            return rates(db, by, where)
-
-    def _catch_up(self) -> None:
-        """For those that run their own EM: make every token countable, though no estimate is stored."""
-        with self._reading() as db:
-            study_settings(db)
-            if is_current(db):
-                return
-        log.info(
-            "The study has no up-to-date estimate, so EM runs afresh. `lenite estimate` would store one."
+    if evidence not in (None, "hard", "soft"):
+        raise StudyError(f'"{evidence}" is no kind of evidence. Choose hard or soft.')
+    if base_forms not in (None, "equal", "learned"):
+        raise StudyError(f'Base forms cannot be "{base_forms}". Choose equal or learned.')
+    prepare(access, rules)
+    with reading(access) as db:
+        last = study_settings(db)
+        estimate = lazy.em.make_estimate(
+            db, Settings(last.rule_set_id, evidence or last.evidence, base_forms or last.base_forms)
         )
-        self._prepare()
+    if not estimate.converged:
+        log.warning("EM did not converge. The view `em_history` shows how far it got.")
+    with writing(access) as db:
+        lazy.em.store_estimate(db, estimate)
+    return estimate.rates
 
-    def _current_rates(self) -> pl.DataFrame:
-        """The rates, after a new estimate if the study has changed since the last."""
-        with self._reading() as db:
-            if is_current(db):
-                return rates(db)
-        return self.estimate()
+
+def rates(access: StudyAccess, by: str | Sequence[str], where: Where) -> pl.DataFrame:
+    with reading(access) as db:
+        if is_current(db):
+            return stored_rates(db, by, where)
+    catch_up(access)
+    with reading(access) as db:
+        return stored_rates(db, by, where)
+
+
+def catch_up(access: StudyAccess) -> None:
+    """For those that run their own EM: make every token countable, though no estimate is stored."""
+    with reading(access) as db:
+        study_settings(db)
+        if is_current(db):
+            return
+    log.info("The study has no up-to-date estimate, so EM runs afresh. `lenite estimate` would store one.")
+    prepare(access)
+
+
+def current_rates(access: StudyAccess) -> pl.DataFrame:
+    """The rates, after a new estimate if the study has changed since the last."""
+    with reading(access) as db:
+        if is_current(db):
+            return stored_rates(db)
+    return estimate(access)

@@ -8,8 +8,13 @@ from typing import NamedTuple
 
 import polars as pl
 
-from lenite.methods.base import PathLike
-from lenite.jobs.steps.weighted_forms import Entry, Model, Weighing, in_context
+from lenite.arguments import PathLike
+from lenite.ingest.alphabets import UnmappedError, detect_alphabet
+from lenite.ingest.dictionaries import cmudict
+from lenite.ingest.g2p import pronounce
+from lenite.ingest.transcripts.words import words_of
+from lenite.jobs.steps.rule_sets import Model, rules_with_rates
+from lenite.jobs.steps.weighted_forms import Entry, in_context, weighted_entries
 from lenite.rules import (
     Context,
     Derivation,
@@ -26,6 +31,7 @@ from lenite.rules.cascade.closest_forms import Match, closest
 from lenite.rules.cascade.trace import Step, trace
 from lenite.rules.fst.transducers import probability_of
 from lenite.rules.language.checks import never_matching
+from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.statements import sql_text
 from lenite.schema.stores.lexicon import StoredLexicon, has_source
 
@@ -59,82 +65,76 @@ class _Variant(NamedTuple):
         return self.word, *self.context, " ".join(self.surface)
 
 
-class Explaining(Weighing):
-    def explain(
-        self, *words: str, rules: PathLike | None = None, phones: str | None = None, steps: bool = False
-    ) -> pl.DataFrame:
-        """Each surface form of each word, with its derivations. The study is not changed, and need not exist.
+def explain(
+    access: StudyAccess, words: Sequence[str], rules: PathLike | None, phones: str | None, steps: bool
+) -> pl.DataFrame:
 
-        A word stands between pauses; the words of a phrase such as "did you" stand next to each other.
-        `phones` keeps only the forms closest to that string. `steps` gives a row for each step of a derivation.
-        """
-        from lenite.ingest.transcripts.words import words_of
+    model = rules_with_rates(access, rules)
+    phrases = [model.rules.units(tuple(words_of(text))) for text in words]
+    if not phrases or not all(phrases) or sum(map(len, phrases)) > MAX_WORDS:
+        raise LeniteError(f'Give from 1 to {MAX_WORDS} words or phrases, such as butter or "did you".')
+    if phones is not None and sum(map(len, phrases)) > 1:
+        raise LeniteError("A phone string is parsed against one word. Give only one.")
+    entries = _entries_or_guesses(access, {word for phrase in phrases for word in phrase}, model.rules)
+    heard = _heard(access, list(entries)) if model.rates else None
+    variants = [variant for phrase in phrases for variant in _phrase(phrase, entries, model, heard)]
+    if phones is not None:
+        variants = _closest(_read_phones(phones, model.rules), variants, entries, model)
+    if any(not rule.obligatory and rule.name not in model.rates for rule in model.rules.rules):
+        _warn_of_idle_rules(access, model.rules)
+    if steps:
+        return pl.DataFrame(list(_step_rows(variants, model.rules)), _STEPS, orient="row")
+    return pl.DataFrame(list(map(_row, variants)), _MATCHES if phones else _FORMS, orient="row")
 
-        model = self._model(rules)
-        phrases = [model.rules.units(tuple(words_of(text))) for text in words]
-        if not phrases or not all(phrases) or sum(map(len, phrases)) > MAX_WORDS:
-            raise LeniteError(f'Give from 1 to {MAX_WORDS} words or phrases, such as butter or "did you".')
-        if phones is not None and sum(map(len, phrases)) > 1:
-            raise LeniteError("A phone string is parsed against one word. Give only one.")
-        entries = self._entries_or_guesses({word for phrase in phrases for word in phrase}, model.rules)
-        heard = self._heard(list(entries)) if model.rates else None
-        variants = [variant for phrase in phrases for variant in _phrase(phrase, entries, model, heard)]
-        if phones is not None:
-            variants = _closest(_read_phones(phones, model.rules), variants, entries, model)
-        if any(not rule.obligatory and rule.name not in model.rates for rule in model.rules.rules):
-            self._warn_of_idle_rules(model.rules)
-        if steps:
-            return pl.DataFrame(list(_step_rows(variants, model.rules)), _STEPS, orient="row")
-        return pl.DataFrame(list(map(_row, variants)), _MATCHES if phones else _FORMS, orient="row")
 
-    def _entries_or_guesses(self, words: set[str], rules: RuleSet) -> dict[str, list[Entry]]:
-        entries = self._entries(words, rules)
-        if unknown := sorted(words - entries.keys()):
-            from lenite.ingest.g2p import pronounce
+def _entries_or_guesses(access: StudyAccess, words: set[str], rules: RuleSet) -> dict[str, list[Entry]]:
+    entries = weighted_entries(access, words, rules)
+    if unknown := sorted(words - entries.keys()):
+        made_up = pronounce(unknown, _dictionary(access, rules), letter_to_sound=not rules.own_phones)
+        for source, lexicon in made_up.items():
+            for word, forms in lexicon.items():
+                entries.setdefault(word, []).extend(Entry(source, form) for form in forms)
+    if missing := sorted(words - entries.keys()):
+        raise LeniteError(f'"{missing[0]}" is in no dictionary. Correct it, or use `lenite lexicon add`.')
+    return entries
 
-            made_up = pronounce(unknown, self._dictionary(rules), letter_to_sound=not rules.own_phones)
-            for source, lexicon in made_up.items():
-                for word, forms in lexicon.items():
-                    entries.setdefault(word, []).extend(Entry(source, form) for form in forms)
-        if missing := sorted(words - entries.keys()):
-            raise LeniteError(f'"{missing[0]}" is in no dictionary. Correct it, or use `lenite lexicon add`.')
-        return entries
 
-    def _dictionary(self, rules: RuleSet) -> dict[str, tuple[Form, ...]] | StoredLexicon:
-        from lenite.ingest.dictionaries import cmudict
+def _dictionary(access: StudyAccess, rules: RuleSet) -> dict[str, tuple[Form, ...]] | StoredLexicon:
 
-        stored: dict[str, tuple[Form, ...]] | StoredLexicon = {}
-        if self._access.exists():
-            with self._reading() as db:
-                stored = StoredLexicon(db)
-                if has_source(db, "CMU"):
-                    return stored
-        if rules.own_phones:
-            return stored
-        default = cmudict().entries
-        return {**default, **{word: forms + default.get(word, ()) for word, forms in stored.items()}}
+    stored: dict[str, tuple[Form, ...]] | StoredLexicon = {}
+    if access.exists():
+        with reading(access) as db:
+            stored = StoredLexicon(db)
+            if has_source(db, "CMU"):
+                return stored
+    if rules.own_phones:
+        return stored
+    default = cmudict().entries
+    return {**default, **{word: forms + default.get(word, ()) for word, forms in stored.items()}}
 
-    def _heard(self, words: list[str]) -> Heard:
-        heard: Heard = {word: Counter() for word in words}
-        with self._reading() as db:
-            rows = db.execute(sql_text("lenite", "surface_tokens"), {"words": words}).fetchall()
-        for word, before, after, phones, tokens in rows:
-            heard[word][Context(before, after), tuple(phones.split(" "))] = tokens
-        return heard
 
-    def _warn_of_idle_rules(self, rules: RuleSet) -> None:
-        if rules.name in builtin_names() and rules == builtin_rules(rules.name):
-            return
-        lexicon = self._dictionary(rules)
-        words = list(lexicon)
-        listed = sorted(word for word in rules.splitter.listed_words if word in lexicon)
-        order = listed + [word for start in range(_SAMPLE_STRIDE) for word in words[start::_SAMPLE_STRIDE]]
-        for name in never_matching(rules, ((word, base) for word in order for base in lexicon[word])):
-            log.warning(
-                "Rule %s never matches, in any word of the dictionaries. "
-                "It sees what the rules above it have written: check it against --steps.",
-                name,
-            )
+def _heard(access: StudyAccess, words: list[str]) -> Heard:
+    heard: Heard = {word: Counter() for word in words}
+    with reading(access) as db:
+        rows = db.execute(sql_text(__package__, "surface_tokens"), {"words": words}).fetchall()
+    for word, before, after, phones, tokens in rows:
+        heard[word][Context(before, after), tuple(phones.split(" "))] = tokens
+    return heard
+
+
+def _warn_of_idle_rules(access: StudyAccess, rules: RuleSet) -> None:
+    if rules.name in builtin_names() and rules == builtin_rules(rules.name):
+        return
+    lexicon = _dictionary(access, rules)
+    words = list(lexicon)
+    listed = sorted(word for word in rules.splitter.listed_words if word in lexicon)
+    order = listed + [word for start in range(_SAMPLE_STRIDE) for word in words[start::_SAMPLE_STRIDE]]
+    for name in never_matching(rules, ((word, base) for word in order for base in lexicon[word])):
+        log.warning(
+            "Rule %s never matches, in any word of the dictionaries. "
+            "It sees what the rules above it have written: check it against --steps.",
+            name,
+        )
 
 
 def _phrase(
@@ -208,7 +208,6 @@ def _in_all_contexts(
 
 
 def _read_phones(text: str, rules: RuleSet) -> Form:
-    from lenite.ingest.alphabets import UnmappedError, detect_alphabet
 
     labels = tuple(text.strip().strip("[]/").split())
     if not 0 < len(labels) <= MAX_PHONES:

@@ -4,23 +4,22 @@ import logging
 import re
 from collections.abc import Collection
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import polars as pl
 
-from lenite.methods.base import PathLike
-from lenite.jobs.steps.base_forms import Preparing
+from lenite.arguments import KINDS, PathLike
+from lenite.ingest.alphabets import BUILT_IN, table_path
+from lenite.ingest.dictionaries import OWN_PHONES, Dictionary, cmudict, read_dictionary
+from lenite.ingest.g2p import GUESSED, NUMBERS, SPELLINGS
 from lenite.rules import Form, LeniteError
+from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.errors import InputError, StudyError
 from lenite.schema.statements import Connection, query, sql_text
 from lenite.schema.stores.lexicon import has_source, replace_source
 from lenite.schema.stores.problems import replace_problems
 from lenite.schema.stores.rule_sets import rules_in_use
 
-if TYPE_CHECKING:
-    from lenite.ingest.dictionaries import Dictionary
-
-KINDS = ("underlying", "reduced", "surface")
 ENTRIES_SHOWN = 5
 
 _DEFAULT_SOURCE = "CMU"
@@ -30,93 +29,80 @@ _NOT_IN_A_NAME = re.compile(r"[^\w.-]+")
 log = logging.getLogger("lenite")
 
 
-class Lexicons(Preparing):
-    def lexicon_add(
-        self,
-        file: PathLike,
-        *,
-        source: str | None = None,
-        alphabet: PathLike | None = None,
-        kind: Literal["underlying", "reduced", "surface"] | None = None,
-        only_new: bool = False,
-    ) -> pl.DataFrame:
-        """Merge a dictionary into the study, in place of what `source` held before.
+def lexicon_add(
+    access: StudyAccess,
+    file: PathLike,
+    source: str | None = None,
+    alphabet: PathLike | None = None,
+    kind: Literal["underlying", "reduced", "surface"] | None = None,
+    only_new: bool = False,
+) -> pl.DataFrame:
 
-        `source` defaults to the file's name. `alphabet` is a name, a phone table, or "own" to keep the
-        file's phones; it and `kind` are detected when left out. `only_new` skips the words that another
-        dictionary has. Returns one row on what was read. What was set aside is in the view `problems`.
-        """
-        from lenite.ingest.dictionaries import OWN_PHONES, read_dictionary
+    if kind not in (None, *KINDS):
+        raise LeniteError(f'"{kind}" is not a kind of source. Use one of {", ".join(KINDS)}.')
+    path = Path(file).expanduser().absolute()
+    name = _checked(
+        _NOT_IN_A_NAME.sub("_", _EXTENSION.sub("", path.name)).upper() if source is None else source
+    )
+    own_phones = _own_phones(access)
+    chosen = str(alphabet) if alphabet is not None else OWN_PHONES if own_phones else None
+    dictionary = read_dictionary(path, alphabet=chosen, phones=own_phones)
+    kind = kind or dictionary.kind
+    with writing(access) as db:
+        if source is None:
+            _refuse_to_replace_another(db, name, path, dictionary.entries)
+        shared = _known_elsewhere(db, name, dictionary.entries, with_cmudict=chosen != OWN_PHONES)
+        entries = {w: forms for w, forms in dictionary.entries.items() if not (only_new and w in shared)}
+        changed = bool(dictionary.entries) and replace_source(db, name, entries, kind)
+        replace_problems(db, f"dictionary {name}", dictionary.problems)
+    _show_set_aside(dictionary, name)
+    if changed and not only_new:
+        _warn_of_lost_sites(name, kind, [entries[word] for word in shared], dictionary.alphabet == OWN_PHONES)
+    return pl.DataFrame(
+        {
+            "source": [name],
+            "format": dictionary.format,
+            "alphabet": dictionary.alphabet,
+            "kind": kind,
+            "words": len(entries),
+            "base_forms": sum(map(len, entries.values())),
+            "set_aside": len(dictionary.problems),
+        }
+    )
 
-        if kind not in (None, *KINDS):
-            raise LeniteError(f'"{kind}" is not a kind of source. Use one of {", ".join(KINDS)}.')
-        path = Path(file).expanduser().absolute()
-        name = _checked(
-            _NOT_IN_A_NAME.sub("_", _EXTENSION.sub("", path.name)).upper() if source is None else source
-        )
-        own_phones = self._own_phones()
-        chosen = str(alphabet) if alphabet is not None else OWN_PHONES if own_phones else None
-        dictionary = read_dictionary(path, alphabet=chosen, phones=own_phones)
-        kind = kind or dictionary.kind
-        with self._writing() as db:
-            if source is None:
-                _refuse_to_replace_another(db, name, path, dictionary.entries)
-            shared = _known_elsewhere(db, name, dictionary.entries, with_cmudict=chosen != OWN_PHONES)
-            entries = {w: forms for w, forms in dictionary.entries.items() if not (only_new and w in shared)}
-            changed = bool(dictionary.entries) and replace_source(db, name, entries, kind)
-            replace_problems(db, f"dictionary {name}", dictionary.problems)
-        _show_set_aside(dictionary, name)
-        if changed and not only_new:
-            _warn_of_lost_sites(
-                name, kind, [entries[word] for word in shared], dictionary.alphabet == OWN_PHONES
-            )
-        return pl.DataFrame(
-            {
-                "source": [name],
-                "format": dictionary.format,
-                "alphabet": dictionary.alphabet,
-                "kind": kind,
-                "words": len(entries),
-                "base_forms": sum(map(len, entries.values())),
-                "set_aside": len(dictionary.problems),
-            }
-        )
 
-    def lexicon_remove(self, source: str) -> None:
-        """Take a dictionary out of the study. Once "CMU" is removed, CMUdict is not added again."""
-        with self._writing() if source == _DEFAULT_SOURCE else self._reading() as db:
-            names = _dictionary_names(db)
-        if source not in (*names, _DEFAULT_SOURCE):
-            raise StudyError(f'The study has no dictionary "{source}". It has: {", ".join(names) or "none"}.')
-        with self._writing() as db:
-            replace_source(db, source, {})
-            replace_problems(db, f"dictionary {source}", [])
+def lexicon_remove(access: StudyAccess, source: str) -> None:
+    with writing(access) if source == _DEFAULT_SOURCE else reading(access) as db:
+        names = _dictionary_names(db)
+    if source not in (*names, _DEFAULT_SOURCE):
+        raise StudyError(f'The study has no dictionary "{source}". It has: {", ".join(names) or "none"}.')
+    with writing(access) as db:
+        replace_source(db, source, {})
+        replace_problems(db, f"dictionary {source}", [])
 
-    def lexicon_list(self) -> pl.DataFrame:
-        """The study's sources, with the rules whose estimates leave out the words found only there."""
-        with self._reading() as db:
-            return query(db, sql_text("lenite", "sources"))
 
-    @staticmethod
-    def lexicon_table(alphabet: str) -> str:
-        """The text of a built-in phone table, to read or to start one's own from."""
-        from lenite.ingest.alphabets import BUILT_IN, table_path
+def lexicon_list(access: StudyAccess) -> pl.DataFrame:
+    with reading(access) as db:
+        return query(db, sql_text(__package__, "sources"))
 
-        if alphabet not in (names := (*BUILT_IN, "pauses")):
-            raise LeniteError(f'There is no phone table "{alphabet}". Use one of {", ".join(names)}.')
-        return table_path(alphabet).read_text(encoding="utf-8")
 
-    def _own_phones(self) -> tuple[str, ...] | None:
-        """The phones of the rule set in use, if they are not the built-in ones."""
-        if not self._access.exists():
-            return None
-        with self._reading() as db:
-            in_use = rules_in_use(db)
-        return in_use.rules.phones if in_use and in_use.rules.own_phones else None
+def lexicon_table(alphabet: str) -> str:
+
+    if alphabet not in (names := (*BUILT_IN, "pauses")):
+        raise LeniteError(f'There is no phone table "{alphabet}". Use one of {", ".join(names)}.')
+    return table_path(alphabet).read_text(encoding="utf-8")
+
+
+def _own_phones(access: StudyAccess) -> tuple[str, ...] | None:
+    """The phones of the rule set in use, if they are not the built-in ones."""
+    if not access.exists():
+        return None
+    with reading(access) as db:
+        in_use = rules_in_use(db)
+    return in_use.rules.phones if in_use and in_use.rules.own_phones else None
 
 
 def _checked(name: str) -> str:
-    from lenite.ingest.g2p import GUESSED, NUMBERS, SPELLINGS
 
     if not name or _NOT_IN_A_NAME.search(name):
         raise LeniteError(f'"{name}" cannot name a source. Give --source letters, digits, ".", "-" and "_".')
@@ -132,7 +118,7 @@ def _dictionary_names(db: Connection) -> list[str]:
 
 def _refuse_to_replace_another(db: Connection, name: str, path: Path, words: Collection[str]) -> None:
     """Many files are called lexicon.txt. An edited one keeps most of its words; another does not."""
-    held = query(db, sql_text("lenite", "source_words"), name=name)["word"].to_list()
+    held = query(db, sql_text(__package__, "source_words"), name=name)["word"].to_list()
     if words and (name == _DEFAULT_SOURCE or 2 * sum(word in words for word in held) < len(held)):
         raise InputError(
             path,
@@ -143,15 +129,14 @@ def _refuse_to_replace_another(db: Connection, name: str, path: Path, words: Col
 
 def _known_elsewhere(db: Connection, name: str, words: Collection[str], *, with_cmudict: bool) -> set[str]:
     """Those of `words` that another dictionary has, counting CMUdict if it is yet to be added."""
-    from lenite.ingest.dictionaries import cmudict
 
-    known = set(query(db, sql_text("lenite", "other_sources_words"), name=name)["word"].to_list())
+    known = set(query(db, sql_text(__package__, "other_sources_words"), name=name)["word"].to_list())
     if with_cmudict and name != _DEFAULT_SOURCE and not has_source(db, _DEFAULT_SOURCE):
         known.update(cmudict(words).entries)
     return known.intersection(words)
 
 
-def _show_set_aside(dictionary: "Dictionary", name: str) -> None:
+def _show_set_aside(dictionary: Dictionary, name: str) -> None:
     for problem in dictionary.problems[:ENTRIES_SHOWN]:
         log.warning("Set aside %s", problem)
     if (more := len(dictionary.problems) - ENTRIES_SHOWN) > 0:

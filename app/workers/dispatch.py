@@ -1,14 +1,16 @@
-"""Keeping a pool busy with bounded work, and narrowing a worker's death down to one file."""
+"""Cutting work into tasks, and keeping a pool busy with them."""
 
 import logging
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import closing
+from itertools import islice
+from typing import Generic, NamedTuple
 
 from lenite.rules.errors import LeniteError
-from lenite.workers.local_pool import Pool, WorkerDiedError
-from lenite.jobs.steps.alignment.task import Task, align_task, given_up
-from lenite.schema.batches import Batch
+from lenite.workers.local_pool import LocalPool
+from lenite.workers.pool import Argument, Pool, Result, WorkerDiedError
 
 TASKS_FOR_EACH_WORKER = 6
 """Enough in flight to keep the workers busy while the coordinator writes."""
@@ -19,46 +21,108 @@ MOST_DEATHS_IN_A_ROW = 25
 log = logging.getLogger("lenite")
 
 
+class Rescue(NamedTuple, Generic[Argument, Result]):
+    """How a worker's death is narrowed down to one file."""
+
+    halves: Callable[[Argument], Sequence[Argument]]  # none for a task of one file
+    given_up: Callable[[Argument], Result]  # what stands for a file that no worker survived
+
+
+class _Attempt(NamedTuple, Generic[Argument]):
+    number: int
+    task: Argument
+    is_last: bool = False
+
+
+def grouped(
+    files: Iterable[Argument], size_of: Callable[[Argument], int], enough: int, most_files: int | None = None
+) -> Iterator[tuple[Argument, ...]]:
+    """The files of each task: as many as reach a size of `enough`."""
+    group, size = [], 0
+    for file in files:
+        group.append(file)
+        size += size_of(file)
+        if size >= enough or len(group) == most_files:
+            yield tuple(group)
+            group, size = [], 0
+    if group:
+        yield tuple(group)
+
+
 def dispatch(
-    tasks: Iterable[Task], pool: Pool, work: Callable[[Task], Batch] = align_task
-) -> Iterator[Batch]:
-    """Each task's batch as it finishes. Every recording comes back exactly once."""
-    fresh = iter(tasks)
-    again: deque[tuple[Task, bool]] = deque()
-    flying: dict[Future[Batch], tuple[Task, bool]] = {}
-    deaths = 0
-    while True:
+    work: Callable[[Argument], Result],
+    tasks: Iterable[Argument],
+    pool: Pool,
+    *,
+    rescue: Rescue[Argument, Result] | None = None,
+    join_after: Callable[[], object] | None = None,
+) -> Iterator[tuple[int, Result]]:
+    """Each task's number and result, as it finishes. Without `rescue`, a worker's death is an error.
+
+    With `join_after`, this process calls that while the workers start, and then takes tasks too.
+    """
+    fresh = (_Attempt(number, task) for number, task in enumerate(tasks))
+    again: deque[_Attempt[Argument]] = deque()
+    # The first task is kept for this process, which can finish it before a worker could.
+    flying: dict[Future[Result], _Attempt[Argument]] = {
+        Future(): first for first in islice(fresh, 1 if join_after else 0)
+    }
+
+    def top_up() -> None:
         for _ in range(TASKS_FOR_EACH_WORKER * pool.size() - len(flying)):
-            task, retried = again.popleft() if again else (next(fresh, None), False)
-            if task is None:
+            if not (attempt := again.popleft() if again else next(fresh, None)):
                 break
-            flying[pool.submit(work, task)] = (task, retried)
-        if not flying:
-            return
+            flying[pool.submit(work, attempt.task)] = attempt
+
+    top_up()
+    if join_after:
+        join_after()
+    deaths = 0
+    while flying:
+        if join_after and (unstarted := next((future for future in flying if future.cancel()), None)):
+            number, task, _ = flying.pop(unstarted)
+            yield number, work(task)
         # With a timeout, so that workers who join a cluster get work.
-        for future in wait(flying, timeout=5, return_when=FIRST_COMPLETED).done:
-            task, retried = flying.pop(future)
+        for future in wait(flying, 0 if join_after and unstarted else 5, FIRST_COMPLETED).done:
+            number, task, is_last = flying.pop(future)
             if not isinstance(future.exception(), WorkerDiedError):
                 deaths = 0
-                yield future.result()
+                yield number, future.result()
                 continue
-            deaths += 1
-            if deaths > MOST_DEATHS_IN_A_ROW:
+            if rescue is None:
+                raise LeniteError("A worker process died. Free some memory, or lower --jobs.")
+            if (deaths := deaths + 1) > MOST_DEATHS_IN_A_ROW:
                 raise LeniteError(
                     f"Workers died {deaths} times in a row. Check their memory, or use fewer with --jobs. "
                     "What was stored is kept."
                 )
-            if not retried:
+            if not is_last:
                 log.info("A worker died. Trying its batch again.")
-                again.append((task, True))
-            elif len(task.pending) > 1:
-                again.extend(_halves(task))
+                again.append(_Attempt(number, task, True))
+            elif halves := rescue.halves(task):
+                # A half gets one try, but a lone file gets two before it is blamed.
+                again.extend(_Attempt(number, half, bool(rescue.halves(half))) for half in halves)
             else:
-                yield given_up(task.pending[0])
+                yield number, rescue.given_up(task)
+        top_up()
 
 
-def _halves(task: Task) -> Iterator[tuple[Task, bool]]:
-    """A half gets one try, but a lone file gets two before it is blamed."""
-    middle = len(task.pending) // 2
-    for half in (task.pending[:middle], task.pending[middle:]):
-        yield task._replace(pending=half), len(half) > 1
+def map_in_order(
+    work: Callable[[Argument], Result],
+    tasks: Sequence[Argument],
+    jobs: int,
+    meanwhile: Callable[[], object] = tuple,
+) -> Iterator[Result]:
+    """For short tasks on this machine. This process is one of the `jobs`, once it has done `meanwhile`."""
+    workers = min(jobs, len(tasks)) - 1
+    if workers < 1:
+        yield from map(work, tasks)
+        return
+    early: dict[int, Result] = {}
+    due = 0
+    with closing(LocalPool(workers)) as pool:
+        for number, result in dispatch(work, tasks, pool, join_after=meanwhile):
+            early[number] = result
+            while due in early:
+                yield early.pop(due)
+                due += 1

@@ -1,4 +1,4 @@
-"""Where tasks run: processes on this machine, or the workers of a Dask cluster."""
+"""Processes on this machine, as a pool."""
 
 import os
 import pickle
@@ -8,15 +8,9 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from importlib.metadata import version
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
-from lenite.rules.errors import LeniteError
-
-Argument = TypeVar("Argument")
-Result = TypeVar("Result")
-
-SECONDS_TO_CONNECT = 15
+from lenite.workers.pool import Argument, Result, WorkerDiedError
 
 _WORKER_ENVIRONMENT = {
     **dict.fromkeys(
@@ -28,34 +22,15 @@ _WORKER_ENVIRONMENT = {
 }
 
 
-class WorkerDiedError(Exception):
-    """The process that ran a task ended before it answered."""
-
-
-class Pool(Protocol):
-    def size(self) -> int:
-        """How many tasks can run at once, as of now."""
-
-    def submit(self, function: Callable[[Argument], Result], argument: Argument) -> Future[Result]:
-        """The future raises `WorkerDiedError` if the task's process died."""
-
-    def close(self) -> None:
-        """Drop all unfinished work."""
-
-
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def require_jobs(jobs: int | None) -> None:
-    if jobs is not None and jobs < 1:
-        raise LeniteError(f"jobs must be 1 or more, not {jobs}.")
 
 
 class LocalPool:
     """A thread minds each process, so a death is blamed on one task and disturbs no other.
 
-    `ProcessPoolExecutor` fails every task when one process dies, and needs a `__main__` guard in users' scripts.
+    `ProcessPoolExecutor` needs a `__main__` guard in users' scripts. Both it and loky fail every task when one
+    process dies, and leave their workers running when the parent is killed.
     """
 
     def __init__(self, jobs: int) -> None:
@@ -121,64 +96,3 @@ def _bury(process: Any) -> None:
     for pipe in (process.stdin, process.stdout):
         with suppress(OSError):
             pipe.close()
-
-
-class DaskPool:
-    def __init__(self, address: str) -> None:
-        try:
-            import distributed
-        except ImportError as error:
-            raise LeniteError("--scheduler needs Dask. Install lenite with its extra `cluster`.") from error
-        try:
-            self._client = distributed.Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise LeniteError(
-                f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
-                "and give its address in the form tcp://HOST:8786."
-            ) from error
-
-    def size(self) -> int:
-        try:
-            return max(1, len(self._client.nthreads()))
-        except (OSError, RuntimeError) as error:
-            raise _lost_scheduler() from error
-
-    def submit(self, function: Callable[[Argument], Result], argument: Argument) -> Future[Result]:
-        answer: Future[Result] = Future()
-        # Pickled here, so that Dask does not search the task's tuples for tasks of its own.
-        call = pickle.dumps((function, argument))
-        remote = self._client.submit(_call_on_worker, call, version("lenite"), pure=False)
-        remote.add_done_callback(lambda done: _pass_on(done, answer))
-        return answer
-
-    def close(self) -> None:
-        self._client.close()
-
-
-def _call_on_worker(call: bytes, coordinator_version: str) -> object:
-    if version("lenite") != coordinator_version:
-        raise LeniteError(
-            f"A worker has lenite {version('lenite')}, and this machine has {coordinator_version}. "
-            "Install the same version on all of them."
-        )
-    function, argument = pickle.loads(call)
-    return function(argument)
-
-
-def _pass_on(remote: Any, answer: Future[Any]) -> None:
-    from distributed import KilledWorker
-
-    try:
-        answer.set_result(remote.result())
-    except KilledWorker:
-        answer.set_exception(WorkerDiedError())
-    except BaseException as error:  # Dask's cancellations are not Exceptions.
-        answer.set_exception(_lost_scheduler() if remote.cancelled() else error)
-    finally:
-        remote.release()
-
-
-def _lost_scheduler() -> LeniteError:
-    return LeniteError(
-        "The Dask scheduler has gone. What was stored is kept: start it and run the command again."
-    )

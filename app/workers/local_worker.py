@@ -1,12 +1,17 @@
 """A local worker process: it answers pickled calls from its parent until the pipe closes."""
 
+import gc
 import os
 import pickle
 import sys
 import traceback
 
+OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
+"""Our many small tuples form no cycles. At Python's 700, scanning them would take a quarter of the time."""
+
 
 def serve() -> None:
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     calls, answers = sys.stdin.buffer, os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that a library's print cannot spoil an answer
     try:

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from lenite.ingest.dictionaries.records import Dictionary, Form
 from lenite.rules.errors import LeniteError
-from lenite.rules.garbage import collector_paused
 
 _FEW_WORDS = 20  # up to here, searching the text for each word beats splitting it into lines
 
@@ -49,14 +48,13 @@ def _lines_of(word: str, text: str) -> Iterable[str]:
 
 def _entries(lines: list[str]) -> dict[str, tuple[Form, ...]]:
     entries: dict[str, tuple[Form, ...]] = {}
-    with collector_paused():
-        for line in lines:
-            word, _, phones = line.partition(" ")
-            form = tuple(map(sys.intern, phones.partition("#")[0].split()))
-            if "in'" in word and word.partition("(")[0].endswith("in'"):
-                continue
-            if word[-1] != ")":
-                entries[word] = (form,)
-            elif form not in (earlier := entries.get(word := word.partition("(")[0], ())):
-                entries[word] = (*earlier, form)
+    for line in lines:
+        word, _, phones = line.partition(" ")
+        form = tuple(map(sys.intern, phones.partition("#")[0].split()))
+        if "in'" in word and word.partition("(")[0].endswith("in'"):
+            continue
+        if word[-1] != ")":
+            entries[word] = (form,)
+        elif form not in (earlier := entries.get(word := word.partition("(")[0], ())):
+            entries[word] = (*earlier, form)
     return entries

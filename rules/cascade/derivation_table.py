@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from lenite.rules.cascade.derivations import expand, split
 from lenite.rules.cascade.stretches import MARGIN, Stretch
 from lenite.rules.errors import TooManyDerivationsError
-from lenite.rules.garbage import collector_paused
 from lenite.rules.phones import Form
 from lenite.rules.records import Context
 from lenite.rules.rule_set import RuleSet
@@ -35,7 +34,6 @@ class Table(NamedTuple):
     too_many: dict[int, TooManyDerivationsError]  # by index, the jobs that passed the cap and have no rows
 
 
-@collector_paused()
 def tabulate(jobs: Sequence[Job], rules: RuleSet) -> Table:
     """What `expand` gives for each (word, base form, context)."""
     import numpy as np

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import polars as pl
 
 from lenite.rules import BETWEEN_PAUSES, Context, Form, RuleSet, tabulate, underlying_forms, without_stress
-from lenite.rules.garbage import collector_paused
 from lenite.schema.migrations import now
 from lenite.schema.statements import Connection, query, registered, run_script, sql_text
 from lenite.schema.stores.ids import add_surfaces
@@ -42,8 +41,7 @@ def expand_words(rules: RuleSet, words: pl.DataFrame) -> Expansion:
     """The slow step, which needs no open study."""
     plain = words["ids"].list.len().eq(1) & words["sources"].list.first().is_not_null()
     plain &= words["contexts"].is_null() & words["edges"].list.len().eq(1)  # only between pauses
-    with collector_paused():
-        return _expand([Wanted(*row) for row in words.filter(~plain).iter_rows()], words.filter(plain), rules)
+    return _expand([Wanted(*row) for row in words.filter(~plain).iter_rows()], words.filter(plain), rules)
 
 
 def store_expansion(db: Connection, rule_set_id: int, expansion: Expansion) -> None:

@@ -7,6 +7,7 @@ import pytest
 from builders import build_study, recording, said
 
 from lenite import LeniteError, Study, StudyLockedError
+from lenite.jobs.steps.rule_sets import choose_rules
 
 HOLD = "import duckdb, sys; db = duckdb.connect(sys.argv[1]); print('held', flush=True); sys.stdin.read()"
 
@@ -57,7 +58,7 @@ def test_reading_makes_no_file(tmp_path):
 
 def test_an_empty_file_becomes_a_study(tmp_path):
     (tmp_path / "new.duckdb").touch()
-    assert Study(tmp_path / "new.duckdb")._choose_rules().rules.name == "english"
+    assert choose_rules(Study(tmp_path / "new.duckdb")._access).rules.name == "english"
 
 
 def test_another_programs_database_is_left_alone(tmp_path):

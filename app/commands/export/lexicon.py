@@ -1,18 +1,18 @@
 """lenite export lexicon."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Any
 
 import click
 
+from lenite import lazy
 from lenite.analysis.export.lexicon import FORMATS
-from lenite.commands.estimate import where_option
-from lenite.commands.shared.options import PATH, with_study
+from lenite.commands.shared.options import PATH, where_option, with_study
 from lenite.ingest.text import read_text
 from lenite.study import Study
 
 
-@click.command("lexicon")
+@click.command()
 @click.argument("out", type=PATH)
 @click.option(
     "--format", type=click.Choice(FORMATS), default="kaldi", show_default=True, help="Whose format."
@@ -44,27 +44,6 @@ from lenite.study import Study
     "--per-word", is_flag=True, help="Give each word its own rates, smoothed towards the shared ones."
 )
 @with_study
-def lexicon(
-    study: Study,
-    out: Path,
-    format: Literal["kaldi", "mfa", "htk"],
-    where: tuple[str, ...],
-    min_probability: float,
-    normalize: Literal["sum", "max"],
-    words: Path | None,
-    base_forms: Literal["learned"] | None,
-    per_word: bool,
-) -> None:
+def lexicon(study: Study, out: Path, words: Path | None, **options: Any) -> None:
     """Write the surface forms of every word with their probabilities, for Kaldi, MFA or HTK."""
-    from lenite.ingest.transcripts.words import words_of
-
-    study.export_lexicon(
-        out,
-        format=format,
-        where=where,
-        min_probability=min_probability,
-        normalize=normalize,
-        words=words_of(read_text(words)) if words else None,
-        base_forms=base_forms,
-        per_word=per_word,
-    )
+    study.export_lexicon(out, words=lazy.words.words_of(read_text(words)) if words else None, **options)

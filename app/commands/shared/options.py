@@ -1,4 +1,4 @@
-"""The options and groups that commands share."""
+"""The options that commands share."""
 
 import functools
 import logging
@@ -7,12 +7,8 @@ from pathlib import Path
 
 import click
 
-from lenite.commands.shared.output import FORMATS, show
-from lenite.report import Report
+from lenite.commands.shared.output import FORMATS
 from lenite.study import Study
-
-SET_ASIDE = 3
-"""The exit status of a job that is done, but did not use all its inputs."""
 
 PATH = click.Path(path_type=Path)
 
@@ -33,6 +29,25 @@ rules_option = click.option(
 )
 speakers_option = click.option(
     "--speakers", type=PATH, metavar="FILE", help="A sheet of speakers' attributes."
+)
+
+
+where_option = click.option(
+    "--where",
+    multiple=True,
+    metavar="CONDITION",
+    help='Keep only what meets it, such as sex=F or "age>=30". Repeat it for more.',
+)
+
+SPEAKER_FROM_HELP = (
+    "What names a file's speaker: auto, folder, top, file, prefix, or a regular expression with one group."
+)
+word_tier_option = click.option(
+    "--word-tier", metavar="NAME", help="The tier of words, where its name does not tell."
+)
+phone_tier_option = click.option("--phone-tier", metavar="NAME", help="The tier of phones, likewise.")
+alphabet_option = click.option(
+    "--alphabet", metavar="NAME|FILE", help="The phone labels' alphabet.  [default: told from each file]"
 )
 
 
@@ -60,16 +75,3 @@ def with_study(command: Callable[..., None]) -> Callable[..., None]:
         command(Study(db, wait=wait, memory_limit=memory_limit), **rest)
 
     return with_options
-
-
-def finish(report: Report, format: str) -> None:
-    """Print a job's rates and leave with its status. Under --quiet, a job with nothing new prints nothing."""
-    if report.added or report.removed or logging.getLogger("lenite").isEnabledFor(logging.INFO):
-        show(report.rates, format)
-    if report.problems:
-        raise SystemExit(SET_ASIDE)
-
-
-@click.group()
-def export() -> None:
-    """Write the study's results as files."""

@@ -1,6 +1,7 @@
 """Printing a frame as a table, as CSV or as JSON."""
 
 import json
+import logging
 import math
 import unicodedata
 from decimal import Decimal
@@ -9,12 +10,25 @@ import click
 import polars as pl
 
 from lenite.analysis.export.safe_csv import as_text_cells
+from lenite.report import Report
 
 FORMATS = ("table", "csv", "json")
 
 
+SET_ASIDE = 3
+"""The exit status of a job that is done, but did not use all its inputs."""
+
+
 def show(frame: pl.DataFrame, format: str) -> None:
     click.echo({"table": _table, "csv": _csv, "json": _json}[format](frame))
+
+
+def finish(report: Report, format: str) -> None:
+    """Print a job's rates and leave with its status. Under --quiet, a job with nothing new prints nothing."""
+    if report.added or report.removed or logging.getLogger("lenite").isEnabledFor(logging.INFO):
+        show(report.rates, format)
+    if report.problems:
+        raise SystemExit(SET_ASIDE)
 
 
 def printable(text: str) -> str:

@@ -10,12 +10,13 @@ import polars as pl
 from lenite.analysis.export.lexicon import FORMATS, as_lines, prune, weigh
 from lenite.analysis.export.lexicon_weights import Weights, lexicon_weights
 from lenite.analysis.groups.conditions import Where
-from lenite.methods.base import PathLike
-from lenite.jobs.estimate import Estimating
-from lenite.jobs.steps.base_forms import WORDS_SHOWN
+from lenite.arguments import PathLike
+from lenite.jobs.estimate import current_rates
+from lenite.jobs.steps.base_forms import WORDS_SHOWN, lexicon_for
+from lenite.jobs.steps.derivations import expansions, prepare
 from lenite.rules import LeniteError, RuleSet
 from lenite.rules.fst.transducers import UNKNOWN_RATE
-from lenite.jobs.steps.derivations import expansions
+from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.errors import InputError, StudyError
 from lenite.schema.statements import query, registered, sql_text
 
@@ -24,79 +25,71 @@ _FILE_NAMES = {"kaldi": "lexiconp.txt", "mfa": "lexicon.dict", "htk": "lexicon.h
 log = logging.getLogger("lenite")
 
 
-class LexiconExporting(Estimating):
-    def export_lexicon(
-        self,
-        out: PathLike,
-        *,
-        format: Literal["kaldi", "mfa", "htk"] = "kaldi",
-        where: Where = None,
-        min_probability: float = 0.01,
-        normalize: Literal["sum", "max"] = "sum",
-        words: Iterable[str] | None = None,
-        base_forms: Literal["learned"] | None = None,
-        per_word: bool = False,
-    ) -> Path:
-        """Write every word's surface forms between pauses, weighted by the rules' rates. Returns the file.
+def export_lexicon(
+    access: StudyAccess,
+    out: PathLike,
+    format: Literal["kaldi", "mfa", "htk"],
+    where: Where,
+    min_probability: float,
+    normalize: Literal["sum", "max"],
+    words: Iterable[str] | None,
+    base_forms: Literal["learned"] | None,
+    per_word: bool,
+) -> Path:
+    if format not in FORMATS or normalize not in ("sum", "max"):
+        raise LeniteError(f"format must be one of {', '.join(FORMATS)}, and normalize sum or max.")
+    if base_forms not in (None, "learned"):
+        raise LeniteError(f'base_forms must be "learned" or left out, not "{base_forms}".')
+    if not 0 <= min_probability <= 1:
+        raise LeniteError(f"The least probability must be from 0 to 1, not {min_probability}.")
+    path = Path(out).expanduser()
+    path = path / _FILE_NAMES[format] if path.is_dir() else path
+    rules = prepare(access).rules
+    if path.exists() and path.samefile(access.path):
+        raise InputError(path, "is the study itself. Name another file for the lexicon.")
+    pooled = _by_rule(current_rates(access))
+    with reading(access) as db:
+        learned = lexicon_weights(db, where, base_forms=base_forms is not None, per_word=per_word)
+    probabilities = _rule_probabilities(rules, pooled, learned.rules, of_group=bool(where))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    wanted = None if words is None else sorted(set([words] if isinstance(words, str) else words))
+    entries, base_weights = _entries_to_export(access, wanted, rules, learned)
+    positions = {rule.name: position for position, rule in enumerate(rules.rules)}
+    word_rates = learned.word_rules.join(entries.select("word", "word_id"), on="word").select(
+        "word_id", "probability", position=pl.col("rule").replace_strict(positions, return_dtype=pl.Int16)
+    )
 
-        `where`, as in `rates`, takes one group's rates, such as "sex=F". Forms below `min_probability` are
-        dropped, but never a word's best. `words` limits the lexicon, and may have words that are new.
-        With `base_forms` "learned", the shares of each word's base forms are learned from these speakers;
-        with `per_word`, so is each word's own rate of each rule, smoothed towards the shared one.
-        """
-        if format not in FORMATS or normalize not in ("sum", "max"):
-            raise LeniteError(f"format must be one of {', '.join(FORMATS)}, and normalize sum or max.")
-        if base_forms not in (None, "learned"):
-            raise LeniteError(f'base_forms must be "learned" or left out, not "{base_forms}".')
-        if not 0 <= min_probability <= 1:
-            raise LeniteError(f"The least probability must be from 0 to 1, not {min_probability}.")
-        path = Path(out).expanduser()
-        path = path / _FILE_NAMES[format] if path.is_dir() else path
-        rules = self._prepare().rules
-        if path.exists() and path.samefile(self.path):
-            raise InputError(path, "is the study itself. Name another file for the lexicon.")
-        pooled = _by_rule(self._current_rates())
-        with self._reading() as db:
-            learned = lexicon_weights(db, where, base_forms=base_forms is not None, per_word=per_word)
-        probabilities = _rule_probabilities(rules, pooled, learned.rules, of_group=bool(where))
-        path.parent.mkdir(parents=True, exist_ok=True)
-        wanted = None if words is None else sorted(set([words] if isinstance(words, str) else words))
-        entries, base_weights = self._entries_to_export(wanted, rules, learned)
-        positions = {rule.name: position for position, rule in enumerate(rules.rules)}
-        word_rates = learned.word_rules.join(entries.select("word", "word_id"), on="word").select(
-            "word_id", "probability", position=pl.col("rule").replace_strict(positions, return_dtype=pl.Int16)
-        )
+    parts = [
+        prune(weigh(expansion, base_weights, probabilities, word_rates), min_probability, normalize)
+        for expansion in expansions(entries, rules)
+    ]
+    forms = pl.concat(parts).join(entries.select("word_id", "word"), on="word_id", maintain_order="left")
+    too_long = entries.join(forms, on="word_id", how="anti")["word"].to_list()
+    _warn_of_missing(too_long, "have too many derivations")
+    lines = as_lines(forms, format)["line"]
+    path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8", newline="\n")
+    log.info("Wrote %d forms of %d words to %s.", len(forms), len(entries) - len(too_long), path)
+    return path
 
-        parts = [
-            prune(weigh(expansion, base_weights, probabilities, word_rates), min_probability, normalize)
-            for expansion in expansions(entries, rules)
-        ]
-        forms = pl.concat(parts).join(entries.select("word_id", "word"), on="word_id", maintain_order="left")
-        too_long = entries.join(forms, on="word_id", how="anti")["word"].to_list()
-        _warn_of_missing(too_long, "have too many derivations")
-        lines = as_lines(forms, format)["line"]
-        path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8", newline="\n")
-        log.info("Wrote %d forms of %d words to %s.", len(forms), len(entries) - len(too_long), path)
-        return path
 
-    def _entries_to_export(
-        self, words: list[str] | None, rules: RuleSet, learned: Weights
-    ) -> tuple[pl.DataFrame, pl.DataFrame]:
-        known = self._lexicon_for(words or (), rules)
-        _warn_of_missing([word for word in words or () if word not in known], "cannot be pronounced")
-        with (
-            self._reading() as db,
-            registered(
-                db,
-                wanted=pl.DataFrame({"word": words or []}, {"word": pl.String}),
-                learned=learned.base_forms,
-            ),
-        ):
-            entries = query(db, sql_text("lenite", "forms_to_export"), all=words is None)
-            base_weights = query(db, sql_text("lenite", "learned_weights"))
-        if entries.is_empty():
-            raise StudyError("There are no words to export. Add a dictionary with `lenite lexicon add`.")
-        return entries, base_weights
+def _entries_to_export(
+    access: StudyAccess, words: list[str] | None, rules: RuleSet, learned: Weights
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    known = lexicon_for(access, words or (), rules)
+    _warn_of_missing([word for word in words or () if word not in known], "cannot be pronounced")
+    with (
+        reading(access) as db,
+        registered(
+            db,
+            wanted=pl.DataFrame({"word": words or []}, {"word": pl.String}),
+            learned=learned.base_forms,
+        ),
+    ):
+        entries = query(db, sql_text(__package__, "forms_to_export"), all=words is None)
+        base_weights = query(db, sql_text(__package__, "learned_weights"))
+    if entries.is_empty():
+        raise StudyError("There are no words to export. Add a dictionary with `lenite lexicon add`.")
+    return entries, base_weights
 
 
 def _rule_probabilities(

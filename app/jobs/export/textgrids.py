@@ -6,8 +6,9 @@ from pathlib import Path
 
 from lenite.analysis.export.textgrid import textgrid_text
 from lenite.analysis.export.tiers import recording_tiers
-from lenite.methods.base import PathLike
-from lenite.jobs.estimate import Estimating
+from lenite.arguments import PathLike
+from lenite.jobs.estimate import current_rates
+from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.errors import InputError
 from lenite.schema.statements import query, sql_text
 
@@ -17,38 +18,29 @@ TOKENS_AT_ONCE = 30_000
 _AS_WE_WROTE = re.compile(rb'name = "(.* - )?rules"\n')
 
 
-class TextGridExporting(Estimating):
-    def export_textgrids(self, out: PathLike) -> list[Path]:
-        """Write a TextGrid for each recording, in folders that mirror the corpus's. Returns the files.
-
-        The tiers `words`, `phones` and `rules` show each word's most probable variant, by the latest estimate.
-        """
-        folder = Path(out).expanduser()
-        self._current_rates()
-        with self._reading() as db:
-            recordings = query(db, sql_text("lenite", "recordings_to_export"), tokens_at_once=TOKENS_AT_ONCE)
-            ingested = {path for (path,) in db.execute("SELECT path FROM ingested_file").fetchall()}
-        paths = dict(zip(recordings["recording_id"], _paths(folder, recordings["name"]), strict=True))
-        for path in paths.values():
-            if path.exists() and (
-                str(path.resolve()) in ingested or not _AS_WE_WROTE.search(path.read_bytes())
-            ):
-                raise InputError(
-                    path, "This TextGrid is yours, and would be overwritten. Export to another folder."
-                )
-        written = []
-        for part in recordings.partition_by("part"):
-            with self._reading() as db:
-                tiers = recording_tiers(db, part["recording_id"].to_list())
-            for recording_id, duration in part.select("recording_id", "duration").iter_rows():
-                if recording_id in tiers:  # unless another process has just removed it
-                    path = paths[recording_id]
-                    path.parent.mkdir(parents=True, exist_ok=True)
-                    path.write_text(
-                        textgrid_text(tiers[recording_id], duration), encoding="utf-8", newline="\n"
-                    )
-                    written.append(path)
-        return written
+def export_textgrids(access: StudyAccess, out: PathLike) -> list[Path]:
+    folder = Path(out).expanduser()
+    current_rates(access)
+    with reading(access) as db:
+        recordings = query(db, sql_text(__package__, "recordings_to_export"), tokens_at_once=TOKENS_AT_ONCE)
+        ingested = {path for (path,) in db.execute("SELECT path FROM ingested_file").fetchall()}
+    paths = dict(zip(recordings["recording_id"], _paths(folder, recordings["name"]), strict=True))
+    for path in paths.values():
+        if path.exists() and (str(path.resolve()) in ingested or not _AS_WE_WROTE.search(path.read_bytes())):
+            raise InputError(
+                path, "This TextGrid is yours, and would be overwritten. Export to another folder."
+            )
+    written = []
+    for part in recordings.partition_by("part"):
+        with reading(access) as db:
+            tiers = recording_tiers(db, part["recording_id"].to_list())
+        for recording_id, duration in part.select("recording_id", "duration").iter_rows():
+            if recording_id in tiers:  # unless another process has just removed it
+                path = paths[recording_id]
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_text(textgrid_text(tiers[recording_id], duration), encoding="utf-8", newline="\n")
+                written.append(path)
+    return written
 
 
 def _paths(folder: Path, names: Iterable[str]) -> list[Path]:

@@ -1,22 +1,67 @@
-"""Deriving many words, on several cores when there are enough of them."""
+"""The derivations that a study needs before its tokens can be counted."""
 
+import logging
 from collections.abc import Iterator
 from functools import partial
 
 import polars as pl
 
+from lenite.analysis.matching.stored_matches import match_tokens
+from lenite.arguments import PathLike
+from lenite.jobs.steps.rule_sets import choose_rules
 from lenite.rules import RuleSet
+from lenite.schema.connections import StudyAccess, reading, writing
+from lenite.schema.stores.derivations import Expansion, expand_words, store_expansion, wanted
+from lenite.schema.stores.lexicon import dictionary_digests
+from lenite.schema.stores.rule_sets import StoredRules
+from lenite.workers.dispatch import map_in_order
 from lenite.workers.local_pool import usable_cores
-from lenite.running.sharing import shared_map
-from lenite.schema.stores.derivations import Expansion, expand_words
 
+REASONS_SHOWN = 8
 WORK_AT_ONCE = 32_000
 WORK_OF_A_CONTEXT = 2
 """Work is counted in words that are wanted only between pauses."""
+
+
+log = logging.getLogger("lenite")
+
+
+def prepare(access: StudyAccess, rules: PathLike | None = None) -> StoredRules:
+    """Make every token countable under these rules, or under the study's."""
+    access.require()
+    if rules is not None:
+        choose_rules(access, rules)
+    while not match_tokens(access, stored := expand_tokens(access)):
+        pass  # Another process changed the study meanwhile.
+    return stored
+
+
+def expand_tokens(access: StudyAccess, *, all_words: bool = False, jobs: int | None = None) -> StoredRules:
+    """Store the derivations that the tokens need under the rules in use."""
+    stored = choose_rules(access)
+    with reading(access) as db:
+        expanded, tokens = db.execute("SELECT tokens_expanded, tokens_stored FROM study").fetchall()[0]
+        if expanded == tokens and not all_words:
+            return stored
+        words = wanted(db, stored.rule_set_id, all_words=all_words)
+        dictionaries = dictionary_digests(db)
+    for expansion in expansions(words, stored.rules, jobs):
+        with writing(access) as db:
+            if dictionary_digests(db) == dictionaries:
+                store_expansion(db, stored.rule_set_id, expansion)
+        for reason in expansion.too_many["reason"].unique(maintain_order=True).head(REASONS_SHOWN):
+            log.warning(reason)
+    with writing(access) as db:
+        if dictionary_digests(db) == dictionaries:
+            db.execute(
+                "UPDATE study SET tokens_expanded = ? WHERE rule_set_id = ?", [tokens, stored.rule_set_id]
+            )
+            return stored
+    return expand_tokens(access, all_words=all_words, jobs=jobs)  # A dictionary was changed meanwhile.
 
 
 def expansions(words: pl.DataFrame, rules: RuleSet, jobs: int | None = None) -> Iterator[Expansion]:
     """In parts of about a second's work. Workers derive the next ones while the caller stores this one."""
     work = 1 + WORK_OF_A_CONTEXT * (pl.col("edges").list.len() - 1)
     parts = words.with_columns(part=work.cum_sum() // WORK_AT_ONCE).partition_by("part", include_key=False)
-    return shared_map(partial(expand_words, rules), parts, min(jobs or usable_cores(), len(parts) - 1))
+    return map_in_order(partial(expand_words, rules), parts, min(jobs or usable_cores(), len(parts) - 1))

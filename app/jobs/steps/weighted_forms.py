@@ -1,14 +1,13 @@
-"""What gives a derivation its probability: the rules' rates and the base forms' weights. Only reads."""
+"""Each word's base forms, with the weights that the study gives them."""
 
 from collections.abc import Collection
 from typing import NamedTuple
 
-from lenite.methods.base import PathLike, StudyFile
-from lenite.jobs.steps.base_forms import DEFAULT_RULES
+from lenite.ingest.dictionaries import cmudict
 from lenite.rules import Context, Form, RuleSet, underlying_forms
+from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.statements import sql_text
 from lenite.schema.stores.lexicon import has_source
-from lenite.schema.stores.rule_sets import rules_in_use
 
 
 class Entry(NamedTuple):
@@ -18,49 +17,27 @@ class Entry(NamedTuple):
     is_surface: bool = False  # its source writes surface forms, which the rules leave alone
 
 
-class Model(NamedTuple):
-    """`rates` is empty unless the study has an estimate for these very rules."""
+def weighted_entries(
+    access: StudyAccess, words: Collection[str] | None, rules: RuleSet, *, all: bool = False
+) -> dict[str, list[Entry]]:
+    """The base forms of these words; with None, of the spoken words or of `all`."""
 
-    rules: RuleSet
-    rates: dict[str, float]
-
-
-class Weighing(StudyFile):
-    def _model(self, name_or_path: PathLike | None) -> Model:
-        """The named rules, or the study's. Unlike `_choose_rules`, this changes nothing and needs no study."""
-        from lenite.ingest.rule_files import load_rules
-
-        rules = None if name_or_path is None else load_rules(name_or_path)
-        if self._access.exists():
-            with self._reading() as db:
-                in_use = rules_in_use(db)
-                if in_use and rules in (None, in_use.rules):
-                    query = "SELECT rule, probability FROM rule_rates WHERE probability IS NOT NULL"
-                    return Model(in_use.rules, dict(db.execute(query).fetchall()))
-        return Model(rules or load_rules(DEFAULT_RULES), {})
-
-    def _entries(
-        self, words: Collection[str] | None, rules: RuleSet, *, all: bool = False
-    ) -> dict[str, list[Entry]]:
-        """The base forms of these words; with None, of the spoken words or of `all`."""
-        from lenite.ingest.dictionaries import cmudict
-
-        entries: dict[str, list[Entry]] = {}
-        lacks_cmudict = not rules.own_phones
-        if self._access.exists():
-            with self._reading() as db:
-                lacks_cmudict = lacks_cmudict and not has_source(db, "CMU")
-                parameters = {"words": None if words is None else list(words), "all": all}
-                for word, source, is_surface, phones, weight in db.execute(
-                    sql_text("lenite", "weighted_forms"), parameters
-                ).fetchall():
-                    entries.setdefault(word, []).append(
-                        Entry(source, tuple(phones.split(" ")), weight, is_surface)
-                    )
-        for word, forms in cmudict(words).entries.items() if lacks_cmudict else ():
-            others = entries.setdefault(word, [])
-            others += [Entry("CMU", form, 1 / (len(others) or 1)) for form in forms]
-        return entries
+    entries: dict[str, list[Entry]] = {}
+    lacks_cmudict = not rules.own_phones
+    if access.exists():
+        with reading(access) as db:
+            lacks_cmudict = lacks_cmudict and not has_source(db, "CMU")
+            parameters = {"words": None if words is None else list(words), "all": all}
+            for word, source, is_surface, phones, weight in db.execute(
+                sql_text(__package__, "weighted_forms"), parameters
+            ).fetchall():
+                entries.setdefault(word, []).append(
+                    Entry(source, tuple(phones.split(" ")), weight, is_surface)
+                )
+    for word, forms in cmudict(words).entries.items() if lacks_cmudict else ():
+        others = entries.setdefault(word, [])
+        others += [Entry("CMU", form, 1 / (len(others) or 1)) for form in forms]
+    return entries
 
 
 def in_context(word: str, entries: list[Entry], rules: RuleSet, context: Context) -> list[Entry]:

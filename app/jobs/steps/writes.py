@@ -1,7 +1,5 @@
-"""Gathering finished batches into short writes, with a progress bar."""
+"""Gathering batches into short writes, so that readers of the study never wait long."""
 
-import logging
-import sys
 import time
 from collections.abc import Callable, Iterable
 
@@ -10,39 +8,26 @@ from lenite.schema.batches import Batch, joined
 LEAST_SECONDS_BETWEEN_WRITES = 2.0
 MOST_SECONDS_BETWEEN_WRITES = 20.0
 WAIT_FOR_EACH_SECOND_WRITING = 8
-MOST_TOKENS_HELD = 200_000
-SECONDS_BETWEEN_LOG_LINES = 30.0
-
-log = logging.getLogger("lenite")
+MOST_TOKENS_HELD = 250_000
+"""Readers wait for about a second while this many are stored."""
 
 
-def collect(batches: Iterable[Batch], store: Callable[[Batch], None], recordings: int) -> None:
+def store_in_writes(batches: Iterable[Batch], store: Callable[[Batch], None]) -> None:
     """A kill loses only what came since the last write. Ctrl-C or an error between writes loses nothing."""
-    from tqdm import tqdm  # Other commands start sooner without it.
-
     held: list[Batch] = []
-    done = tokens = 0
+    tokens = 0
     next_write = time.monotonic() + LEAST_SECONDS_BETWEEN_WRITES
-    next_line = time.monotonic() + SECONDS_BETWEEN_LOG_LINES
-    drawn = sys.stderr.isatty() and log.isEnabledFor(logging.INFO)
     try:
-        with tqdm(total=recordings, desc="Aligning", unit="file", disable=not drawn, leave=False) as bar:
-            for batch in batches:
-                held.append(batch)
-                done += len(batch.recordings)
-                tokens += len(batch.tokens)
-                bar.update(len(batch.recordings))
-                started = time.monotonic()
-                if not drawn and started >= next_line:
-                    log.info("Aligned %d of %d recordings.", done, recordings)
-                    next_line = started + SECONDS_BETWEEN_LOG_LINES
-                if started >= next_write or tokens >= MOST_TOKENS_HELD:
-                    writing, held, tokens = joined(held), [], 0
-                    store(writing)
-                    pause = WAIT_FOR_EACH_SECOND_WRITING * (time.monotonic() - started)
-                    next_write = time.monotonic() + min(
-                        max(pause, LEAST_SECONDS_BETWEEN_WRITES), MOST_SECONDS_BETWEEN_WRITES
-                    )
+        for batch in batches:
+            held.append(batch)
+            tokens += len(batch.tokens)
+            if (started := time.monotonic()) >= next_write or tokens >= MOST_TOKENS_HELD:
+                writing, held, tokens = joined(held), [], 0
+                store(writing)
+                pause = WAIT_FOR_EACH_SECOND_WRITING * (time.monotonic() - started)
+                next_write = time.monotonic() + min(
+                    max(pause, LEAST_SECONDS_BETWEEN_WRITES), MOST_SECONDS_BETWEEN_WRITES
+                )
     finally:
         if held:
             store(joined(held))

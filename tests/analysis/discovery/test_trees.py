@@ -10,6 +10,7 @@ from lenite import LeniteError
 from lenite.analysis.discovery.contexts import all_labels, declarations_of, labels_of
 from lenite.analysis.discovery.rule_splits import replaced
 from lenite.analysis.discovery.slots import write_slot
+from lenite.jobs.steps.rule_sets import choose_rules
 from lenite.rules import builtin_rules
 from lenite.rules.language.patterns import read_element
 from lenite.rules.language.scanner import Cursor, Line
@@ -48,7 +49,7 @@ def test_the_tree_finds_the_favouring_context_and_its_split_has_those_rates(tmp_
     assert tree["context"].to_list() == ["TD", "_ # C", "not _ # C"]
     assert tree["rate"][1:].to_list() == pytest.approx([0.8, 0.2], abs=0.05)
     assert tree["notation"][1] == "TDa: [t d] -> ∅ / C _ # C"
-    split = replaced(study._choose_rules().rules, "TD", "\n".join(tree["notation"][1:]))
+    split = replaced(choose_rules(study._access).rules, "TD", "\n".join(tree["notation"][1:]))
     (tmp_path / "split.rules").write_text(split.text)
     rates = study.estimate(rules=tmp_path / "split.rules")
     assert rates["sites"].to_list() == tree["sites"][1:].to_list()

@@ -9,9 +9,10 @@ from textgrids import eaf, textgrid, tiers_of, write_files
 
 from lenite import Study
 from lenite.cli import main
-from lenite.jobs.steps.ingestion import spool as holding
-from lenite.ingest.sync import stamps as planning
-from lenite.jobs.steps.ingestion import task as reading
+from lenite.ingest.sync import stamps
+from lenite.jobs import ingest as job
+from lenite.jobs.steps import writes
+from lenite.jobs.steps.ingestion import spool, task
 from lenite.schema.errors import InputError
 
 
@@ -23,8 +24,8 @@ def study(tmp_path):
 @pytest.fixture
 def no_estimates(monkeypatch):
     """For tests of what is stored: estimating would take most of their time."""
-    monkeypatch.setattr(Study, "_current_rates", lambda _: None)
-    monkeypatch.setattr(Study, "_list_unknown_words", lambda _: None)
+    monkeypatch.setattr(job, "current_rates", lambda _: None)
+    monkeypatch.setattr(job, "list_unknown_words", lambda _: None)
 
 
 @pytest.fixture
@@ -113,9 +114,9 @@ def test_a_half_written_file_waits_and_its_old_tokens_stay(study, folder):
 def test_a_file_of_lines_that_is_still_growing_waits(study, tmp_path, monkeypatch):
     start = "start,end,phone,word\n0,1,ih,is\n"
     folder = write_files(tmp_path / "in", {"x.csv": start}, age=0)
-    monkeypatch.setattr(planning, "SETTLING_SECONDS", 60)
+    monkeypatch.setattr(stamps, "SETTLING_SECONDS", 60)
     monkeypatch.setattr(
-        planning.time, "sleep", lambda _: write_files(folder, {"x.csv": start + "1,2,z,is\n"}, age=0)
+        stamps.time, "sleep", lambda _: write_files(folder, {"x.csv": start + "1,2,z,is\n"}, age=0)
     )
     assert counts(study.ingest(folder)) == (0, 0, 0)
 
@@ -188,10 +189,10 @@ def test_workers_and_a_spill_to_disk_give_the_same_study(study, folder, tmp_path
         folder, {f"cat/{n}.TextGrid": grid(PLAIN, start=n) for n in range(1, 9)} | {"bad.TextGrid": "?"}
     )
     study.ingest(folder, jobs=1)
-    monkeypatch.setattr(reading, "FILES_IN_A_TASK", 2)
-    monkeypatch.setattr(holding, "BYTES_HELD_IN_MEMORY", 1000)
-    monkeypatch.setattr(holding, "TOKENS_IN_A_WRITE", 6)
-    monkeypatch.setattr(reading, "LEAST_BYTES_FOR_WORKERS", 0)
+    monkeypatch.setattr(task, "FILES_IN_A_TASK", 2)
+    monkeypatch.setattr(spool, "BYTES_HELD_IN_MEMORY", 1000)
+    monkeypatch.setattr(writes, "MOST_TOKENS_HELD", 6)
+    monkeypatch.setattr(task, "LEAST_BYTES_FOR_WORKERS", 0)
     other = new_study(tmp_path / "other.duckdb")
     other.ingest(folder, jobs=2)
     assert contents(other) == contents(study)

@@ -67,10 +67,10 @@ def test_a_stopped_run_goes_on_from_its_last_batch(tmp_path, demo_study, stop):
     study = Study(tmp_path / "s.duckdb")
     # Each batch is written at once and followed by a pause, so that the signal lands midway.
     script = (
-        "import time, lenite.cli, lenite.jobs.run as m\n"
-        "def collect(batches, store, _):\n"
+        "import time, lenite.cli, lenite.jobs.steps.alignment.recordings as m\n"
+        "def collect(batches, store):\n"
         "    store(next(batches)); print(flush=True); time.sleep(600)\n"
-        "m.collect = collect; lenite.cli.main()"
+        "m.store_in_writes = collect; lenite.cli.main()"
     )
     with subprocess.Popen([sys.executable, "-c", script, "run", DEMO, "--db", study.path], stdout=-1) as run:
         run.stdout.readline()

@@ -13,10 +13,10 @@ import pytest
 from corpora import DEMO, heard
 from polars.testing import assert_frame_equal
 
-from lenite import LeniteError, Study
-from lenite.workers import local_pool as pools
+from lenite import LeniteError, Study, lazy
 
 distributed = pytest.importorskip("distributed")
+dask_pool = lazy.dask_pool
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -68,8 +68,8 @@ def test_a_cluster_that_loses_a_worker_gives_what_one_machine_gives(cluster, dem
 
 
 def test_an_address_with_no_scheduler_is_named(monkeypatch):
-    monkeypatch.setattr(pools, "SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr(dask_pool, "SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as ours:  # bound, so that no other program has the port, but not listening
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(LeniteError, match="No Dask scheduler answers"):
-            pools.DaskPool(f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+            dask_pool.DaskPool(f"tcp://127.0.0.1:{ours.getsockname()[1]}")

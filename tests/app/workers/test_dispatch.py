@@ -1,21 +1,31 @@
+import os
+import time
 from concurrent.futures import Future
 from contextlib import closing
 
 import pytest
-from fake_work import die_on_poison, refuse
+from fake_work import die_on_poison, refuse, with_pid
 
 from lenite import LeniteError
-from lenite.jobs.steps.writes import collect
-from lenite.workers.dispatch import TASKS_FOR_EACH_WORKER, dispatch
-from lenite.workers.local_pool import LocalPool, WorkerDiedError
-from lenite.jobs.steps.alignment.task import Pending, Setup, Task
+from lenite.ingest.sync.changes import Found
+from lenite.jobs.steps.alignment.task import Setup, Task, given_up, halves
 from lenite.schema.batches import joined
 from lenite.schema.records import Recording
+from lenite.workers.dispatch import TASKS_FOR_EACH_WORKER, Rescue, dispatch, map_in_order
+from lenite.workers.local_pool import LocalPool
+from lenite.workers.pool import WorkerDiedError
 
 
 def task(folder, *names):
-    pending = tuple(Pending(Recording(name, folder / name, ()), folder / name, "") for name in names)
-    return Task(Setup("default", "", "", "cpu"), pending, {})
+    files = tuple(
+        Found(Recording(name, folder / name, ()), str(folder), name, str(folder / name), "", "")
+        for name in names
+    )
+    return Task(Setup("default", "", "", "cpu"), files, {})
+
+
+def batches(tasks, pool, work):
+    return (batch for _, batch in dispatch(work, tasks, pool, rescue=Rescue(halves, given_up)))
 
 
 class InstantPool:
@@ -39,19 +49,19 @@ class InstantPool:
 def test_a_file_that_kills_its_worker_costs_only_itself(tmp_path):
     tasks = [task(tmp_path, "a", "poison", "b"), task(tmp_path, "c", "once"), task(tmp_path, "d")]
     with closing(LocalPool(2)) as pool:
-        result = joined(list(dispatch(tasks, pool, die_on_poison)))
+        result = joined(list(batches(tasks, pool, die_on_poison)))
     assert sorted(result.recordings["name"]) == ["a", "b", "c", "d", "once", "poison"]
     assert result.problems.select("path", "kind").rows() == [(str(tmp_path / "poison"), "worker")]
 
 
 def test_a_workers_error_reaches_the_caller(tmp_path):
     with closing(LocalPool(1)) as pool, pytest.raises(LeniteError, match="no such model"):
-        list(dispatch([task(tmp_path, "a")], pool, refuse))
+        list(batches([task(tmp_path, "a")], pool, refuse))
 
 
 def test_the_work_in_flight_is_bounded(tmp_path):
     pool = InstantPool()
-    next(dispatch((task(tmp_path, str(n)) for n in range(1000)), pool, die_on_poison))
+    next(batches((task(tmp_path, str(n)) for n in range(1000)), pool, die_on_poison))
     assert pool.submitted == TASKS_FOR_EACH_WORKER
 
 
@@ -60,15 +70,16 @@ def test_workers_that_always_die_end_the_run(tmp_path):
         raise WorkerDiedError
 
     with pytest.raises(LeniteError, match="times in a row"):
-        list(dispatch((task(tmp_path, str(n)) for n in range(1000)), InstantPool(), die))
+        list(batches((task(tmp_path, str(n)) for n in range(1000)), InstantPool(), die))
 
 
-def test_an_interrupt_stores_what_was_finished(tmp_path):
-    def interrupted():
-        yield die_on_poison(task(tmp_path, "a", "b"))
-        raise KeyboardInterrupt
+def test_shared_work_comes_back_in_order_from_both_processes():
+    results = list(map_in_order(with_pid, range(20), 2, meanwhile=lambda: time.sleep(0.1)))
+    assert [number for number, _ in results] == list(range(20))
+    assert results[0][1] == os.getpid() != results[1][1]
 
-    stored = []
-    with pytest.raises(KeyboardInterrupt):
-        collect(interrupted(), stored.append, 3)
-    assert [batch.recordings["name"].to_list() for batch in stored] == [["a", "b"]]
+
+def test_a_death_in_shared_work_is_an_error(tmp_path):
+    tasks = [task(tmp_path, "a"), task(tmp_path, "poison")]
+    with closing(LocalPool(1)) as pool, pytest.raises(LeniteError, match="lower --jobs"):
+        list(dispatch(die_on_poison, tasks, pool))

@@ -1,1 +1,1 @@
-"""Aligning a corpus: what is new, who aligns it, and how the results reach the study."""
+"""Forced alignment of the recordings that are new or changed."""

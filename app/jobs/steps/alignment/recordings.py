@@ -1,150 +1,139 @@
-"""Telling which of a corpus's recordings the study already has."""
+"""Aligning a corpus's new and changed recordings on workers, and storing them as they come."""
 
-import hashlib
-from collections import defaultdict
+import json
+import logging
+import sys
+import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
+from contextlib import closing
 from pathlib import Path
-from typing import NamedTuple
 
-from lenite.jobs.steps.alignment.task import Pending, Setup, Task, audio_digest, audio_stamp
-from lenite.schema.records import Problem, Recording
+import polars as pl
+from tqdm import tqdm
+
+from lenite import lazy
+from lenite.align.model.model_file import resolve_model
+from lenite.align.tuning import TUNING
+from lenite.arguments import AlignerOptions
+from lenite.ingest.sync.changes import Found, Stored
+from lenite.ingest.sync.recordings import Plan, found_recordings, plan_recordings
+from lenite.jobs.steps.alignment.task import Setup, Task, align_task, given_up, halves, require_device
+from lenite.jobs.steps.base_forms import lexicon_for
+from lenite.jobs.steps.derivations import expand_tokens
+from lenite.jobs.steps.writes import store_in_writes
+from lenite.schema.batches import Batch
+from lenite.schema.connections import StudyAccess, reading, writing
+from lenite.schema.records import Recording
+from lenite.schema.statements import registered, run_script, scalar, sql_text
 from lenite.schema.stores.lexicon import Lexicon
+from lenite.schema.stores.rule_sets import StoredRules
+from lenite.schema.stores.speech import alignment_run_id, corpus_id, store_batch
+from lenite.workers.dispatch import Rescue, dispatch, grouped
+from lenite.workers.local_pool import LocalPool, usable_cores
+from lenite.workers.pool import Pool
 
 WORDS_IN_A_TASK = 700
 """About four minutes of speech: long beside a task's overhead, short beside a run."""
 
+SECONDS_BETWEEN_LOG_LINES = 30.0
 
-class Stored(NamedTuple):
-    recording_id: int
-    corpus_id: int
-    name: str
-    audio: str | None
-    ingested: bool
-    stamp: str | None
-    digest: str | None
-    fingerprint: str | None
-    aligned: bool = True
+log = logging.getLogger("lenite")
 
 
-class Whereabouts(NamedTuple):
-    """Where a stored recording now is."""
+def align_changes(
+    access: StudyAccess,
+    folder: Path,
+    recordings: Sequence[Recording],
+    stored_rules: StoredRules,
+    options: AlignerOptions,
+    *,
+    replace_ingested: bool = False,
+) -> Plan:
+    rule_set_id, rules = stored_rules
+    named = str(_last_model(access, folder) if options.model is None else options.model)
+    resolved = resolve_model(named)
+    model = named if named == resolved.name and not Path(named).is_file() else str(resolved.path)
+    if not options.scheduler:
+        require_device(options.device)
 
-    recording_id: int
-    name: str
-    audio: str
-    stamp: str | None
+    recordings = [
+        r._replace(utterances=tuple(u._replace(words=rules.units(u.words)) for u in r.utterances))
+        for r in recordings
+    ]
+    lexicon = lexicon_for(access, {w for r in recordings for u in r.utterances for w in u.words}, rules)
+    aligned_with = f"{resolved.digest}{TUNING.fingerprint()} {rules.name} {rules.text}"
+    found = found_recordings(folder, recordings, lexicon, aligned_with)
+    plan = _plan(access, folder, found, replace_ingested)
+    log.info("%d recordings to align, %d unchanged.", len(plan.to_do), plan.unchanged)
+    settings = {"model": model, "digest": resolved.digest, "tuning": json.loads(TUNING.as_json())}
 
+    def store(batch: Batch) -> None:
+        with writing(access) as db:
+            store_batch(
+                db, batch, corpus_id(db, folder), alignment_run_id(db, resolved.name, rule_set_id, settings)
+            )
+        expand_tokens(access, jobs=1)  # The other cores are aligning.
 
-@dataclass
-class Plan:
-    pending: list[Pending] = field(default_factory=list)
-    unchanged: int = 0
-    moved: list[Whereabouts] = field(default_factory=list)
-    gone: list[Stored] = field(default_factory=list)
-    gone_unaligned: list[int] = field(default_factory=list)  # nothing is lost by forgetting these
-    problems: list[Problem] = field(default_factory=list)
-
-
-def with_fingerprints(recordings: Iterable[Recording], lexicon: Lexicon, aligned_with: str) -> list[Pending]:
-    forms = {word: repr(word_forms) for word, word_forms in lexicon.items()}
-    pending = []
-    for recording in recordings:
-        if recording.audio is not None:
-            said = [(u.speaker, u.text, u.words, u.start, u.end, u.channel) for u in recording.utterances]
-            bases = [forms.get(word) for u in recording.utterances for word in u.words]
-            fingerprint = hashlib.sha256(repr((aligned_with, said, bases)).encode()).hexdigest()
-            pending.append(Pending(recording, recording.audio.absolute(), fingerprint))
-    return pending
-
-
-def plan(found: Sequence[Pending], stored: Sequence[Stored], corpus_id: int) -> Plan:
-    """A recording is known by its name in this corpus, by its audio's path, or else by its audio's content."""
-    result = Plan()
-    by_name = {old.name: old for old in stored if old.corpus_id == corpus_id}
-    by_audio = {old.audio: old for old in stored}
-    claimed = {by_name[new.recording.name].recording_id for new in found if new.recording.name in by_name}
-    here = {str(new.audio) for new in found}
-    elsewhere = defaultdict(list)
-    for old in stored:
-        if old.stamp and old.audio not in here:
-            elsewhere[_size(old.stamp)].append(old)
-
-    for new in found:
-        name, audio, stamp = new.recording.name, str(new.audio), _stamp(new.audio)
-        known = by_name.get(name)
-        if known is None:
-            rivals = [by_audio[audio]] if audio in by_audio else _copies(new, elsewhere.get(_size(stamp), []))
-            known = next((old for old in rivals if old.recording_id not in claimed), None)
-        if known is None:
-            result.pending.append(new)
-            continue
-        claimed.add(known.recording_id)
-        if known.ingested:
-            result.problems.append(_already_ingested(audio))
-            continue
-        same_audio = (bool(stamp) and known.stamp == stamp) or (
-            known.digest is not None and known.digest == _digest(new.audio)
-        )
-        if same_audio and known.fingerprint == new.fingerprint:
-            result.unchanged += 1
-        else:
-            result.pending.append(new)
-        stamp = stamp if same_audio else ""
-        if (known.corpus_id, known.name, known.audio, known.stamp or "") != (corpus_id, name, audio, stamp):
-            result.moved.append(Whereabouts(known.recording_id, name, audio, stamp))
-
-    for old in by_name.values():
-        if old.recording_id not in claimed and not old.ingested:
-            if old.aligned:
-                result.gone.append(old)
-            else:
-                result.gone_unaligned.append(old.recording_id)
-    return result
+    if plan.to_do:
+        with closing(_pool(options)) as pool:
+            tasks = _tasks(
+                plan.to_do, Setup(model, rules.name, rules.text, options.device), lexicon, pool.size()
+            )
+            batches = (
+                batch for _, batch in dispatch(align_task, tasks, pool, rescue=Rescue(halves, given_up))
+            )
+            store_in_writes(_with_progress(batches, len(plan.to_do)), store)
+    return plan
 
 
-def as_tasks(pending: Sequence[Pending], setup: Setup, lexicon: Lexicon, workers: int) -> Iterator[Task]:
+def _last_model(access: StudyAccess, folder: Path) -> str:
+    with reading(access) as db:
+        settings = scalar(db, sql_text(__package__, "last_model"), str(folder))
+    return json.loads(settings)["model"] if settings else "default"
+
+
+def _plan(
+    access: StudyAccess, folder: Path, found: Sequence[Found[Recording]], replace_ingested: bool
+) -> Plan:
+    """Also records where the recordings that have moved now are."""
+    with reading(access) as db:
+        rows = db.execute(sql_text(__package__, "stored_recordings")).fetchall()
+    ingested = {row[0] for *row, is_ingested in rows if is_ingested and not replace_ingested}
+    plan = plan_recordings(folder, found, [Stored(*row[:-1]) for row in rows], ingested)
+    if plan.moved:
+        schema = {"recording_id": pl.Int32, "name": pl.String, "audio": pl.String, "stamp": pl.String}
+        moved = [(number, new.name, new.path, new.stamp) for number, new in plan.moved.items()]
+        with writing(access) as db, registered(db, moved=pl.DataFrame(moved, schema, orient="row")):
+            run_script(db, sql_text(__package__, "move_recordings"), corpus_id=corpus_id(db, folder))
+    return plan
+
+
+def _pool(options: AlignerOptions) -> Pool:
+    if options.scheduler:
+        return lazy.dask_pool.DaskPool(options.scheduler)
+    return LocalPool(options.jobs or usable_cores())
+
+
+def _tasks(to_do: Sequence[Found[Recording]], setup: Setup, lexicon: Lexicon, workers: int) -> Iterator[Task]:
     """Each task carries only the base forms that it needs. A small corpus is cut finer, to use every worker."""
-    total = sum(len(u.words) for p in pending for u in p.recording.utterances)
-    enough = min(WORDS_IN_A_TASK, total // (2 * workers))
-    group: list[Pending] = []
-    words: list[str] = []
-    for number, one in enumerate(pending, 1):
-        group.append(one)
-        words += [word for utterance in one.recording.utterances for word in utterance.words]
-        if len(words) >= enough or number == len(pending):
-            yield Task(setup, tuple(group), {word: lexicon[word] for word in words if word in lexicon})
-            group, words = [], []
+
+    def words(*files: Found[Recording]) -> list[str]:
+        return [word for file in files for utterance in file.source.utterances for word in utterance.words]
+
+    enough = min(WORDS_IN_A_TASK, sum(len(words(file)) for file in to_do) // (2 * workers))
+    for files in grouped(to_do, lambda file: len(words(file)), enough):
+        yield Task(setup, files, {word: lexicon[word] for word in words(*files) if word in lexicon})
 
 
-def _copies(new: Pending, same_size: list[Stored]) -> list[Stored]:
-    """The stored recordings with this audio's content, the one with this transcript first."""
-    digest = _digest(new.audio) if same_size else None
-    copies = [old for old in same_size if old.digest == digest]
-    return sorted(copies, key=lambda old: old.fingerprint != new.fingerprint)
-
-
-def _size(stamp: str) -> str:
-    return stamp.partition(" ")[0]
-
-
-def _stamp(audio: Path) -> str:
-    with suppress(OSError):  # A worker will say what is wrong with it.
-        return audio_stamp(audio)
-    return ""
-
-
-def _digest(audio: Path) -> str:
-    with suppress(OSError):
-        return audio_digest(audio)
-    return ""
-
-
-def _already_ingested(audio: str) -> Problem:
-    return Problem(
-        audio,
-        "duplicate",
-        "The study has an alignment of this recording that was made elsewhere, and its words would count "
-        "twice. Use another study with --db, or replace that alignment with `lenite ingest --realign`.",
-    )
+def _with_progress(batches: Iterable[Batch], recordings: int) -> Iterator[Batch]:
+    """A bar on a terminal, and otherwise a line now and then."""
+    drawn = sys.stderr.isatty() and log.isEnabledFor(logging.INFO)
+    done, next_line = 0, time.monotonic() + SECONDS_BETWEEN_LOG_LINES
+    with tqdm(total=recordings, desc="Aligning", unit="file", disable=not drawn, leave=False) as bar:
+        for batch in batches:
+            done += len(batch.recordings)
+            bar.update(len(batch.recordings))
+            if not drawn and time.monotonic() >= next_line:
+                log.info("Aligned %d of %d recordings.", done, recordings)
+                next_line = time.monotonic() + SECONDS_BETWEEN_LOG_LINES
+            yield batch

@@ -1,3 +1,3 @@
-SELECT recording_id, corpus_id, name, audio, file_id IS NOT NULL, audio_stamp, audio_digest, fingerprint,
-       recording_id IN (SELECT recording_id FROM utterance) AS aligned
-FROM recording;
+SELECT recording_id, corpus.path, recording.name, coalesce(audio, ''), coalesce(audio_stamp, ''), audio_digest,
+       fingerprint, file_id IS NOT NULL AS is_ingested
+FROM recording JOIN corpus USING (corpus_id);

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 
 import polars as pl
+import soundfile
 
 from lenite.ingest.corpora.voices import Voice
 from lenite.ingest.sync.survey import Sounds
@@ -83,8 +84,6 @@ def _base_form(forms: tuple[Form, ...], heard: str, rules: RuleSet) -> Form:
 
 
 def _sample_rate(path: str) -> int | None:
-    import soundfile
-
     with suppress(soundfile.SoundFileError, OSError), soundfile.SoundFile(path) as sound:
         return int(sound.samplerate)
     return None

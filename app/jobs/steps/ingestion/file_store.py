@@ -7,9 +7,10 @@ from typing import NamedTuple
 import polars as pl
 
 from lenite.ingest.corpora.voices import Voice
+from lenite.ingest.sync.changes import Stored
+from lenite.ingest.sync.stamps import has_gone
 from lenite.jobs.steps.ingestion.batch_columns import only_files
 from lenite.jobs.steps.ingestion.spool import counted_twice
-from lenite.ingest.sync.stamps import StoredFile, has_gone
 from lenite.jobs.steps.ingestion.task import FileRead
 from lenite.schema.batches import Batch
 from lenite.schema.migrations import now
@@ -36,11 +37,11 @@ class Destination(NamedTuple):
     source: str | None
     settings: str
     speaker_of: Mapping[Voice, str]
-    seen: Collection[tuple[int, str]]  # the number and digest of each file that the study had when we planned
+    seen: Collection[tuple[int, str | None]]  # each file's number and digest, as they were when we planned
 
 
-def stored_files(db: Connection) -> list[StoredFile]:
-    return [StoredFile(*row) for row in query(db, sql_text("lenite", "ingested_files")).iter_rows()]
+def stored_files(db: Connection) -> list[Stored]:
+    return [Stored(*row) for row in query(db, sql_text(__package__, "ingested_files")).iter_rows()]
 
 
 def store_files(
@@ -54,7 +55,7 @@ def store_files(
     first_id = scalar(db, "SELECT coalesce(max(file_id), 0) + 1 FROM ingested_file")
     batch = batch._replace(recordings=batch.recordings.with_columns(pl.col("file_id") + first_id))
     files = {first_id + number: file for number, file in files.items()}
-    by_a_rival = {old.digest for old in stored_files(db) if (old.file_id, old.digest) not in to.seen}
+    by_a_rival = {old.digest for old in stored_files(db) if (old.id, old.digest) not in to.seen}
     files = {number: file for number, file in files.items() if file.digest not in by_a_rival}
     refused = _duplicates(db, files, batch, corpus)
     files = {number: file for number, file in files.items() if number not in refused}
@@ -65,7 +66,7 @@ def store_files(
         run = alignment_run_id(db, to.source or to.root.name, None, settings)
         own = [number for number, file in files.items() if file.style == style]
         store_batch(db, only_files(batch, own), corpus, run)
-    run_script(db, sql_text("lenite", "forget_empty_files"))
+    run_script(db, sql_text(__package__, "forget_empty_files"))
     return list(files.values()), list(refused.values())
 
 
@@ -74,7 +75,7 @@ def remove_files(db: Connection, file_ids: Sequence[int]) -> int:
     owned = "SELECT list(recording_id) FROM recording WHERE file_id IN (SELECT unnest(?::INTEGER[]))"
     recordings = scalar(db, owned, list(file_ids)) or []
     remove_recordings(db, recordings)
-    run_script(db, sql_text("lenite", "forget_empty_files"))
+    run_script(db, sql_text(__package__, "forget_empty_files"))
     return len(recordings)
 
 
@@ -83,7 +84,7 @@ def _file_frame(files: Mapping[int, FileRead]) -> pl.DataFrame:
         (
             number,
             file.path,
-            file.pending.stamp,
+            file.stamp,
             file.digest,
             None if file.offered is None else " ".join(file.offered),
         )
@@ -102,7 +103,7 @@ def _duplicates(
         new_recordings=batch.recordings.with_row_index("recording"),
         new_utterances=batch.utterances.select("recording", "speaker", "text"),
     ):
-        clashes = query(db, sql_text("lenite", "ingested_twice"), corpus_id=corpus)
+        clashes = query(db, sql_text(__package__, "ingested_twice"), corpus_id=corpus)
     refused, superseded = {}, []
     for number, name, recording_id, other, same_place in clashes.iter_rows():
         if other is None or not has_gone(other):
@@ -120,6 +121,6 @@ def _replace_earlier_selves(
         (number, *voice, to.speaker_of[voice]) for number, file in files.items() for voice in file.voices
     ]
     with registered(db, new_files=_file_frame(files), new_voices=pl.DataFrame(voices, _VOICES, orient="row")):
-        script = sql_text("lenite", "replace_files")
+        script = sql_text(__package__, "replace_files")
         left_over = query(db, script, corpus_id=corpus, settings=to.settings, now=now())
     remove_recordings(db, left_over["recording_id"].to_list())

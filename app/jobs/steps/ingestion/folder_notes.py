@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from lenite.ingest.sync.scope import Scope
 from lenite.jobs.steps.ingestion.options import Options
-from lenite.ingest.sync.survey import Scope
 from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.records import Problem
 from lenite.schema.statements import Connection, query, sql_text
@@ -19,7 +19,7 @@ def known_folders(access: StudyAccess) -> tuple[dict[str, str], list[str]]:
     if not access.exists():
         return {}, []
     with reading(access) as db:
-        rows = query(db, sql_text("lenite", "ingested_folders")).rows()
+        rows = query(db, sql_text(__package__, "ingested_folders")).rows()
     return {path: options for path, options, _ in rows}, [
         path for path, _, holds_speech in rows if holds_speech
     ]

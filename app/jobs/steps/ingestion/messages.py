@@ -8,8 +8,8 @@ from pathlib import Path
 from lenite.ingest.alignments.bundles import EXTENSIONS
 from lenite.ingest.alignments.records import INCOMPLETE
 from lenite.ingest.short_lists import some
-from lenite.jobs.steps.ingestion.folder_pass import Outcome
 from lenite.ingest.sync.stamps import age_of, stamp_of
+from lenite.jobs.steps.ingestion.folder_pass import Outcome
 from lenite.report import tell_problems
 from lenite.schema.records import Problem
 from lenite.schema.statements import Connection, query, sql_text
@@ -67,7 +67,7 @@ def tell_shared_names(outcomes: Iterable[Outcome]) -> None:
 
 def tell_coverage(db: Connection, folders: Sequence[str]) -> None:
     """How well the rules explain each source that these folders feed, and what it cannot show."""
-    for source in query(db, sql_text("lenite", "source_coverage"), folders=list(folders)).iter_rows(
+    for source in query(db, sql_text(__package__, "source_coverage"), folders=list(folders)).iter_rows(
         named=True
     ):
         name = f"{source['source']} ({source['style']})"

@@ -4,31 +4,27 @@ import pickle
 import tempfile
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import IO
 
 import polars as pl
 
 from lenite.jobs.steps.ingestion.batch_columns import only_files
 from lenite.jobs.steps.ingestion.task import FileRead, Read
-from lenite.schema.batches import Batch, joined
+from lenite.schema.batches import Batch
 from lenite.schema.records import Problem
 
 BYTES_HELD_IN_MEMORY = 256 * 2**20
-TOKENS_IN_A_WRITE = 250_000
-"""Readers wait for about a second while this many are stored."""
 
 
-class Holding:
-    """Keeps the first file with each content and the first with each recording. Spills to `spool`."""
+class Spool:
+    """Keeps the first file with each content and the first with each recording. Spills to disk."""
 
-    def __init__(self, spool: IO[bytes]) -> None:
+    def __init__(self) -> None:
         self.files: dict[int, FileRead] = {}
         self.copies: list[str] = []
         self.problems: list[Problem] = []
         self.words: set[str] = set()
-        self._spool = spool
-        self._numbers: list[list[int]] = []
+        self._disk = tempfile.SpooledTemporaryFile(max_size=1)  # noqa: SIM115
+        self._spilled = 0
         self._digests: set[str] = set()
         self._owners: dict[str, str] = {}
         self._in_memory: deque[Batch] = deque()
@@ -45,21 +41,21 @@ class Holding:
             if self._bytes <= BYTES_HELD_IN_MEMORY:
                 self._in_memory.append(batch)
             else:
-                pickle.dump(batch, self._spool)
+                pickle.dump(batch, self._disk)
+                self._spilled += 1
             self.words.update(batch.tokens["word"].unique())
             self.files |= kept
-            self._numbers.append(list(kept))
 
-    def batches(self) -> Iterator[tuple[dict[int, FileRead], Batch]]:
-        self._spool.seek(0)
-        files: dict[int, FileRead] = {}
-        held = []
-        for numbers in self._numbers:
-            files |= {number: self.files[number] for number in numbers}
-            held.append(self._in_memory.popleft() if self._in_memory else pickle.load(self._spool))
-            if numbers is self._numbers[-1] or sum(len(batch.tokens) for batch in held) >= TOKENS_IN_A_WRITE:
-                yield files, joined(held)
-                files, held = {}, []
+    def batches(self) -> Iterator[Batch]:
+        """Their `file_id` is a key of `files`."""
+        self._disk.seek(0)
+        while self._in_memory:
+            yield self._in_memory.popleft()
+        for _ in range(self._spilled):
+            yield pickle.load(self._disk)
+
+    def close(self) -> None:
+        self._disk.close()
 
     def _admits(self, file: FileRead) -> bool:
         if file.digest in self._digests:
@@ -71,12 +67,6 @@ class Holding:
         self._digests.add(file.digest)
         self._owners |= dict.fromkeys(file.names, file.path)
         return True
-
-
-@contextmanager
-def holding() -> Iterator[Holding]:
-    with tempfile.SpooledTemporaryFile(max_size=1) as spool:
-        yield Holding(spool)
 
 
 def counted_twice(path: str, name: str, other: str | None) -> Problem:

@@ -5,40 +5,40 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from lenite.ingest.alignments.bundles import Bundle
 from lenite.ingest.alignments.formats import load, read_alignment
 from lenite.ingest.alignments.records import cut_short
 from lenite.ingest.alignments.speech import Part, Speech, Word, parts_as_batch
 from lenite.ingest.corpora.voices import Voice
+from lenite.ingest.sync.changes import Found
+from lenite.ingest.sync.stamps import alignment_digest, let_settle, size_in, stamp_of
 from lenite.jobs.steps.ingestion.options import Options
-from lenite.ingest.sync.stamps import Pending, digest_of, size_in, stamp_of
 from lenite.rules import RuleSet
-from lenite.rules.garbage import collector_paused
-from lenite.running.sharing import shared_map
 from lenite.schema.batches import Batch
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem
+from lenite.workers.dispatch import grouped, map_in_order
 
 BYTES_IN_A_TASK = 4 * 2**20
 FILES_IN_A_TASK = 500
 LEAST_BYTES_FOR_WORKERS = 24 * 2**20  # below this, starting them takes longer than reading
 
+_SHOW_THEIR_END = ("TextGrid", "ELAN", "Parquet")
+
 
 class Task(NamedTuple):
-    pending: Sequence[Pending]
+    files: Sequence[Found[Bundle]]
     options: Options
     rules: RuleSet
 
 
 class FileRead(NamedTuple):
-    pending: Pending
+    path: str
+    stamp: str
     digest: str
     style: str
     offered: list[str] | None
     voices: list[Voice]
-
-    @property
-    def path(self) -> str:
-        return self.pending.bundle.path
 
     @property
     def names(self) -> list[str]:
@@ -54,28 +54,30 @@ class Read(NamedTuple):
 
 
 def read_all(
-    pending: Sequence[Pending],
+    files: Sequence[Found[Bundle]],
     options: Options,
     rules: RuleSet,
     jobs: int,
     meanwhile: Callable[[], object] = tuple,
 ) -> Iterator[Read]:
     """In the order given. This process is one of the `jobs`, once it has done `meanwhile`."""
-    tasks = [Task(group, options, rules) for group in _groups(pending)]
-    few = sum(size_in(each.stamp) for each in pending) < LEAST_BYTES_FOR_WORKERS
-    return shared_map(read_task, tasks, 1 if few else jobs, meanwhile)
+    let_settle(file.stamp for file in files if file.source.format not in _SHOW_THEIR_END)
+    groups = grouped(files, lambda file: size_in(file.stamp), BYTES_IN_A_TASK, FILES_IN_A_TASK)
+    few = sum(size_in(file.stamp) for file in files) < LEAST_BYTES_FOR_WORKERS
+    return map_in_order(
+        read_task, [Task(group, options, rules) for group in groups], 1 if few else jobs, meanwhile
+    )
 
 
-@collector_paused()
 def read_task(task: Task) -> Read:
     alphabet = task.options.load_alphabet(task.rules)
     files: list[FileRead] = []
     recordings, owners, problems = [], [], []
-    for pending in task.pending:
-        bundle = pending.bundle
+    for file in task.files:
+        bundle = file.source
         try:
             contents = load(bundle)
-            if stamp_of(bundle.paths.values()) != pending.stamp:
+            if stamp_of(bundle.paths.values()) != file.stamp:
                 raise cut_short(bundle.path)
             found = read_alignment(bundle, contents, task.options.tiers, alphabet)
         except InputError as error:
@@ -92,21 +94,16 @@ def read_task(task: Task) -> Read:
             Voice(part.name, speech.speaker, part.listed) for part in found.parts for speech in part.speech
         ]
         files.append(
-            FileRead(pending, digest_of(contents), found.style, offered, list(dict.fromkeys(voices)))
+            FileRead(
+                file.path,
+                file.stamp,
+                alignment_digest(contents),
+                found.style,
+                offered,
+                list(dict.fromkeys(voices)),
+            )
         )
     return Read(files, parts_as_batch(recordings, owners), problems)
-
-
-def _groups(pending: Sequence[Pending]) -> Iterator[list[Pending]]:
-    group, size = [], 0
-    for each in pending:
-        group.append(each)
-        size += size_in(each.stamp)
-        if size >= BYTES_IN_A_TASK or len(group) >= FILES_IN_A_TASK:
-            yield group
-            group, size = [], 0
-    if group:
-        yield group
 
 
 def _with_units(part: Part, rules: RuleSet) -> Part:

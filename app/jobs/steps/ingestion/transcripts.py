@@ -1,16 +1,18 @@
 """A folder of alignments taken as a corpus of transcripts, for our own aligner or for a look ahead."""
 
+from contextlib import closing
 from pathlib import Path
 
 from lenite.ingest.corpora import Corpus
 from lenite.ingest.corpora.channels import with_channels
+from lenite.ingest.sync.alignment_files import found_files
+from lenite.ingest.sync.scope import Scope
+from lenite.ingest.sync.survey import survey
 from lenite.jobs.steps.ingestion.batch_columns import with_speakers
-from lenite.jobs.steps.ingestion.spool import holding
-from lenite.jobs.steps.ingestion.options import Options
 from lenite.jobs.steps.ingestion.folder_pass import cast_for
-from lenite.ingest.sync.stamps import Pending, let_settle, stamp_of
+from lenite.jobs.steps.ingestion.options import Options
+from lenite.jobs.steps.ingestion.spool import Spool
 from lenite.jobs.steps.ingestion.task import read_all
-from lenite.ingest.sync.survey import Scope, survey
 from lenite.rules import RuleSet
 from lenite.schema.records import Problem, Recording, Utterance
 
@@ -18,15 +20,13 @@ from lenite.schema.records import Problem, Recording, Utterance
 def as_corpus(scope: Scope, options: Options, rules: RuleSet, jobs: int) -> Corpus:
     """A recording's audio is None where none was found."""
     found = survey(scope, options.audio, ())
-    pending = [Pending(bundle, stamp_of(bundle.paths.values())) for bundle in found.bundles]
-    let_settle(pending)
     recordings = []
-    with holding() as held:
-        for read in read_all(pending, options, rules, jobs):
+    with closing(Spool()) as held:
+        for read in read_all(found_files(scope, found.bundles, ""), options, rules, jobs):
             held.add(read)
         voices = [voice for file in held.files.values() for voice in file.voices]
         cast = cast_for(voices, scope, found, options)
-        for _, batch in held.batches():
+        for batch in held.batches():
             batch = with_speakers(batch, cast.speaker_of, voices)
             turns: list[list[Utterance]] = [[] for _ in range(len(batch.recordings))]
             for number, speaker, start, end, _, text, _ in batch.utterances.iter_rows():

@@ -29,7 +29,7 @@ def copy_runs(theirs: Connection, ours: Connection) -> dict[int, int]:
 
 
 def copy_sources(theirs: Connection, ours: Connection, their_path: Path) -> None:
-    listing = sql_text("lenite.jobs.steps.merger", "sources")
+    listing = sql_text(__package__, "sources")
     known = {name: (kind, digest) for name, kind, _, digest in ours.execute(listing).fetchall()}
     for name, kind, fallback, digest in theirs.execute(listing).fetchall():
         if not fallback and name in known:
@@ -39,7 +39,7 @@ def copy_sources(theirs: Connection, ours: Connection, their_path: Path) -> None
                     f"one with `lenite lexicon add FILE --source {name}`, and merge again."
                 )
             continue
-        rows = theirs.execute(sql_text("lenite.jobs.steps.merger", "entries"), [name]).fetchall()
+        rows = theirs.execute(sql_text(__package__, "entries"), [name]).fetchall()
         entries = {word: tuple(tuple(form.split(" ")) for form in forms) for word, forms in rows}
         if fallback:
             add_fallback_forms(ours, name, entries, kind)

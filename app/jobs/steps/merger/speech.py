@@ -32,7 +32,7 @@ class Comparison(NamedTuple):
 
 
 def recordings_of(db: Connection) -> pl.DataFrame:
-    return query(db, sql_text("lenite.jobs.steps.merger", "recordings"))
+    return query(db, sql_text(__package__, "recordings"))
 
 
 def compare(theirs: pl.DataFrame, ours: pl.DataFrame, their_path: Path) -> Comparison:
@@ -69,8 +69,8 @@ def parts(new: pl.DataFrame) -> Iterator[pl.DataFrame]:
 
 def read_batch(db: Connection, recording_ids: list[int], file_offset: int = 0) -> Batch:
     """Stored recordings as they were before they were stored. Leaves them in the table `part_recording`."""
-    run_script(db, sql_text("lenite.jobs.steps.merger", "choose"), recording_ids=recording_ids)
-    frames = split_statements(sql_text("lenite.jobs.steps.merger", "batch"))
+    run_script(db, sql_text(__package__, "choose"), recording_ids=recording_ids)
+    frames = split_statements(sql_text(__package__, "batch"))
     return Batch(*(query(db, frame, file_offset=file_offset) for frame in frames))
 
 
@@ -92,11 +92,11 @@ def copy_part(theirs: Connection, ours: Connection, part: pl.DataFrame, runs: di
         voices=voices.with_columns(renumbered),
         folders=folders.with_columns(corpus_id=corpus),
     ):
-        run_script(ours, sql_text("lenite.jobs.steps.merger", "store_files"))
+        run_script(ours, sql_text(__package__, "store_files"))
 
 
 def copy_corrections(theirs: Connection, ours: Connection) -> None:
-    corrections = query(theirs, sql_text("lenite.jobs.steps.merger", "corrections"))
+    corrections = query(theirs, sql_text(__package__, "corrections"))
     if corrections.is_empty():
         return
     numbers = (
@@ -107,5 +107,5 @@ def copy_corrections(theirs: Connection, ours: Connection) -> None:
     add_words(ours, corrections["word"])
     add_surfaces(ours, pl.concat([corrections["heard"], corrections["proposed"]]))
     with registered(ours, their_corrections=corrections):
-        if scalar(ours, sql_text("lenite.jobs.steps.merger", "store_corrections")):
+        if scalar(ours, sql_text(__package__, "store_corrections")):
             mark_changed(ours)

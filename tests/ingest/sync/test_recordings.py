@@ -1,9 +1,11 @@
 import os
+from pathlib import Path
 
 import pytest
 
-from lenite.jobs.steps.alignment.recordings import Stored, plan, with_fingerprints
-from lenite.jobs.steps.alignment.task import audio_digest, audio_stamp
+from lenite.ingest.sync.changes import Stored
+from lenite.ingest.sync.recordings import found_recordings, plan_recordings
+from lenite.ingest.sync.stamps import audio_digest, stamp_of
 from lenite.schema.records import Recording, Utterance
 
 LEXICON = {"a": (("ah0",),)}
@@ -11,7 +13,7 @@ LEXICON = {"a": (("ah0",),)}
 
 def found(audio, text="a", lexicon=LEXICON, aligned_with="model"):
     recording = Recording(audio.stem, audio, (Utterance("ann", text, tuple(text.split())),))
-    return with_fingerprints([recording], lexicon, aligned_with)
+    return found_recordings(Path("1"), [recording], lexicon, aligned_with)
 
 
 @pytest.fixture
@@ -25,19 +27,24 @@ def stored(audio):
     return [
         Stored(
             7,
-            1,
+            "1",
             "one",
             str(audio),
-            False,
-            audio_stamp(audio),
+            stamp_of([str(audio)]),
             audio_digest(audio),
             found(audio)[0].fingerprint,
         )
     ]
 
 
+def plan(files, stored, folder, ingested=()):
+    return plan_recordings(
+        Path(str(folder)), [file._replace(folder=str(folder)) for file in files], stored, ingested
+    )
+
+
 def outcome(work):
-    return len(work.pending), work.unchanged, work.gone
+    return len(work.to_do), work.unchanged, work.gone
 
 
 def test_touching_a_file_is_no_change(audio, stored):
@@ -62,12 +69,12 @@ def test_a_word_that_it_does_not_hold_is_no_change(audio, stored):
     assert outcome(plan(found(audio, lexicon=LEXICON | {"b": (("b", "iy1"),)}), stored, 1)) == (0, 1, [])
 
 
-@pytest.mark.parametrize("corpus_id", [1, 2])
-def test_a_renamed_file_is_the_same_recording(audio, stored, corpus_id):
+@pytest.mark.parametrize("folder", [1, 2])
+def test_a_renamed_file_is_the_same_recording(audio, stored, folder):
     renamed = audio.rename(audio.with_name("two.wav"))
-    work = plan(found(renamed), stored, corpus_id)
+    work = plan(found(renamed), stored, folder)
     assert outcome(work) == (0, 1, [])
-    assert [(m.recording_id, m.name) for m in work.moved] == [(7, "two")]
+    assert [(number, new.name) for number, new in work.moved.items()] == [(7, "two")]
 
 
 def test_a_file_reached_from_another_corpus_folder_is_the_same_recording(audio, stored):
@@ -80,6 +87,6 @@ def test_a_deleted_file_is_gone_only_from_its_own_corpus(stored):
 
 
 def test_audio_with_an_ingested_alignment_is_set_aside(audio, stored):
-    work = plan(found(audio), [stored[0]._replace(ingested=True)], 1)
-    assert not work.pending
+    work = plan(found(audio), stored, 1, ingested={7})
+    assert not work.to_do
     assert "--realign" in work.problems[0].reason

@@ -1,0 +1,37 @@
+"""What callers give to `Study`, in the forms that the jobs take."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from lenite.rules.errors import LeniteError
+
+PathLike = str | os.PathLike[str]
+
+KINDS = ("underlying", "reduced", "surface")
+ARCHITECTURES = ("same", "mlp")
+
+
+class AlignerOptions(NamedTuple):
+    """Which model aligns, and where. With no model named, it is the one that the study last used."""
+
+    model: PathLike | None = None
+    jobs: int | None = None
+    device: str = "cpu"
+    scheduler: str | None = None
+
+
+def as_paths(paths: PathLike | Sequence[PathLike]) -> Sequence[PathLike]:
+    return [paths] if isinstance(paths, str | os.PathLike) else paths
+
+
+def located(path: PathLike) -> Path:
+    """A link to a folder stands for that folder. A link to a file keeps its own name and neighbours."""
+    whole = Path(path).expanduser()
+    return whole.resolve() if whole.is_dir() else whole.parent.resolve() / whole.name
+
+
+def require_jobs(jobs: int | None) -> None:
+    if jobs is not None and jobs < 1:
+        raise LeniteError(f"jobs must be 1 or more, not {jobs}.")

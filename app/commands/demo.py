@@ -1,0 +1,15 @@
+"""lenite demo."""
+
+import click
+
+from lenite.commands.shared.options import format_option, with_study
+from lenite.commands.shared.output import finish
+from lenite.study import Study
+
+
+@click.command()
+@format_option
+@with_study
+def demo(study: Study, format: str) -> None:
+    """Run on a small bundled corpus of synthetic speech."""
+    finish(study.demo(), format)

@@ -1,0 +1,1 @@
+"""lenite export: one file for each thing that can be written."""

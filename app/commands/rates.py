@@ -1,0 +1,23 @@
+"""lenite rates."""
+
+import click
+
+from lenite.commands.shared.options import format_option, where_option, with_study
+from lenite.commands.shared.output import show
+from lenite.study import Study
+
+
+@click.command()
+@click.option(
+    "--by",
+    multiple=True,
+    metavar="ATTRIBUTE",
+    help="A column of the speaker sheet, or speaker, word, word_frequency, phone_before, phone_after, tempo, "
+    "corpus. Repeat it to cross them. Cut numbers as in age:30,50.",
+)
+@where_option
+@format_option
+@with_study
+def rates(study: Study, by: tuple[str, ...], where: tuple[str, ...], format: str) -> None:
+    """Print each rule's probability with its 95% interval, for all speakers or by group."""
+    show(study.rates(by, where=where), format)

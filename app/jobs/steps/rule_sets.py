@@ -1,0 +1,43 @@
+"""The rule set that a job works with."""
+
+from typing import NamedTuple
+
+from lenite.arguments import PathLike
+from lenite.ingest.rule_files import load_rules
+from lenite.rules import RuleSet
+from lenite.schema.connections import StudyAccess, reading, writing
+from lenite.schema.stores.rule_sets import StoredRules, rules_in_use, use_rules
+
+DEFAULT_RULES = "english"
+
+
+class Model(NamedTuple):
+    """`rates` is empty unless the study has an estimate for these very rules."""
+
+    rules: RuleSet
+    rates: dict[str, float]
+
+
+def choose_rules(access: StudyAccess, name_or_path: PathLike | None = None) -> StoredRules:
+    """Put these rules to use. With none named, keep the study's."""
+
+    if name_or_path is None and access.exists():
+        with reading(access) as db:
+            if in_use := rules_in_use(db):
+                return in_use
+    rules = load_rules(DEFAULT_RULES if name_or_path is None else str(name_or_path))
+    with writing(access) as db:
+        return use_rules(db, rules)
+
+
+def rules_with_rates(access: StudyAccess, name_or_path: PathLike | None) -> Model:
+    """The named rules, or the study's. Unlike `choose_rules`, this changes nothing and needs no study."""
+
+    rules = None if name_or_path is None else load_rules(name_or_path)
+    if access.exists():
+        with reading(access) as db:
+            in_use = rules_in_use(db)
+            if in_use and rules in (None, in_use.rules):
+                query = "SELECT rule, probability FROM rule_rates WHERE probability IS NOT NULL"
+                return Model(in_use.rules, dict(db.execute(query).fetchall()))
+    return Model(rules or load_rules(DEFAULT_RULES), {})

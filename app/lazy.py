@@ -1,0 +1,71 @@
+"""The one seam where imports are put off: `lazy.NAME` is a module, imported when it is first used.
+
+So a command loads only the job that it runs, and a job loads torch, SciPy, GPBoost, Altair, Streamlit or Dask
+only on the path that needs it. Everywhere else, imports are at the top.
+"""
+
+# ruff: noqa: F401
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+_HOMES = {
+    "export_fst": "lenite.jobs.export.fst",
+    "export_lexicon": "lenite.jobs.export.lexicon",
+    "export_sites": "lenite.jobs.export.sites",
+    "export_textgrids": "lenite.jobs.export.textgrids",
+    "aligner": "lenite.align.aligner",
+    "chart": "lenite.analysis.evaluation.chart",
+    "cli": "lenite.cli",
+    "controls": "lenite.analysis.groups.controls",
+    "dashboard": "lenite.dashboard.study",
+    "dashboard_server": "lenite.dashboard.server",
+    "dask_pool": "lenite.workers.dask_pool",
+    "discoveries": "lenite.analysis.discovery.discoveries",
+    "em": "lenite.analysis.em.estimate",
+    "findings": "lenite.analysis.groups.findings",
+    "free_phones": "lenite.jobs.steps.free_phones",
+    "words": "lenite.ingest.transcripts.words",
+    "torch": "torch",
+}
+"""Any other name is that of a file in `jobs/`."""
+
+if TYPE_CHECKING:
+    import torch
+
+    from lenite import cli
+    from lenite.align import aligner
+    from lenite.analysis.discovery import discoveries
+    from lenite.analysis.em import estimate as em
+    from lenite.analysis.evaluation import chart
+    from lenite.analysis.groups import controls, findings
+    from lenite.dashboard import server as dashboard_server
+    from lenite.dashboard import study as dashboard
+    from lenite.ingest.transcripts import words
+    from lenite.jobs import (
+        check,
+        compare,
+        discover,
+        estimate,
+        evaluate,
+        expand,
+        explain,
+        ingest,
+        lexicon,
+        merge,
+        query,
+        run,
+        train,
+    )
+    from lenite.jobs.export import fst as export_fst
+    from lenite.jobs.export import lexicon as export_lexicon
+    from lenite.jobs.export import sites as export_sites
+    from lenite.jobs.export import textgrids as export_textgrids
+    from lenite.jobs.steps import free_phones
+    from lenite.workers import dask_pool
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return import_module(_HOMES.get(name, f"lenite.jobs.{name}"))
