@@ -5,7 +5,7 @@ import re
 import polars as pl
 import streamlit as st
 
-from lenite.dashboard import address
+from lenite.dashboard import url_state
 from lenite.rules.ipa import IPA, to_ipa
 
 ALPHABETS = {"arpabet": "ARPAbet", "ipa": "IPA"}
@@ -14,9 +14,9 @@ _LABEL = re.compile(r"(?<![\w+-])[a-z]+(?=[012]*(?![\w'’]))")
 
 def choose_alphabet() -> None:
     """The choice follows the reader from page to page."""
-    if address.chosen("phones", list(ALPHABETS), st.session_state.get("alphabet")) == "ipa":
-        address.put(phones="ipa")
-    st.session_state["alphabet"] = address.switch("Phones", "phones", ALPHABETS)
+    if url_state.chosen("phones", list(ALPHABETS), st.session_state.get("alphabet")) == "ipa":
+        url_state.put(phones="ipa")
+    st.session_state["alphabet"] = url_state.switch("Phones", "phones", ALPHABETS)
 
 
 def alphabet() -> str:

@@ -8,7 +8,7 @@ import streamlit as st
 
 from lenite.analysis.browsing.sites import Selection
 from lenite.analysis.export.safe_csv import as_text_cells
-from lenite.dashboard import address, phones
+from lenite.dashboard import phones, url_state
 from lenite.dashboard.text import TERMS
 
 MOST_SHOWN = 2000
@@ -27,7 +27,7 @@ def show_table(
     frame: pl.DataFrame,
     name: str,
     *,
-    listen: Callable[[dict[str, Any]], address.Parameters] | None = None,
+    listen: Callable[[dict[str, Any]], url_state.Parameters] | None = None,
     meanings: Mapping[str, str] | None = None,
     decimals: int = 2,
     button: tuple[str, str] | None = None,
@@ -56,14 +56,14 @@ def show_table(
     click = st.session_state.get(f"pressed {name}") if button else None
     row = frame.row(click["row"], named=True) if click and click["row"] < len(frame) else None
     if listen and row:
-        address.go("listen", **listen(row))
+        url_state.go("listen", **listen(row))
     return row
 
 
 def show_rates(rates: pl.DataFrame, name: str, by: Sequence[str], where: Sequence[str] = ()) -> None:
     """Rows of `rates(db, by, where)`, each of which leads to its tokens."""
     show_table(
-        rates, name, listen=lambda row: address.of_selection(selection_of(row, rates.columns, by, where))
+        rates, name, listen=lambda row: url_state.of_selection(selection_of(row, rates.columns, by, where))
     )
 
 

@@ -9,7 +9,7 @@ import polars as pl
 import streamlit as st
 
 from lenite.analysis.browsing.token_view import TokenView
-from lenite.dashboard import address, phones, study
+from lenite.dashboard import phones, study, url_state
 from lenite.dashboard.text import say
 from lenite.rules import LeniteError
 from lenite.schema.stores.corrections import Sample, store_correction, withdraw_corrections
@@ -78,7 +78,7 @@ def _store(token_id: int, proposed: str, sample: Sample, following: int | None, 
         st.session_state[_REFUSAL] = str(error)
         return
     if following:
-        address.put(token=str(following))
+        url_state.put(token=str(following))
         st.session_state["play"] = True
 
 

@@ -3,12 +3,12 @@
 from lenite.rules.cascade.derivation_table import Table, tabulate
 from lenite.rules.cascade.derivations import expand, seen_by_neighbours, surfaces, underlying_forms
 from lenite.rules.cascade.rewriter import MAX_DERIVATIONS
+from lenite.rules.cascade.rule_set import RuleSet
 from lenite.rules.errors import LeniteError, RuleError, TooManyDerivationsError
 from lenite.rules.language.includes import builtin_names
 from lenite.rules.language.parser import builtin_rules, parse_rules, restore_rules
 from lenite.rules.phones import EDGE, FEATURES, PHONES, VOWELS, Form, without_stress
 from lenite.rules.records import BETWEEN_PAUSES, Context, Derivation, Rule, Tag
-from lenite.rules.rule_set import RuleSet
 
 __all__ = [
     "BETWEEN_PAUSES",

@@ -6,7 +6,7 @@ import streamlit as st
 
 from lenite.analysis.browsing import contents
 from lenite.analysis.browsing.console import MOST_CHARACTERS, Limits, answer
-from lenite.dashboard import address
+from lenite.dashboard import url_state
 from lenite.dashboard.study import ask, remembered, served
 from lenite.dashboard.tables import offer_csv, sized
 from lenite.dashboard.text import counted, say
@@ -26,7 +26,7 @@ def show() -> None:
         _show_reference()
     with left:
         text = st.query_params.get("query", next(iter(EXAMPLES.values())))[:MOST_CHARACTERS]
-        st.text_area("Query", height=150, **address.bound("query", text))
+        st.text_area("Query", height=150, **url_state.bound("query", text))
         with st.container(horizontal=True):
             st.button(
                 "Run", type="primary", icon=":material/play_arrow:"
@@ -46,7 +46,7 @@ def show() -> None:
 
 def _take_example() -> None:
     if example := st.session_state["example"]:
-        address.put(query=EXAMPLES[example])
+        url_state.put(query=EXAMPLES[example])
         st.session_state["example"] = None
 
 
@@ -68,7 +68,7 @@ def _show_answer(text: str) -> None:
 
 def _show_reference() -> None:
     reference = ask(contents.view_reference)
-    view = address.select(
+    view = url_state.select(
         "The columns of the view",
         "view",
         reference["view"].unique(maintain_order=True).to_list(),

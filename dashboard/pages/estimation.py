@@ -4,7 +4,7 @@ import polars as pl
 import streamlit as st
 
 from lenite.analysis.browsing import contents
-from lenite.dashboard import address
+from lenite.dashboard import url_state
 from lenite.dashboard.charts.figure import COLOURS, show_chart
 from lenite.dashboard.charts.history import likelihood_line, rate_lines
 from lenite.dashboard.study import ask
@@ -25,7 +25,7 @@ _SOURCES = {
 
 
 def show() -> None:
-    view = address.switch("View", "view", _VIEWS)
+    view = url_state.switch("View", "view", _VIEWS)
     if view == "files":
         _show_files()
     elif view == "problems":
@@ -48,7 +48,7 @@ def _choose_rules(passes: pl.DataFrame) -> tuple[str, ...]:
         move=(pl.col("probability").last() - pl.col("probability").first()).abs()
     )
     first = moves.sort("move", descending=True, maintain_order=True)["rule"].head(5).to_list()
-    return address.several(
+    return url_state.several(
         "Rules", "rules", moves["rule"].to_list(), default=first, max_selections=len(COLOURS)
     )
 

@@ -12,7 +12,7 @@ from lenite.analysis.groups.contrasts import MOST_GROUPS_PAIRED
 from lenite.analysis.groups.controls import compare_controlled
 from lenite.analysis.groups.findings import summarise
 from lenite.analysis.rates import rates
-from lenite.dashboard import address, choices
+from lenite.dashboard import controls, url_state
 from lenite.dashboard.charts import rates as charts
 from lenite.dashboard.charts.figure import show_chart
 from lenite.dashboard.study import ask, state
@@ -44,13 +44,13 @@ class Question(NamedTuple):
     def listen(self, frame: pl.DataFrame, row: int | None, *more: str) -> None:
         if row is not None and 0 <= row < len(frame):
             selection = selection_of(frame.row(row, named=True), frame.columns, (*self.by, *more), self.where)
-            address.go("listen", **address.of_selection(selection))
+            url_state.go("listen", **url_state.of_selection(selection))
 
 
 def show() -> None:
     grouping, filtering, choosing = st.columns([3, 4, 3])
     with grouping:
-        by = address.several(
+        by = url_state.several(
             "Group by",
             "by",
             [name for name in ask(contents.attribute_values, lasting="speech") if name != "speaker"],
@@ -60,20 +60,20 @@ def show() -> None:
             help="Columns of the speaker sheet. Numbers are cut into thirds; type `age:30,50` for other cuts.",
         )
     with filtering:
-        question = Question(by, choices.choose_conditions(clears=["versus"]))
+        question = Question(by, controls.choose_conditions(clears=["versus"]))
     with choosing:
-        rule = choices.choose_rule()
+        rule = controls.choose_rule()
     if {"speaker", "tempo"} & set(question.names()):
         say("This page already shows speakers and tempo. Group by something else.", "notice")
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", wrap=False):
-        view = address.switch("View", "view", _VIEWS)
+        view = url_state.switch("View", "view", _VIEWS)
         if view == "rule":
-            choices.show_notation(rule)
+            controls.show_notation(rule)
         else:
             st.space("stretch")
         versus = _choose_versus(question)
-        controlled = len(by) == 1 and address.flag(
+        controlled = len(by) == 1 and url_state.flag(
             "Hold tempo equal",
             "control",
             help="Fits a mixed-effects model for every rule, which takes a while.",
@@ -100,7 +100,7 @@ def _choose_versus(question: Question) -> str | None:
     labels = sizes["label"].unique(maintain_order=True).to_list()
     if len(labels) <= MOST_GROUPS_PAIRED:
         return None
-    return address.select(
+    return url_state.select(
         "Compare each group with",
         "versus",
         labels,
@@ -176,7 +176,7 @@ def _show_tempo(
 ) -> None:
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
         st.subheader("Against tempo", anchor=False, width="content")
-        unit = address.switch("Tempo of", "tempo", {"speakers": "Speakers", "utterances": "Utterances"})
+        unit = url_state.switch("Tempo of", "tempo", {"speakers": "Speakers", "utterances": "Utterances"})
     title, rate_title = ", ".join(question.names()) or None, f"Probability of {rule}"
     if unit == "speakers":
         placed = dots.join(ask(contents.speakers).select("speaker", "tempo"), on="speaker")
@@ -196,7 +196,7 @@ def _show_tempo(
 
 def _show_all_rules(question: Question) -> None:
     table = question.rates()
-    titles = {rule: f"{rule} {title}" for rule, title in choices.rules().select("rule", "title").rows()}
+    titles = {rule: f"{rule} {title}" for rule, title in controls.rules().select("rule", "title").rows()}
     drawn = charts.labelled(table, question.names(), name=pl.col("rule").replace(titles)).drop_nulls(
         "probability"
     )

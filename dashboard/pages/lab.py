@@ -7,7 +7,7 @@ import streamlit as st
 
 from lenite.analysis.browsing.trial import Speech, Trial, speech_for_trials, try_rules
 from lenite.analysis.discovery.discoveries import as_rule_file, latest_discoveries
-from lenite.dashboard import address
+from lenite.dashboard import url_state
 from lenite.dashboard.study import ask, remembered, served
 from lenite.dashboard.tables import show_table
 from lenite.dashboard.text import counted, say
@@ -44,7 +44,7 @@ def show() -> None:
             height=130,
             max_chars=MOST_CHARACTERS,
             help="They come after the study's rules, see what those have written, and can use their classes.",
-            **address.bound("text", typed),
+            **url_state.bound("text", typed),
         )
         st.button(
             "Try them", type="primary", icon=":material/play_arrow:"
@@ -118,7 +118,7 @@ def _show_discoveries() -> None:
         column for column in found if column.count() and column.name not in ("rule", "found_at", "is_current")
     ]
     if row := show_table(pl.DataFrame(varied), "discoveries", button=("try", "science"), meanings=_DISCOVERY):
-        address.put(text=as_rule_file(found.filter(notation=row["notation"]).head(1)).strip())
+        url_state.put(text=as_rule_file(found.filter(notation=row["notation"]).head(1)).strip())
         st.rerun()
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 from lenite.analysis.browsing import sites
 from lenite.analysis.browsing.agreement import listener_agreement
 from lenite.analysis.browsing.token_view import Spoken, TokenView, token_view
-from lenite.dashboard import address, choices, phones
+from lenite.dashboard import controls, phones, url_state
 from lenite.dashboard.charts.figure import show_chart
 from lenite.dashboard.charts.signal import signal_chart
 from lenite.dashboard.sound import Sound, load_sound, wav_file
@@ -40,7 +40,7 @@ def show() -> None:
     token_id = _named_token() or (waiting[0] if len(waiting) else None)
     view = ask(token_view, token_id) if token_id else None
     if view:
-        address.put(token=str(token_id))
+        url_state.put(token=str(token_id))
         place = queue.index_of(token_id)
         later = waiting if place is None else waiting.filter(waiting.is_in(queue[place + 1 :].implode()))
         _show_heading(view.spoken, queue, place)
@@ -52,7 +52,7 @@ def show() -> None:
             show_variants(view, selection.rule, sample, next(iter(later), None), blind=blind)
     elif token_id:
         say("That token is no longer in the study: its recording may have been aligned again.", "notice")
-        st.button("Go to the first token", on_click=lambda: address.put(token=()))
+        st.button("Go to the first token", on_click=lambda: url_state.put(token=()))
     else:
         say(
             "Every one of these tokens has been judged."
@@ -66,11 +66,11 @@ def show() -> None:
 def _choose_tokens() -> tuple[sites.Selection, Sample, bool]:
     choosing, filtering, ordering, hiding = st.columns([5, 6, 7, 2.4])
     with choosing:
-        rule = choices.choose_rule(clears=["token"])["rule"]
+        rule = controls.choose_rule(clears=["token"])["rule"]
     with filtering:
-        where = choices.choose_conditions(clears=["token", "by", "group"])
+        where = controls.choose_conditions(clears=["token", "by", "group"])
     with ordering:
-        order = address.switch(
+        order = url_state.switch(
             "Order",
             "order",
             dict(_ORDERS.items()),
@@ -80,8 +80,8 @@ def _choose_tokens() -> tuple[sites.Selection, Sample, bool]:
         )
     with hiding:
         st.space(18)
-        blind = address.flag("Blind", "blind", help="Hides the model's answer until you have given yours.")
-    by, groups = address.selected_groups()
+        blind = url_state.flag("Blind", "blind", help="Hides the model's answer until you have given yours.")
+    by, groups = url_state.selected_groups()
     if by:
         with st.container(horizontal=True, vertical_alignment="center"):
             named = ", ".join(
@@ -92,7 +92,7 @@ def _choose_tokens() -> tuple[sites.Selection, Sample, bool]:
                 "Widen",
                 icon=":material/close:",
                 type="tertiary",
-                on_click=lambda: address.put(by=(), group=(), token=()),
+                on_click=lambda: url_state.put(by=(), group=(), token=()),
             )
     return sites.Selection(rule, where, by, groups), next(known for known in _ORDERS if known == order), blind
 
@@ -120,7 +120,7 @@ def _show_heading(spoken: Spoken, queue: pl.Series, place: int | None) -> None:
                 label,
                 icon=f":material/{icon}:",
                 disabled=token is None,
-                on_click=address.put,
+                on_click=url_state.put,
                 kwargs={"token": str(token)},
             )
 

@@ -7,7 +7,7 @@ import polars as pl
 import streamlit as st
 
 from lenite.analysis.browsing import contents
-from lenite.dashboard import address, choices, phones
+from lenite.dashboard import controls, phones, url_state
 from lenite.dashboard.charts.figure import show_chart
 from lenite.dashboard.charts.rates import interval_chart, labelled
 from lenite.dashboard.study import ask, served
@@ -21,7 +21,7 @@ def show() -> None:
     totals, kinds = ask(contents.totals), ask(contents.problem_kinds, lasting="file")
     _show_totals(totals, kinds)
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        view = address.switch(
+        view = url_state.switch(
             "View",
             "view",
             {"rules": "Rules", "figure": "Figure", "speakers": "Speakers", "aside": "Set aside"},
@@ -39,9 +39,9 @@ def show() -> None:
     elif view == "aside":
         _show_problems(kinds, totals["uncounted"])
     elif view == "figure":
-        _show_figure(choices.rules())
+        _show_figure(controls.rules())
     else:
-        _show_rules(choices.rules())
+        _show_rules(controls.rules())
 
 
 def _show_totals(totals: dict[str, Any], kinds: pl.DataFrame) -> None:
@@ -102,7 +102,7 @@ def _row(rule: dict[str, Any], paper: bool) -> str:
     if rule["low"] is not None:
         marks = f'<i class="range" style="left: {rule["low"]:.1%}; width: {rule["high"] - rule["low"]:.1%}"></i>{marks}'
     then = "" if published is None else f"{'' if rule['as_published'] else '* '}{published:.2f}"
-    to_listen, to_rule = (escape(address.href(page, rule=name)) for page in ("listen", "rule"))
+    to_listen, to_rule = (escape(url_state.href(page, rule=name)) for page in ("listen", "rule"))
     listen = f'<a class="listen" href="{to_listen}" aria-label="Listen to {escape(name)}">Listen</a>'
     cells = [
         f'<td class="name"><a href="{to_rule}"><b>{escape(name)}</b> {escape(rule["title"])}</a></td>',
@@ -127,7 +127,7 @@ def _show_figure(rules: pl.DataFrame) -> None:
         labelled(rules, ["name"], published=pl.col("published"), as_published=pl.col("as_published")), "Rule"
     )
     if (row := show_chart(chart, "rules", "Each rule's probability with its 95% interval")) is not None:
-        address.go("listen", rule=rules["rule"][row])
+        url_state.go("listen", rule=rules["rule"][row])
 
 
 def _show_problems(kinds: pl.DataFrame, uncounted: Any) -> None:

@@ -9,7 +9,7 @@ from lenite.analysis.browsing.sites import Selection, rule_words, selected_sites
 from lenite.analysis.discovery.trees import context_tree
 from lenite.analysis.groups.conditions import parse_conditions
 from lenite.analysis.rates import rates
-from lenite.dashboard import address, choices, phones
+from lenite.dashboard import controls, phones, url_state
 from lenite.dashboard.charts.figure import show_chart
 from lenite.dashboard.charts.rates import interval_chart, labelled
 from lenite.dashboard.charts.tree import tree_chart
@@ -32,20 +32,20 @@ _AXES = {"word": "Word", "phone_before": "Phone before", "phone_after": "Phone a
 def show() -> None:
     choosing, filtering = st.columns(2)
     with choosing:
-        rule = choices.choose_rule()
+        rule = controls.choose_rule()
     with filtering:
-        where = choices.choose_conditions()
+        where = controls.choose_conditions()
     name = rule["rule"]
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        choices.show_notation(rule)
-        address.link("Listen", "listen", "headphones", rule=name, where=where)
-        address.link("Compare groups", "groups", "groups", rule=name, where=where)
+        controls.show_notation(rule)
+        url_state.link("Listen", "listen", "headphones", rule=name, where=where)
+        url_state.link("Compare groups", "groups", "groups", rule=name, where=where)
     overall = ask(rates, (), where).filter(rule=name).row(0, named=True) if where else rule
     if overall["probability"] is None:
         say(f"{name} has no rate in this speech: {overall['note'] or 'it has not been estimated'}.", "notice")
         return
     say(_sentence(overall), "finding")
-    view = address.switch("View", "view", _VIEWS)
+    view = url_state.switch("View", "view", _VIEWS)
     if view == "tokens":
         _show_tokens(name, where)
     elif view == "tree":
@@ -91,7 +91,7 @@ def _show_breakdown(rule: str, attribute: str, where: tuple[str, ...]) -> None:
             row := show_chart(chart, f"{rule} by {attribute}", "The rule's rate in each, with its interval")
         ) is not None:
             selection = selection_of(drawn.row(row, named=True), drawn.columns, [attribute], where)
-            address.go("listen", **address.of_selection(selection))
+            url_state.go("listen", **url_state.of_selection(selection))
     with right:
         show_rates(table, f"{rule} by {attribute}", [attribute], where)
         say(aside, "aside")

@@ -7,7 +7,7 @@ import streamlit as st
 
 from lenite.analysis.browsing.lattice import build_lattice
 from lenite.analysis.browsing.words import WordView, matching_words, surface_probabilities, word_view
-from lenite.dashboard import address, phones
+from lenite.dashboard import phones, url_state
 from lenite.dashboard.charts.figure import show_chart
 from lenite.dashboard.charts.forms import graph_chart, heard_chart
 from lenite.dashboard.study import ask
@@ -25,7 +25,7 @@ def show() -> None:
         "Search",
         placeholder="A word, or its first letters",
         icon=":material/search:",
-        **address.bound("search", typed, clears=["word", "context"]),
+        **url_state.bound("search", typed, clears=["word", "context"]),
     )
     matches = dict(ask(matching_words, typed).rows())
     if not matches:
@@ -35,8 +35,8 @@ def show() -> None:
         )
         return
     with choosing:
-        address.put(search=typed)
-        word = address.select(
+        url_state.put(search=typed)
+        word = url_state.select(
             "Word",
             "word",
             list(matches),
@@ -90,7 +90,7 @@ def _choose_context(view: WordView) -> Context:
         "Some rules see the next word. A phone stands for all that the rules treat alike. "
         "Where none matters, the word is as it is between pauses."
     )
-    return contexts[address.select("Context", "context", list(contexts), shown=shown, help=meaning)][0]
+    return contexts[url_state.select("Context", "context", list(contexts), shown=shown, help=meaning)][0]
 
 
 def _show_graph(word: str, derivations: pl.DataFrame) -> None:
@@ -120,7 +120,7 @@ def _show_heard(word: str, view: WordView) -> None:
             help="In all contexts. An unclear token is shared among its forms.",
         )
         if view.rule:
-            address.link(
+            url_state.link(
                 "Listen", "listen", "headphones", rule=view.rule, where=f"word = {word}", order="chosen"
             )
     if heard.is_empty():

@@ -10,7 +10,7 @@ from pathlib import Path
 from lenite.ingest.alphabets import Alphabet, UnmappedError, detect_alphabet, load_alphabet
 from lenite.ingest.dictionaries.allophones import allophones_written, kind_of
 from lenite.ingest.dictionaries.alternates import MOST_FORMS, AlternatesError, Labels, spell_out
-from lenite.ingest.dictionaries.layout import Entry, split_entries
+from lenite.ingest.dictionaries.line_formats import Entry, split_entries
 from lenite.ingest.dictionaries.records import Dictionary, Form
 from lenite.ingest.text import read_text
 from lenite.schema.errors import InputError

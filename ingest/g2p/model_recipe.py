@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lenite.ingest.dictionaries import Form, cmudict
-from lenite.ingest.g2p.graphones import align_letters
+from lenite.ingest.g2p.letter_alignment import align_letters
 from lenite.ingest.g2p.letter_to_sound import (
     BITS,
     EDGE,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lenite.ingest.dictionaries import Form
 from lenite.ingest.g2p.letter_names import LETTER_NAMES
-from lenite.ingest.g2p.numbers import readings
+from lenite.ingest.g2p.number_words import readings
 from lenite.ingest.transcripts.words import is_mark
 
 SPELLINGS, NUMBERS, GUESSED = "SPELL", "NUM", "TTS"

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from lenite.rules.cascade.derivations import expand, split
+from lenite.rules.cascade.rule_set import RuleSet
 from lenite.rules.cascade.stretches import MARGIN, Stretch
 from lenite.rules.errors import TooManyDerivationsError
 from lenite.rules.phones import Form
 from lenite.rules.records import Context
-from lenite.rules.rule_set import RuleSet
 
 if TYPE_CHECKING:
     import numpy as np

@@ -6,11 +6,11 @@ from functools import partial
 from typing import NamedTuple
 
 from lenite.rules.cascade.rewriter import MAX_DERIVATIONS, TOO_MANY, ExcessError
+from lenite.rules.cascade.rule_set import RuleSet
 from lenite.rules.cascade.stretches import MARGIN, Stretch
 from lenite.rules.errors import RuleError, TooManyDerivationsError
 from lenite.rules.phones import EDGE, Form, without_stress
 from lenite.rules.records import BETWEEN_PAUSES, Context, Derivation, Tag, choice_tags
-from lenite.rules.rule_set import RuleSet
 
 _derivation = partial(tuple.__new__, Derivation)  # skips the Python call that a NamedTuple makes
 _BETWEEN_VOWELS = Context("ah0", "ah0")

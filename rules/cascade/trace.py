@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from lenite.rules.cascade.derivations import Branch, branches, corresponding_places, split
 from lenite.rules.cascade.rewriter import Draft
+from lenite.rules.cascade.rule_set import RuleSet
 from lenite.rules.cascade.stretches import MARGIN
 from lenite.rules.phones import Form
 from lenite.rules.records import BETWEEN_PAUSES, Context, Derivation, Tag
-from lenite.rules.rule_set import RuleSet
 
 
 class Step(NamedTuple):

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from lenite.rules.cascade.derivations import expand, split
+from lenite.rules.cascade.rule_set import RuleSet
 from lenite.rules.errors import TooManyDerivationsError
 from lenite.rules.fst.transducers import EPSILON, Arc, Compiler, Rates, Transducer, probability_of
 from lenite.rules.phones import Form, without_stress
 from lenite.rules.records import BETWEEN_PAUSES
-from lenite.rules.rule_set import RuleSet
 
 _STATES_AT_ONCE = 40  # small rules are composed with each other first, to pass over the lexicon less often
 

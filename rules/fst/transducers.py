@@ -8,10 +8,10 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from lenite.rules.cascade.rule_set import RuleSet
 from lenite.rules.cascade.sites import Symbol
 from lenite.rules.errors import RuleError
 from lenite.rules.phones import EDGE, PAUSE, STRESSES, Form
-from lenite.rules.rule_set import RuleSet
 
 EPSILON = "<eps>"
 PAUSE_SYMBOL = "<pause>"

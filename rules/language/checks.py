@@ -5,11 +5,11 @@ from contextlib import suppress
 from itertools import islice, product
 
 from lenite.rules.cascade.rewriter import Draft, ExcessError, Rewriter
+from lenite.rules.cascade.rule_set import RuleSet
 from lenite.rules.cascade.sites import Pattern, Symbol
 from lenite.rules.cascade.stretches import Splitter
 from lenite.rules.phones import EDGE, PAUSE, Form
 from lenite.rules.records import UNKNOWN_STRESS, Member
-from lenite.rules.rule_set import RuleSet
 
 _PROBES = 20  # targets tried for each pattern
 _STEPS = 60  # more than a pattern is long, so a chain that lasts this long is not using anything up

@@ -4,13 +4,13 @@ import re
 from functools import cache, lru_cache
 from pathlib import PurePath
 
+from lenite.rules.cascade.rule_set import RuleSet
 from lenite.rules.language.clauses import MAX_OUTPUTS, fold_word, read_clauses
 from lenite.rules.language.declarations import Declarations
 from lenite.rules.language.includes import HEADER, SETS, Includer, builtin_names, builtin_text, gather_lines
 from lenite.rules.language.patterns import read_pattern
 from lenite.rules.language.scanner import Cursor, Line
 from lenite.rules.records import Reduction, Rule
-from lenite.rules.rule_set import RuleSet
 
 MAX_RULES = 1000
 MAX_SLOTS = 50_000  # phones in all patterns, once their optional parts are spelled out

@@ -1,6 +1,6 @@
 import pytest
 
-from lenite.ingest.g2p.graphones import align_letters
+from lenite.ingest.g2p.letter_alignment import align_letters
 from lenite.ingest.g2p.letter_to_sound import LetterToSound, shipped_model
 from lenite.ingest.g2p.model_recipe import split_cmudict, train, word_accuracy
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lenite.ingest.g2p.numbers import readings
+from lenite.ingest.g2p.number_words import readings
 
 
 @pytest.mark.parametrize(

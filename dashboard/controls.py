@@ -8,7 +8,7 @@ import polars as pl
 import streamlit as st
 
 from lenite.analysis.browsing import contents
-from lenite.dashboard import address, phones
+from lenite.dashboard import phones, url_state
 from lenite.dashboard.study import ask
 from lenite.dashboard.text import NOTATION
 from lenite.schema.errors import StudyError
@@ -35,7 +35,7 @@ def choose_rule(*, clears: Sequence[str] = ()) -> dict[str, Any]:
     default = st.session_state.get("rule") or (
         "FL1" if table.filter(rule="FL1")["sites"].sum() else commonest
     )
-    rule = address.select(
+    rule = url_state.select(
         "Rule",
         "rule",
         list(titles),
@@ -44,7 +44,7 @@ def choose_rule(*, clears: Sequence[str] = ()) -> dict[str, Any]:
         clears=clears,
     )
     st.session_state["rule"] = rule
-    address.put(rule=rule)
+    url_state.put(rule=rule)
     return table.row(by_predicate=pl.col("rule") == rule, named=True)
 
 
@@ -59,7 +59,7 @@ def choose_conditions(*, clears: Sequence[str] = ()) -> tuple[str, ...]:
         for name, values in ask(contents.attribute_values, lasting="speech").items()
         for value in values
     ]
-    return address.several(
+    return url_state.several(
         "Only",
         "where",
         offered,
