@@ -15,7 +15,14 @@ from contextlib import suppress
 from functools import cache
 from multiprocessing import Pool
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import psutil
+import soundfile
+import soxr
+from pocketsphinx import Decoder
+
+from lenite.ingest.corpora import read_corpus
 
 QUICK_COMMANDS = (
     ("status",),
@@ -37,8 +44,6 @@ class Cost(NamedTuple):
 
 
 def measure(*command: object) -> Cost:
-    import psutil
-
     def children_cpu() -> float:
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
@@ -64,17 +69,12 @@ def wall_time(*command: object) -> float:
 
 
 @cache
-def _decoder() -> Any:
-    from pocketsphinx import Decoder
-
+def _decoder() -> Decoder:
     return Decoder(samprate=16000, bestpath=False, lm=None, loglevel="FATAL")
 
 
 def _phones_by_pocketsphinx(job: tuple[Path, tuple[str, ...]]) -> int:
     """Its two passes: words, then phones. It cannot pass over an unknown word, so those are left out."""
-    import soundfile
-    import soxr
-
     decoder, (audio, words) = _decoder(), job
     samples, rate = soundfile.read(audio, dtype="int16", always_2d=True)
     data = (samples[:, 0] if rate == 16000 else soxr.resample(samples[:, 0], rate, 16000)).tobytes()
@@ -95,8 +95,6 @@ def _phones_by_pocketsphinx(job: tuple[Path, tuple[str, ...]]) -> int:
 
 
 def run_pocketsphinx(corpus: Path, jobs: int) -> None:
-    from lenite.ingest.corpora import read_corpus
-
     work = [(r.audio, r.utterances[0].words) for r in read_corpus(corpus).recordings if r.audio]
     with Pool(jobs) as pool:
         phones = pool.map(_phones_by_pocketsphinx, work, chunksize=8)

@@ -13,6 +13,10 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import pynini
+from pynini.lib import rewrite
+
+import lenite
 from lenite.ingest.dictionaries import cmudict
 from lenite.rules.phones import CLOSURE_OF, FEATURES, PHONES, STRESSES, VOWELS
 
@@ -38,9 +42,6 @@ def measure(*arguments: object) -> Cost:
 
 def list_with_pynini(dictionary: Path, out: Path, way: str) -> None:
     """The paper's ten rules, composed into one optimised transducer. Each phone is one byte, for speed."""
-    import pynini
-    from pynini.lib import rewrite
-
     labels = [*PHONES, *(vowel + stress for vowel in VOWELS for stress in STRESSES)]
     usable = (chr(code) for code in range(1, 128) if chr(code) not in "[]\\")
     code = dict(zip(labels, usable, strict=False))
@@ -97,8 +98,6 @@ def main() -> None:
         list_with_pynini(Path(options.pynini[0]), Path(options.pynini[1]), options.pynini[2])
         return
 
-    from lenite import Study
-
     entries = cmudict().entries
     words = list(entries)[:: max(1, len(entries) // options.words) if options.words else 1]
     with tempfile.TemporaryDirectory() as folder:
@@ -107,12 +106,12 @@ def main() -> None:
             "".join(f"{w} {' '.join(b)}\n" for w in words for b in entries[w]), encoding="utf-8"
         )
         if options.words:
-            Study(study).lexicon_add(dictionary, source="CMU")
+            lenite.Study(study).lexicon_add(dictionary, source="CMU")
         ours = measure("-m", "lenite", "expand", "--all", "--rules", "tajchman1995", "--db", study)
         theirs = {
             WAYS[way]: measure(__file__, "--pynini", dictionary, Path(folder, way), way) for way in WAYS
         }
-        stored = Study(study).sql(STORED).to_series()
+        stored = lenite.Study(study).sql(STORED).to_series()
         costs = {f"lenite, storing {len(stored):,} tagged derivations": ours, **theirs}
         for way in WAYS:
             if differences := set(stored) ^ set(Path(folder, way).read_text(encoding="utf-8").splitlines()):

@@ -18,10 +18,13 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from speech import aligner_for, lexicon_for
+import torch
+from speech import lexicon_for
 
+from lenite.align.aligner import Aligner
 from lenite.align.audio.sound_files import SAMPLE_RATE, read_audio
 from lenite.ingest.corpora import read_corpus
+from lenite.rules import builtin_rules
 from lenite.schema.records import Recording, Utterance
 
 CLOSE = 0.02  # seconds
@@ -57,6 +60,11 @@ def join(recordings, minutes, rough, path):
             sound.write(read_audio(recording.audio))
             words += recording.utterances[0].words
     return tuple(words), parts
+
+
+def aligner_for(model):
+    torch.set_num_threads(1)
+    return Aligner(model, builtin_rules("english"))
 
 
 def measure(model, path, words, parts, lexicon):

@@ -1,18 +1,8 @@
-"""The aligner and its lexicon, as a worker of `lenite run` has them."""
+"""A lexicon, as a worker of `lenite run` has it."""
 
 from lenite.ingest.dictionaries import cmudict
 from lenite.ingest.g2p import pronounce
 from lenite.ingest.transcripts.words import is_mark
-from lenite.rules import builtin_rules
-
-
-def aligner_for(model):
-    import torch
-
-    from lenite.align.aligner import Aligner
-
-    torch.set_num_threads(1)
-    return Aligner(model, builtin_rules("english"))
 
 
 def lexicon_for(words):

@@ -1,6 +1,5 @@
 """Phones, the rule language, and the expansion of base forms into tagged derivations."""
 
-from lenite.rules.cascade.derivation_table import Table, tabulate
 from lenite.rules.cascade.derivations import expand, seen_by_neighbours, surfaces, underlying_forms
 from lenite.rules.cascade.rewriter import MAX_DERIVATIONS
 from lenite.rules.cascade.rule_set import RuleSet
@@ -24,7 +23,6 @@ __all__ = [
     "Rule",
     "RuleError",
     "RuleSet",
-    "Table",
     "Tag",
     "TooManyDerivationsError",
     "builtin_names",
@@ -34,7 +32,6 @@ __all__ = [
     "restore_rules",
     "seen_by_neighbours",
     "surfaces",
-    "tabulate",
     "underlying_forms",
     "without_stress",
 ]

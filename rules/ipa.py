@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from lenite.rules.phones import CLOSURE_OF
+
 IPA = {
     "aa": "ɑ", "ae": "æ", "ah": "ʌ", "ao": "ɔ", "aw": "aʊ", "ay": "aɪ", "eh": "ɛ", "er": "ɝ", "ey": "eɪ",
     "ih": "ɪ", "iy": "i", "ow": "oʊ", "oy": "ɔɪ", "uh": "ʊ", "uw": "u",
@@ -13,7 +15,7 @@ IPA = {
 }  # fmt: skip
 
 _STRESS = {"0": "", "1": "ˈ", "2": "ˌ"}
-_RELEASED = {(f"{stop}cl", stop) for stop in "bdgptk"} | {("tcl", "ch"), ("dcl", "jh")}
+_RELEASED = {(closure, release) for release, closure in CLOSURE_OF.items()}
 
 
 def to_ipa(phones: str | Iterable[str], separator: str = "") -> str:

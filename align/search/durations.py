@@ -13,9 +13,7 @@ from numpy.typing import NDArray
 from lenite.align.model.model_file import Settings
 from lenite.align.search.forward_backward import COLUMN, HURRY, SKIP, STATES, STAY, Row
 from lenite.align.tuning import TUNING
-from lenite.rules.phones import SILENCE
-
-_RELEASES = {"bcl": "b", "dcl": "d jh", "gcl": "g", "pcl": "p", "tcl": "t ch", "kcl": "k"}
+from lenite.rules.phones import CLOSURE_OF, CLOSURES, SILENCE
 
 
 def phone_table(settings: Settings) -> Row:
@@ -28,17 +26,17 @@ def phone_table(settings: Settings) -> Row:
             row[STATES] = np.clip(round(frames / TUNING.durations.frames_a_state), 1, 3)
             row[STAY] = max(1 - row[STATES] / frames, TUNING.durations.least_stay)
             row[SKIP] = (
-                TUNING.durations.release_skip if phone + "cl" in _RELEASES else TUNING.durations.rare_skip
+                TUNING.durations.release_skip if phone + "cl" in CLOSURES else TUNING.durations.rare_skip
             )
-    optional = table[[phones.index(closure) for closure in _RELEASES]]
+    optional = table[[phones.index(closure) for closure in CLOSURES]]
     optional[:, SKIP] = TUNING.durations.closure_skip
     return np.vstack([table, optional])
 
 
 def with_optional_closures(packed: bytes, columns: Mapping[str, int]) -> NDArray[np.uint8]:
-    for row, (closure, releases) in enumerate(_RELEASES.items(), len(columns) + 1):
-        for release in releases.split():
-            packed = packed.replace(
-                bytes([columns[closure], columns[release]]), bytes([row, columns[release]])
-            )
+    for release, closure in CLOSURE_OF.items():
+        optional = len(columns) + 1 + CLOSURES.index(closure)
+        packed = packed.replace(
+            bytes([columns[closure], columns[release]]), bytes([optional, columns[release]])
+        )
     return np.frombuffer(packed, np.uint8)

@@ -6,6 +6,7 @@ from typing import Any
 
 import altair as alt
 import streamlit as st
+import vl_convert
 from altair.utils.schemapi import disable_debug_mode
 
 Chart = alt.Chart | alt.LayerChart | alt.FacetChart
@@ -86,8 +87,6 @@ def show_chart(chart: Chart, name: str, description: str, *, width: int = 560) -
 
 def as_svg(spec: dict[str, Any]) -> str:
     """Black on white, for a paper."""
-    import vl_convert
-
     text = {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal"}
     config = {"axis": text | {"gridColor": "#e8e8e8"}, "legend": text, "view": {"stroke": None}}
     return vl_convert.vegalite_to_svg(spec | {"config": config}, allowed_base_urls=[])

@@ -13,8 +13,15 @@ from lenite.analysis.groups.controls import compare_controlled
 from lenite.analysis.groups.findings import summarise
 from lenite.analysis.rates import rates
 from lenite.dashboard import controls, url_state
-from lenite.dashboard.charts import rates as charts
 from lenite.dashboard.charts.figure import show_chart
+from lenite.dashboard.charts.rates import (
+    crossed_chart,
+    groups_in,
+    labelled,
+    speaker_chart,
+    speaker_tempo_chart,
+    utterance_tempo_chart,
+)
 from lenite.dashboard.study import ask, state
 from lenite.dashboard.tables import selection_of, show_rates, show_table
 from lenite.dashboard.text import explained, say
@@ -149,8 +156,8 @@ def _show_rule(question: Question, rule: dict[str, Any]) -> None:
     speakers = question.rates("speaker").filter(pl.col("rule") == name, pl.col("probability").is_not_null())
     if len(groups) > MOST_GROUPS_DRAWN:
         groups = groups.sort("speakers", descending=True, maintain_order=True)
-    drawn = charts.labelled(groups, names).head(MOST_GROUPS_DRAWN)
-    dots = charts.labelled(speakers, names, speaker=pl.col("speaker")).join(drawn, on="group", how="semi")
+    drawn = labelled(groups, names).head(MOST_GROUPS_DRAWN)
+    dots = labelled(speakers, names, speaker=pl.col("speaker")).join(drawn, on="group", how="semi")
     title, rate_title = ", ".join(names), f"Probability of {name}"
     left, right = st.columns(2, gap="large")
     with left:
@@ -161,13 +168,13 @@ def _show_rule(question: Question, rule: dict[str, Any]) -> None:
                 help="The line is the group's 95% interval, and each dot is a speaker. Speakers with few sites are "
                 "drawn towards their group (partial pooling). Click a dot to listen.",
             )
-        chart = charts.speaker_chart(drawn, dots, title or "Group", rate_title)
+        chart = speaker_chart(drawn, dots, title or "Group", rate_title)
         if (row := show_chart(chart, f"{name} by group", "Each group's rate, with its speakers")) is not None:
             question.listen(speakers, row - len(drawn), "speaker")
         if len(groups) > len(drawn):
             say(f"The largest {len(drawn)} of {len(groups)} groups are drawn.", "aside")
     with right:
-        _show_tempo(question, name, speakers, dots, charts.groups_in(drawn))
+        _show_tempo(question, name, speakers, dots, groups_in(drawn))
     show_rates(groups, f"{name} by group", question.by, question.where)
 
 
@@ -180,30 +187,26 @@ def _show_tempo(
     title, rate_title = ", ".join(question.names()) or None, f"Probability of {rule}"
     if unit == "speakers":
         placed = dots.join(ask(contents.speakers).select("speaker", "tempo"), on="speaker")
-        chart = charts.speaker_tempo_chart(placed, order, title, rate_title)
+        chart = speaker_tempo_chart(placed, order, title, rate_title)
         question.listen(
             speakers, show_chart(chart, f"{rule} by speaker tempo", "Rate against tempo"), "speaker"
         )
         return
     bands = question.rates("tempo").filter(pl.col("rule") == rule, pl.col("tempo").is_not_null())
     lowest = pl.col("tempo").str.extract(r"^([\d.]+)").cast(pl.Float64).fill_null(0)
-    placed = charts.labelled(bands, question.names(), band=pl.col("tempo"), rank=lowest)
-    chart = charts.utterance_tempo_chart(
-        placed.filter(pl.col("group").is_in(order)), order, title, rate_title
-    )
+    placed = labelled(bands, question.names(), band=pl.col("tempo"), rank=lowest)
+    chart = utterance_tempo_chart(placed.filter(pl.col("group").is_in(order)), order, title, rate_title)
     question.listen(bands, show_chart(chart, f"{rule} by utterance tempo", "Rate against tempo"), "tempo")
 
 
 def _show_all_rules(question: Question) -> None:
     table = question.rates()
     titles = {rule: f"{rule} {title}" for rule, title in controls.rules().select("rule", "title").rows()}
-    drawn = charts.labelled(table, question.names(), name=pl.col("rule").replace(titles)).drop_nulls(
-        "probability"
-    )
+    drawn = labelled(table, question.names(), name=pl.col("rule").replace(titles)).drop_nulls("probability")
     if drawn["group"].n_unique() > MOST_GROUPS_CROSSED:
         say(f"The chart has room for {MOST_GROUPS_CROSSED} groups. Keep fewer under “Only”.", "aside")
     elif len(drawn):
-        chart = charts.crossed_chart(drawn, ", ".join(question.names()))
+        chart = crossed_chart(drawn, ", ".join(question.names()))
         question.listen(table, show_chart(chart, "rules by group", "Every rule's rate in every group"))
     show_rates(table, "rules by group", question.by, question.where)
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 
 from lenite.rules.errors import LeniteError
+from lenite.rules.phones import SYLLABICS, VOWELS
 from lenite.schema.records import UNKNOWN_SPEECH
 
 Phones = tuple[str, ...]
@@ -13,9 +14,9 @@ SILENCE, NOISE, IGNORE, BREAK = "<silence>", "<noise>", "<ignore>", "<break>"
 STRESS_MARKS = {"<primary>": "1", "<secondary>": "2"}
 MARKS = (SILENCE, NOISE, IGNORE, BREAK, *STRESS_MARKS)
 
-FULL_VOWELS = frozenset("aa ae ah ao aw ay eh er ey ih iy ow oy uh uw".split())  # noqa: SIM905
 _UNDER_STRESS = {"ax": "ah", "ix": "ih", "axr": "er"}
-_NUCLEI = FULL_VOWELS | {"ax", "ix", "axr", "el", "em", "en"}
+FULL_VOWELS = frozenset(VOWELS).difference(_UNDER_STRESS)
+_NUCLEI = frozenset((*VOWELS, *SYLLABICS))
 _KALDI_POSITION = re.compile(r"(?<=.)_[BIES]$")
 _BRACKETED = re.compile(r"<.*>|\{.+\}|\[.*\]|\+.+\+")
 

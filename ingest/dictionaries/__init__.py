@@ -2,6 +2,6 @@
 
 from lenite.ingest.dictionaries.cmu import cmudict
 from lenite.ingest.dictionaries.dictionary_file import OWN_PHONES, read_dictionary
-from lenite.ingest.dictionaries.records import Dictionary, Form, SourceKind
+from lenite.ingest.dictionaries.records import Dictionary, SourceKind
 
-__all__ = ["OWN_PHONES", "Dictionary", "Form", "SourceKind", "cmudict", "read_dictionary"]
+__all__ = ["OWN_PHONES", "Dictionary", "SourceKind", "cmudict", "read_dictionary"]

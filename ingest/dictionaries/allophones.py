@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from lenite.ingest.dictionaries.records import Form, SourceKind
+from lenite.ingest.dictionaries.records import SourceKind
+from lenite.rules import Form
 from lenite.rules.phones import ALLOPHONES, CLOSURES
 
 _ALLOPHONES = frozenset((*ALLOPHONES, *CLOSURES))

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from importlib.util import find_spec
 from pathlib import Path
 
-from lenite.ingest.dictionaries.records import Dictionary, Form
+from lenite.ingest.dictionaries.records import Dictionary
+from lenite.rules import Form
 from lenite.rules.errors import LeniteError
 
 _FEW_WORDS = 20  # up to here, searching the text for each word beats splitting it into lines

@@ -11,8 +11,9 @@ from lenite.ingest.alphabets import Alphabet, UnmappedError, detect_alphabet, lo
 from lenite.ingest.dictionaries.allophones import allophones_written, kind_of
 from lenite.ingest.dictionaries.alternates import MOST_FORMS, AlternatesError, Labels, spell_out
 from lenite.ingest.dictionaries.line_formats import Entry, split_entries
-from lenite.ingest.dictionaries.records import Dictionary, Form
+from lenite.ingest.dictionaries.records import Dictionary
 from lenite.ingest.text import read_text
+from lenite.rules import Form
 from lenite.schema.errors import InputError
 from lenite.schema.records import UNKNOWN_SPEECH, Problem
 

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from lenite.rules import Form as Form
+from lenite.rules import Form
 from lenite.schema.records import Problem
 
 SourceKind = Literal["underlying", "reduced", "surface"]

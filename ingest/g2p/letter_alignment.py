@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from lenite.ingest.dictionaries import Form
+from lenite.rules import Form
 
 _ROUNDS = 6
 _TWO_PHONES = 0.1  # without this handicap, "ck" drifts to silent letters beside letters with two phones

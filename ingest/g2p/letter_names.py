@@ -1,6 +1,6 @@
 """How English speakers name the letters."""
 
-from lenite.ingest.dictionaries import Form
+from lenite.rules import Form
 
 _NAMES = {
     "a": "ey1", "b": "b iy1", "c": "s iy1", "d": "d iy1", "e": "iy1", "f": "eh1 f", "g": "jh iy1",

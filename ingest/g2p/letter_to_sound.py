@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from lenite.ingest.dictionaries import Form
+from lenite.rules import Form
 
 MODEL_PATH = Path(__file__).parent / "models" / "letter_to_sound.npz"
 

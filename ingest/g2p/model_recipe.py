@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lenite.ingest.dictionaries import Form, cmudict
+from lenite.ingest.dictionaries import cmudict
 from lenite.ingest.g2p.letter_alignment import align_letters
 from lenite.ingest.g2p.letter_to_sound import (
     BITS,
@@ -25,6 +25,7 @@ from lenite.ingest.g2p.letter_to_sound import (
     Integers,
     LetterToSound,
 )
+from lenite.rules import Form
 
 Lexicon = Mapping[str, tuple[Form, ...]]
 

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, islice, product
 from typing import NamedTuple
 
-from lenite.ingest.dictionaries import Form
 from lenite.ingest.g2p.letter_names import LETTER_NAMES
+from lenite.ingest.g2p.letter_to_sound import shipped_model
 from lenite.ingest.g2p.number_words import readings
 from lenite.ingest.transcripts.words import is_mark
+from lenite.rules import Form
 
 SPELLINGS, NUMBERS, GUESSED = "SPELL", "NUM", "TTS"
 _BY_DOUBT = (SPELLINGS, NUMBERS, GUESSED)  # a word made of parts takes the source of its most doubtful part
@@ -110,8 +111,6 @@ class _Pronouncer:
             return None
         if _NO_VOWEL.fullmatch(word) and not _HUM.fullmatch(word):
             return _spelled_out(word, GUESSED)
-        from lenite.ingest.g2p.letter_to_sound import shipped_model  # numpy is slow to import
-
         form = shipped_model().guess(word[:-1] + "g" if word.endswith("in'") else word.strip("'"))
         return _Found(GUESSED, (form,)) if form else None
 

@@ -2,7 +2,10 @@
 
 from array import array
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from lenite.rules.cascade.derivations import expand, split
 from lenite.rules.cascade.rule_set import RuleSet
@@ -10,10 +13,6 @@ from lenite.rules.cascade.stretches import MARGIN, Stretch
 from lenite.rules.errors import TooManyDerivationsError
 from lenite.rules.phones import Form
 from lenite.rules.records import Context
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
 
 Job = tuple[str, Form, Context]
 
@@ -25,19 +24,17 @@ _TAG_BYTES = 4
 class Table(NamedTuple):
     """Derivations are in the order of the jobs and then of `expand`; tags are in the derivations' order."""
 
-    job: "NDArray[np.int32]"  # for each derivation, an index into the jobs
+    job: NDArray[np.int32]  # for each derivation, an index into the jobs
     surface: list[str]  # for each derivation, phones joined by spaces
-    tag_derivation: "NDArray[np.int32]"  # for each tag, an index into the two columns above
-    tag_rule: "NDArray[np.int16]"  # an index into `RuleSet.rules`
-    tag_place: "NDArray[np.int16]"
-    tag_applied: "NDArray[np.bool_]"
+    tag_derivation: NDArray[np.int32]  # for each tag, an index into the two columns above
+    tag_rule: NDArray[np.int16]  # an index into `RuleSet.rules`
+    tag_place: NDArray[np.int16]
+    tag_applied: NDArray[np.bool_]
     too_many: dict[int, TooManyDerivationsError]  # by index, the jobs that passed the cap and have no rows
 
 
 def tabulate(jobs: Sequence[Job], rules: RuleSet) -> Table:
     """What `expand` gives for each (word, base form, context)."""
-    import numpy as np
-
     indices = {rule.name: index for index, rule in enumerate(rules.rules)}
     surfaces: list[str] = []
     packed = bytearray()

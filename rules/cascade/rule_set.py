@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from lenite.rules.cascade.contexts import ContextFinder
 from lenite.rules.cascade.stretches import Splitter
@@ -20,11 +19,6 @@ class RuleSet:
     rules: tuple[Rule, ...] = field(repr=False, compare=False)
     mode: str = field(compare=False)  # "cascade", "parallel" or "queue"
     depth: int = field(repr=False, compare=False)  # of the queue
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        from lenite.rules.language.parser import restore_rules
-
-        return restore_rules, (self.text, self.name)
 
     @property
     def phones(self) -> Form:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+import kaldifst
+
 from lenite.rules.cascade.derivations import expand, split
 from lenite.rules.cascade.rule_set import RuleSet
 from lenite.rules.errors import TooManyDerivationsError
@@ -102,7 +104,6 @@ def _compose(
     first: Transducer, rest: list[Transducer], words: list[str], phones: list[str]
 ) -> tuple[str, int]:
     """The text of the result and its number of states."""
-    import kaldifst
 
     def table(symbols: list[str]) -> Any:
         built = kaldifst.SymbolTable()

@@ -1,5 +1,6 @@
 """Reads the rule language into a rule set."""
 
+import copyreg
 import re
 from functools import cache, lru_cache
 from pathlib import PurePath
@@ -43,6 +44,9 @@ def parse_rules(
 def restore_rules(text: str, name: str) -> RuleSet:
     """A stored or pickled set. One process gets the same object each time, and so keeps its caches."""
     return parse_rules(text, name, name=name)
+
+
+copyreg.pickle(RuleSet, lambda rules: (restore_rules, (rules.text, rules.name)))
 
 
 def _read(lines: list[Line]) -> tuple[Declarations, list[Rule]]:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from lenite.rules import BETWEEN_PAUSES, Context, Form, RuleSet, tabulate, underlying_forms, without_stress
+from lenite.rules import BETWEEN_PAUSES, Context, Form, RuleSet, underlying_forms, without_stress
+from lenite.rules.cascade.derivation_table import tabulate
 from lenite.schema.migrations import now
 from lenite.schema.statements import Connection, query, registered, run_script, sql_text
 from lenite.schema.stores.ids import add_surfaces

@@ -3,7 +3,8 @@ from rule_examples import derive, forms
 
 from lenite.ingest.dictionaries import read_dictionary
 from lenite.ingest.rule_files import load_rules
-from lenite.rules import BETWEEN_PAUSES, LeniteError, builtin_rules, parse_rules, tabulate
+from lenite.rules import BETWEEN_PAUSES, LeniteError, builtin_rules, parse_rules
+from lenite.rules.cascade.derivation_table import tabulate
 
 MINE = 'include tajchman1995\nTD "Élision": tcl t -> ∅ / s _ #  // as in "west"\n'
 

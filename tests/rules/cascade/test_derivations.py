@@ -26,9 +26,9 @@ from lenite.rules import (
     parse_rules,
     seen_by_neighbours,
     surfaces,
-    tabulate,
     underlying_forms,
 )
+from lenite.rules.cascade.derivation_table import tabulate
 from lenite.rules.cascade.trace import trace
 
 

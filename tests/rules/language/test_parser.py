@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from rule_examples import derive, forms, rule_set
 
 from lenite.rules import PHONES, RuleError, builtin_rules, parse_rules
-from lenite.rules.language import parser as parsing
+from lenite.rules.language import parser
 from lenite.rules.language.checks import never_matching, self_feeding
 
 
@@ -88,7 +88,7 @@ def test_include_can_leave_rules_out_and_the_text_stands_alone():
 
 
 def test_only_a_rule_that_is_the_same_as_a_validated_one_is_validated(monkeypatch):
-    monkeypatch.setattr(parsing, "_validated_lines", lambda: ["tajchman1995 RV3 SL1"])
+    monkeypatch.setattr(parser, "_validated_lines", lambda: ["tajchman1995 RV3 SL1"])
     rules = parse_rules("RV3: er0 -> axr\nSL1: ax n -> en\nSL2: [ax ix] m -> em", "mine").rules
     assert [rule.validated for rule in rules] == [True, False, False]
 
