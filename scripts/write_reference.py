@@ -40,7 +40,8 @@ def command_reference() -> Iterator[str]:
         context = click.Context(command)
         arguments = " ".join([name, *command.collect_usage_pieces(context)[1:]])
         yield f"\n## `{arguments}`\n\n{inspect.cleandoc(command.help or '').replace(chr(8) + chr(10), '')}\n"
-        options = [p.get_help_record(context) for p in command.params if p.name not in SHARED_OPTIONS]
+        own = [p for p in command.params if isinstance(p, click.Option) and p.name not in SHARED_OPTIONS]
+        options = [p.get_help_record(context) for p in own]
         if rows := [f"| `{cell(o[0])}` | {cell(o[1])} |\n" for o in options if o and "table|csv" not in o[0]]:
             yield "\n| Option | Meaning |\n|---|---|\n" + "".join(rows)
 
