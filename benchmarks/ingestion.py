@@ -19,10 +19,10 @@ from itertools import cycle, islice
 from pathlib import Path
 
 from lenite import Study
-from lenite.ingest.alignments.records import Content
-from lenite.ingest.alignments.textgrid import read_textgrid
 from lenite.ingest.corpora import read_corpus
 from lenite.ingest.dictionaries import cmudict
+from lenite.ingest.tiers.records import Content
+from lenite.ingest.tiers.textgrid import read_textgrid
 from lenite.workers.local_pool import usable_cores
 
 FILES_FOR_EACH_SPEAKER = 100

@@ -35,6 +35,8 @@ class Utterance(NamedTuple):
     start: Seconds = 0.0
     end: Seconds | None = None  # None: to the end of the recording
     channel: int | None = None  # from 0; None: all channels mixed
+    loose: bool = False  # its times are hints, or there are none: it follows the turn before it
+    automatic: bool = False  # a recogniser wrote its words
 
 
 class Recording(NamedTuple):

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from lenite.ingest.alignments.records import INCOMPLETE
 from lenite.ingest.corpora.folders import Companions, File
+from lenite.ingest.tiers.records import INCOMPLETE
 from lenite.schema.records import Problem
 
 _SINGLE = {"textgrid": "TextGrid", "eaf": "ELAN", "par": "Partitur", "mlf": "MLF", "parquet": "Parquet"}

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from lenite.ingest.alignments.records import Content, Labelled, Parts, Track, cut_short, tier_of
+from lenite.ingest.alignments.records import Labelled, Parts, Track
+from lenite.ingest.tiers.records import Content, cut_short, tier_of
 from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds
 

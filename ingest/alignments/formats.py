@@ -6,19 +6,20 @@ from typing import NamedTuple
 
 from lenite.ingest.alignments.bundles import Bundle, recording_name
 from lenite.ingest.alignments.ctm import read_ctm
-from lenite.ingest.alignments.elan import read_elan
 from lenite.ingest.alignments.label_files import read_buckeye, read_mlf, read_partitur, read_timit
 from lenite.ingest.alignments.labels import alphabet_of, marks_stress
-from lenite.ingest.alignments.records import Content, Labelled, Parts, TierNames
+from lenite.ingest.alignments.records import Labelled, Parts, TierNames
 from lenite.ingest.alignments.rules_tier import with_our_marks
 from lenite.ingest.alignments.speech import Part
 from lenite.ingest.alignments.tables import read_table
-from lenite.ingest.alignments.textgrid import read_textgrid
 from lenite.ingest.alignments.tiers import find_tracks
 from lenite.ingest.alignments.tokens import LONGEST_RECORDING, speech_of
 from lenite.ingest.alphabets import BUILT_IN, Alphabet, load_alphabet
 from lenite.ingest.short_lists import some
 from lenite.ingest.text import read_bytes
+from lenite.ingest.tiers.elan import read_elan
+from lenite.ingest.tiers.records import Content
+from lenite.ingest.tiers.textgrid import read_textgrid
 from lenite.rules import VOWELS
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem

@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 
-from lenite.ingest.alignments.records import Content, Labelled, Parts, Tier, Track, cut_short, tier_of
+from lenite.ingest.alignments.records import Labelled, Parts, Track
+from lenite.ingest.tiers.records import Content, Tier, cut_short, tier_of
 from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds
 

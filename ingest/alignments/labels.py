@@ -9,14 +9,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from lenite.ingest.alphabets import Alphabet, UnmappedError, detect_alphabet, load_alphabet
-from lenite.ingest.transcripts.words import is_mark, words_of
 from lenite.schema.records import UNKNOWN_SPEECH
 
-_NO_WORD = re.compile(
-    r"sil|sp|pau|h#|!sil|\[sil\]|\{(sl|[be]_trans)\}|<(sil|eps|/?s|p:?|iver.*)>|sent-(start|end)|!(enter|exit|null)",
-    re.IGNORECASE,
-)
-_NOISE_WORDS = ("spn", "!spn", "nsn")
 _LISTED_IN_ARPABET: set[str] = set()
 
 
@@ -29,20 +23,6 @@ class Heard(NamedTuple):
     # Where each phone starts and ends, counted in labels. None if there is one phone for each label.
     places: tuple[tuple[float, float], ...] | None
     unmapped: tuple[str, ...] = ()
-
-
-@lru_cache(maxsize=2**17)
-def word_of(label: str) -> tuple[str, bool]:
-    """The spelling, which is empty for a pause, and whether it is a word rather than a mark."""
-    label = label.strip()
-    if _NO_WORD.fullmatch(label):
-        return "", False
-    if label.lower() in _NOISE_WORDS:
-        return f"<{label.lower().lstrip('!')}>", False
-    parts = words_of(re.sub(r"(?<=\S)\(\d+\)$", "", label))  # "the(2)" is a dictionary's second "the"
-    if len(parts) == 1 and label.endswith("'") and not label.startswith("'"):
-        parts = (parts[0].removesuffix("'") + "'",)  # alone on a label, it cannot close a quote
-    return " ".join(parts), bool(parts) and not any(map(is_mark, parts))
 
 
 def alphabet_of(tiers: Sequence[Sequence[str]]) -> Alphabet | None:

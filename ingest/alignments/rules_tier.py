@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from lenite.ingest.alignments.records import Labelled, Tier
+from lenite.ingest.alignments.records import Labelled
+from lenite.ingest.tiers.records import Tier
 
 _UNCOUNTED = "uncounted"
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from lenite.ingest.tiers.records import LONGEST_WHOLE_UTTERANCE, PAUSE_BETWEEN_UTTERANCES
 from lenite.schema.batches import CANDIDATES, PHONES, PROBLEMS, RECORDINGS, TOKENS, UTTERANCES, Batch
 from lenite.schema.records import (
     PAUSE,
@@ -19,8 +20,6 @@ from lenite.schema.records import (
     Utterance,
 )
 
-LONGEST_WHOLE_UTTERANCE: Seconds = 40.0
-PAUSE_BETWEEN_UTTERANCES: Seconds = 0.5
 _MARGIN: Seconds = 0.2
 
 

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
-from lenite.ingest.alignments.labels import word_of
-from lenite.ingest.alignments.records import Content, Labelled, Parts, TierNames, Track, cut_short, tier_of
+from lenite.ingest.alignments.records import Labelled, Parts, TierNames, Track
 from lenite.ingest.alignments.tiers import find_tracks
 from lenite.ingest.spreadsheets import Row, split_rows
+from lenite.ingest.tiers.records import Content, cut_short, tier_of
 from lenite.ingest.timetables import Timetable, find_timetable
+from lenite.ingest.transcripts.words import word_of
 from lenite.schema.errors import InputError
 
 MAX_PARQUET_CELLS = 30_000_000

@@ -1,29 +1,14 @@
-"""Telling from their names which tiers hold whose words and phones."""
+"""Pairing each speaker's tier of words with their tier of phones."""
 
-import re
 from collections.abc import Sequence
-from functools import lru_cache
 
-from lenite.ingest.alignments.records import Tier, TierNames, Track
+from lenite.ingest.alignments.records import TierNames, Track
 from lenite.ingest.short_lists import some
+from lenite.ingest.tiers.names import owner_of
+from lenite.ingest.tiers.records import Tier
 from lenite.schema.errors import InputError
 
-_ROLES = {"words": "words?|wrd", "phones": "phones?|phonemes?|phon|phn|segments?"}
-_WHOLE_NAMES = {"words": ("ort", "ort-mau", "orthography"), "phones": ("mau", "phonetic", "phonetics")}
 _OPTIONS = {"words": "--word-tier", "phones": "--phone-tier"}
-_BETWEEN = r"[\s_@:/–-]+"
-
-
-@lru_cache(maxsize=4096)
-def owner_of(name: str, role: str, chosen: str | None = None) -> str | None:
-    """Whose `role` a tier holds: "Ann" for "Ann - words", "" for "words", and None for "notes"."""
-    name = name.strip(" \t\"'")
-    if not chosen and name.lower() in _WHOLE_NAMES[role]:
-        return ""
-    title = re.escape(chosen) if chosen else _ROLES[role]
-    pattern = rf"(?:{title})|(.+?){_BETWEEN}(?:{title})|(?:{title}){_BETWEEN}(.+)"
-    match = re.fullmatch(pattern, name[:200], re.IGNORECASE)
-    return match and (match[1] or match[2] or "")
 
 
 def find_tracks(tiers: Sequence[Tier], chosen: TierNames, path: str) -> list[Track]:

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from operator import add, le, lt
 
-from lenite.ingest.alignments.labels import heard_as, word_of
-from lenite.ingest.alignments.records import Tier, Track, cut_short
+from lenite.ingest.alignments.labels import heard_as
+from lenite.ingest.alignments.records import Track
 from lenite.ingest.alignments.speech import Speech, Word
 from lenite.ingest.alphabets import Alphabet
+from lenite.ingest.tiers.records import Tier, cut_short
+from lenite.ingest.transcripts.words import word_of
 from lenite.rules import VOWELS
 from lenite.schema.errors import InputError
 from lenite.schema.records import UNKNOWN_SPEECH, Seconds

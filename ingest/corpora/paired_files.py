@@ -89,7 +89,7 @@ def _transcript(audio: File, candidates: list[File]) -> Turns:
     aligned, errors = [], []
     for file in candidates:
         try:
-            turns = _plain(file) if file.extension in _PLAIN else read_turns(file)
+            turns = _plain(file) if file.extension in _PLAIN else read_turns(Path(file.path))
             if not any(turn.words for turn in turns.utterances):
                 raise InputError(
                     file.path, "has no words. Type what is said in the recording.", kind="transcript"

@@ -8,17 +8,14 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from lenite.ingest.alignments.elan import read_elan
-from lenite.ingest.alignments.labels import word_of
-from lenite.ingest.alignments.records import Content, Tier
-from lenite.ingest.alignments.speech import LONGEST_WHOLE_UTTERANCE, PAUSE_BETWEEN_UTTERANCES
-from lenite.ingest.alignments.textgrid import read_textgrid
-from lenite.ingest.alignments.tiers import owner_of
-from lenite.ingest.corpora.folders import File
 from lenite.ingest.spreadsheets import Row, read_pages, split_rows
 from lenite.ingest.text import read_bytes
+from lenite.ingest.tiers.elan import read_elan
+from lenite.ingest.tiers.names import owner_of
+from lenite.ingest.tiers.records import LONGEST_WHOLE_UTTERANCE, PAUSE_BETWEEN_UTTERANCES, Content, Tier
+from lenite.ingest.tiers.textgrid import read_textgrid
 from lenite.ingest.timetables import Timetable, find_timetable, seconds
-from lenite.ingest.transcripts.words import is_mark, words_of
+from lenite.ingest.transcripts.words import is_mark, word_of, words_of
 from lenite.schema.errors import InputError
 from lenite.schema.records import Utterance
 
@@ -43,14 +40,15 @@ class Turns(NamedTuple):
     by_word: bool = False  # it is an alignment, whose words were joined into turns
 
 
-def read_turns(file: File) -> Turns:
+def read_turns(path: Path) -> Turns:
     """Speakers are as the file names them, or empty."""
-    if file.extension in ("textgrid", "eaf"):
-        reader = read_elan if file.extension == "eaf" else read_textgrid
-        return _from_tiers(*reader(Content(file.path, read_bytes(file.path))))
-    path = Path(file.path)
+    if path.suffix[1:].lower() in ("textgrid", "eaf"):
+        reader = read_elan if path.suffix[1:].lower() == "eaf" else read_textgrid
+        return _from_tiers(*reader(Content(str(path), read_bytes(str(path)))))
     turns = (
-        turns_in_text(Content(file.path, read_bytes(path)).text(), path) if file.extension == "tsv" else None
+        turns_in_text(Content(str(path), read_bytes(path)).text(), path)
+        if path.suffix[1:].lower() == "tsv"
+        else None
     )
     turns = turns or _from_rows(next(iter(read_pages(path)), []), path)
     if turns is None:

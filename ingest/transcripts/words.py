@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("’‘‛ʼ`´′", "'")
@@ -33,6 +34,11 @@ _LOST_START = frozenset(
 )
 _LOST_END = ("in'", "s'")
 _LOST_END_WORDS = frozenset({"an'", "o'", "ol'", "t'", "th'", "wi'", "y'", "'n'"})
+_NO_WORD = re.compile(
+    r"sil|sp|pau|h#|!sil|\[sil\]|\{(sl|[be]_trans)\}|<(sil|eps|/?s|p:?|iver.*)>|sent-(start|end)|!(enter|exit|null)",
+    re.IGNORECASE,
+)
+_NOISE_WORDS = ("spn", "!spn", "nsn")
 
 
 def is_mark(word: str) -> bool:
@@ -55,6 +61,20 @@ def words_of(text: str) -> tuple[str, ...]:
             item += "."
         items.append(item)
     return tuple(_without_quotes(items) if "'" in text else items)
+
+
+@lru_cache(maxsize=2**17)
+def word_of(label: str) -> tuple[str, bool]:
+    """The spelling of an alignment's label, which is empty for a pause, and whether it is a word rather than a mark."""
+    label = label.strip()
+    if _NO_WORD.fullmatch(label):
+        return "", False
+    if label.lower() in _NOISE_WORDS:
+        return f"<{label.lower().lstrip('!')}>", False
+    parts = words_of(re.sub(r"(?<=\S)\(\d+\)$", "", label))  # "the(2)" is a dictionary's second "the"
+    if len(parts) == 1 and label.endswith("'") and not label.startswith("'"):
+        parts = (parts[0].removesuffix("'") + "'",)  # alone on a label, it cannot close a quote
+    return " ".join(parts), bool(parts) and not any(map(is_mark, parts))
 
 
 def _opens_quote(item: str) -> bool:

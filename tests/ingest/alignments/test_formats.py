@@ -8,9 +8,10 @@ from textgrids import eaf, textgrid, tiers_of, write_files
 
 from lenite.ingest.alignments.bundles import find_bundles
 from lenite.ingest.alignments.formats import load, read_alignment
-from lenite.ingest.alignments.records import INCOMPLETE, TierNames
+from lenite.ingest.alignments.records import TierNames
 from lenite.ingest.alphabets import load_alphabet
 from lenite.ingest.corpora.folders import list_files
+from lenite.ingest.tiers.records import INCOMPLETE
 from lenite.schema.errors import InputError
 
 CITY = "city: s ih dx iy | is: ih z"

@@ -130,7 +130,7 @@ def test_a_kaldi_folder_is_read_and_its_commands_are_not_run(tmp_path):
     corpus = read_corpus(write_files(tmp_path, files | {"sound/call.sph": ""}))
     (recording,) = corpus.recordings
     assert recording.audio == tmp_path / "sound/call.sph"
-    assert [turn[2:] for turn in recording.utterances] == [
+    assert [turn[2:6] for turn in recording.utterances] == [
         (("first",), 0.5, 2, 1),
         (("second", "[noise]"), 2.5, 4, 1),
     ]

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from lenite.ingest.alignments.bundles import Bundle
 from lenite.ingest.alignments.formats import load, read_alignment
-from lenite.ingest.alignments.records import cut_short
 from lenite.ingest.alignments.speech import Part, Speech, Word, parts_as_batch
 from lenite.ingest.corpora.voices import Voice
 from lenite.ingest.sync.changes import Found
 from lenite.ingest.sync.stamps import alignment_digest, let_settle, size_in, stamp_of
+from lenite.ingest.tiers.records import cut_short
 from lenite.jobs.steps.ingestion.options import Options
 from lenite.rules import RuleSet
 from lenite.schema.batches import Batch

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from textgrids import textgrid, tiers_of
 
-from lenite.ingest.alignments.records import INCOMPLETE, Content
-from lenite.ingest.alignments.textgrid import read_textgrid
+from lenite.ingest.tiers.records import INCOMPLETE, Content
+from lenite.ingest.tiers.textgrid import read_textgrid
 from lenite.schema.errors import InputError
 
 TIERS = {"words": [(0, 0.5, 'say "ə"\n𝄞'), (0.5, 1, "")], "tones": [(0.2, "H*")], "phones": [(0, 1, "s")]}

@@ -5,7 +5,7 @@ import struct
 import unicodedata
 from collections.abc import Iterator
 
-from lenite.ingest.alignments.records import Content, Tier, cut_short, tier_of
+from lenite.ingest.tiers.records import Content, Tier, cut_short, tier_of
 from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds
 

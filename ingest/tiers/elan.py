@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, ParseError
 
-from lenite.ingest.alignments.records import Content, Tier, cut_short, tier_of
+from lenite.ingest.tiers.records import Content, Tier, cut_short, tier_of
 from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds
 

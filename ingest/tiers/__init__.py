@@ -1,0 +1,1 @@
+"""Files of tiers, which may hold a transcript or an alignment."""
