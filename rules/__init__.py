@@ -5,7 +5,7 @@ from lenite.rules.cascade.rewriter import MAX_DERIVATIONS
 from lenite.rules.cascade.rule_set import RuleSet
 from lenite.rules.errors import LeniteError, RuleError, TooManyDerivationsError
 from lenite.rules.language.includes import builtin_names
-from lenite.rules.language.parser import builtin_rules, parse_rules, restore_rules
+from lenite.rules.language.parser import bare_text, builtin_rules, parse_rules, restore_rules
 from lenite.rules.phones import EDGE, FEATURES, PHONES, VOWELS, Form, without_stress
 from lenite.rules.records import BETWEEN_PAUSES, Context, Derivation, Rule, Tag
 
@@ -25,6 +25,7 @@ __all__ = [
     "RuleSet",
     "Tag",
     "TooManyDerivationsError",
+    "bare_text",
     "builtin_names",
     "builtin_rules",
     "expand",

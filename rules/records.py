@@ -84,7 +84,7 @@ class Reduction(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """A named process. An obligatory one leaves no tags.
+    """A named change. An obligatory one leaves no tags.
 
     A rule R with several outputs is followed by R.2, R.3 and so on, which have no clauses of their
     own: their tags say which output was taken.
@@ -103,6 +103,16 @@ class Rule(NamedTuple):
         """The phones that the rule writes, with no stress."""
         written = (phone for clause in self.clauses for output in clause.outputs for phone in output)
         return frozenset(new for phone in written for _, new in phone.table or [("", phone.phone)])
+
+
+class Process(NamedTuple):
+    """Rules that a linguist counts as one thing, such as the five that flap."""
+
+    name: str
+    title: str
+    example: str
+    rules: tuple[str, ...]
+    phones: tuple[str, ...] = ()  # if any, only the places of these phones in base forms count
 
 
 def choice_tags(name: str, outputs: int) -> list[tuple[tuple[str, bool], ...]]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from duckdb import BinderException, CatalogException
 
 from lenite.schema.definitions import create_tables, create_views, describe_tables
+from lenite.schema.descriptions import describe_stored_rules
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection, scalar, sql_text
 
@@ -52,6 +53,7 @@ def begin_migrated(db: Connection, path: Path) -> None:
     else:
         for step in STEPS[version - 1 :]:
             db.execute(step)
+        describe_stored_rules(db)
     describe_tables(db)
     create_views(db)
     db.execute("INSERT INTO schema_version VALUES (?, ?)", [newest_format(), now()])

@@ -67,7 +67,7 @@ def beyond_edge(label: str, phone_set: PhoneSet) -> str:
 @lru_cache(maxsize=4)
 def declarations_of(rules: RuleSet) -> Declarations:
     declarations = Declarations()
-    for line in plain_lines(rules.text, rules.name):
+    for line in plain_lines(rules.bare, rules.name):
         if not HEADER.match(line.text):
             declarations.read(line, after_rules=False)
     return declarations

@@ -51,7 +51,7 @@ def split_rule(found: RuleSites, part: str, condition: Condition, yes: Flags) ->
 
 def replaced(rules: RuleSet, name: str, notation: str) -> RuleSet:
     """The set with these lines in place of a rule's."""
-    lines = rules.text.splitlines()
+    lines = rules.bare.splitlines()
     own = [at for at, line in enumerate(lines) if (header := HEADER.match(line)) and header["name"] == name]
     kept = [notation if at == own[0] else line for at, line in enumerate(lines) if at not in own[1:]]
     return parse_rules("\n".join(kept), rules.name)

@@ -62,7 +62,7 @@ def train(
     words = {word for clip in clips for word in clip.words}
     rule_set, lexicon = _pronunciations(access, words, rules, lexicons, work)
     shape = adaptation.PAPERS_NETWORK if architecture == "mlp" else start.architecture
-    inputs = [(clip.name, clip.phones) for clip in clips], sorted(lexicon.items()), rule_set.text
+    inputs = [(clip.name, clip.phones) for clip in clips], sorted(lexicon.items()), rule_set.bare
     checkpoints = work / digest(inputs, start_file.digest, shape, steps)
     checkpoints.mkdir(exist_ok=True)
     job = adaptation.Job(start, shape, lexicon, rule_set, steps, rounds, checkpoints, device)

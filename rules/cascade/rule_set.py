@@ -6,17 +6,22 @@ from functools import cached_property
 from lenite.rules.cascade.contexts import ContextFinder
 from lenite.rules.cascade.stretches import Splitter
 from lenite.rules.phones import EDGE, PHONES, Form, PhoneSet
-from lenite.rules.records import Context, Reduction, Rule
+from lenite.rules.records import Context, Process, Reduction, Rule
 
 
 @dataclass(frozen=True)
 class RuleSet:
-    """`text` is the whole source, includes and all, so `parse_rules(text, name)` gives an equal set."""
+    """`text` is the whole source, includes and all, so `parse_rules(text, name)` gives an equal set.
+
+    `bare` is the text less its titles and processes. Those change no derivation, so they make no set unequal.
+    """
 
     name: str
-    text: str = field(repr=False)
+    text: str = field(repr=False, compare=False)
+    bare: str = field(repr=False)
     phone_set: PhoneSet = field(repr=False, compare=False)
     rules: tuple[Rule, ...] = field(repr=False, compare=False)
+    processes: tuple[Process, ...] = field(repr=False, compare=False)
     mode: str = field(compare=False)  # "cascade", "parallel" or "queue"
     depth: int = field(repr=False, compare=False)  # of the queue
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from lenite.rules.errors import RuleError
+from lenite.rules.language.processes import without_rules
 from lenite.rules.language.scanner import Line, suggestion
 
 MAX_INCLUDE_DEPTH = 10
@@ -37,6 +38,7 @@ def builtin_text(name: str) -> str:
 def gather_lines(text: str, origin: str, includer: Includer | None) -> list[Line]:
     """Lines with no comments and no includes. A file that is included twice counts once."""
     seen = {origin}
+    left_out: set[str] = set()
     size = 0
 
     def gather(text: str, chain: tuple[str, ...]) -> list[Line]:
@@ -65,11 +67,14 @@ def gather_lines(text: str, origin: str, includer: Includer | None) -> list[Line
                 raise line.error(f'{source} is already included. Move "without" to where it first is.')
             return []
         seen.add(source)
-        return _without(
-            gather(text, (*chain, source)), (match["dropped"] or "").replace(",", " ").split(), line
-        )
+        dropped = (match["dropped"] or "").replace(",", " ").split()
+        left_out.update(dropped)
+        return _without(gather(text, (*chain, source)), dropped, line)
 
-    return gather(text, (origin,))
+    lines = gather(text, (origin,))
+    # A rule that is left out and then written anew keeps its place in a process.
+    left_out -= {header["name"] for line in lines if (header := HEADER.match(line.text))}
+    return [kept for line in lines if (kept := without_rules(line, left_out))]
 
 
 def plain_lines(text: str, origin: str) -> list[Line]:

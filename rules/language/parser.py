@@ -10,8 +10,9 @@ from lenite.rules.language.clauses import MAX_OUTPUTS, fold_word, read_clauses
 from lenite.rules.language.declarations import Declarations
 from lenite.rules.language.includes import HEADER, SETS, Includer, builtin_names, builtin_text, gather_lines
 from lenite.rules.language.patterns import read_pattern
+from lenite.rules.language.processes import PROCESS, read_processes, with_lone_rules
 from lenite.rules.language.scanner import Cursor, Line
-from lenite.rules.records import Reduction, Rule
+from lenite.rules.records import Process, Reduction, Rule
 
 MAX_RULES = 1000
 MAX_SLOTS = 50_000  # phones in all patterns, once their optional parts are spelled out
@@ -30,11 +31,15 @@ def parse_rules(
     """`origin` is what errors call the text. With no `includer`, only built-in sets can be included."""
     lines = gather_lines(text, origin, includer)
     declarations, rules = _read(lines)
+    processes = read_processes(lines, rules, declarations.names) or _inherited_processes(rules)
+    whole = "".join(f"{line.text}\n" for line in lines)
     return RuleSet(
         name or (PurePath(origin).stem if origin.endswith(".rules") else origin),
-        "".join(f"{line.text}\n" for line in lines),
+        whole,
+        bare_text(whole),
         declarations.phone_set,
         tuple(part for rule in rules for part in _with_choices(rule._replace(validated=_is_validated(rule)))),
+        with_lone_rules(processes, rules),
         declarations.mode,
         declarations.depth,
     )
@@ -57,7 +62,8 @@ def _read(lines: list[Line]) -> tuple[Declarations, list[Rule]]:
     for line in lines:
         header = HEADER.match(line.text)
         if not header:
-            declarations.read(line, after_rules=bool(rules))
+            if not PROCESS.match(line.text):
+                declarations.read(line, after_rules=bool(rules))
             continue
         rule = _read_rule(line, header, declarations)
         slots += sum(len(clause.left + clause.target + clause.right) for clause in rule.clauses)
@@ -75,6 +81,36 @@ def _read(lines: list[Line]) -> tuple[Declarations, list[Rule]]:
                 f"a set has at most {MAX_RULES:,} rules, and {MAX_SLOTS:,} phones in patterns. Split it."
             )
     return declarations, list(rules.values())
+
+
+def bare_text(text: str) -> str:
+    """A set's `text` with no titles, processes or spacing."""
+    lines = []
+    for line in text.splitlines():
+        if header := HEADER.match(line):
+            lines.append(f"{header['kind'] or ''} {header['name']}: {line[header.end() :]}")
+        elif not PROCESS.match(line):
+            lines.append(line)
+    return "".join(" ".join(line.split()) + "\n" for line in lines)
+
+
+def _inherited_processes(rules: list[Rule]) -> list[Process]:
+    """A copy of a built-in set that was made before it had processes gets them, for the rules that it kept."""
+    own = {(rule.name, rule.title) for rule in rules if not rule.obligatory}
+    name = min(builtin_names(), key=lambda name: len(own ^ _headings(name)))
+    shared = {rule for rule, _ in own & _headings(name)}
+    if 2 * len(shared) <= len(_headings(name)):
+        return []
+    kept = (p._replace(rules=(*(r for r in p.rules if r in shared),)) for p in builtin_rules(name).processes)
+    return [process for process in kept if process.rules]
+
+
+@cache
+def _headings(set_name: str) -> frozenset[tuple[str, str]]:
+    headers = (HEADER.match(line.text) for line in gather_lines(builtin_text(set_name), set_name, None))
+    return frozenset(
+        (h["name"], h["title"]) for h in headers if h and h["title"] and h["kind"] != "obligatory"
+    )
 
 
 def _read_rule(line: Line, header: re.Match[str], declarations: Declarations) -> Rule:

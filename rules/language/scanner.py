@@ -64,7 +64,8 @@ class Cursor:
 def suggestion(wrong: str, known: Iterable[str], otherwise: str) -> str:
     """The remedy for a name that is not known: a close one if there is one."""
     by_folded = {name.lower(): name for name in known}
-    close = get_close_matches(wrong.lower()[:40], by_folded, n=20, cutoff=0.5)
+    close = get_close_matches(wrong.lower()[:40], by_folded, n=1, cutoff=0.9)
+    close = close or get_close_matches(wrong.lower()[:40], by_folded, n=20, cutoff=0.5)
     if not close:
         return otherwise
     # Among short names many are equally close; a slip of one key keeps the length and the first letter.

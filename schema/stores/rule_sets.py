@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from lenite.rules import RuleSet, restore_rules
+from lenite.rules import RuleSet, bare_text, restore_rules
+from lenite.schema.descriptions import describe_rules
 from lenite.schema.statements import Connection, run_script, scalar, sql_text
 
 
@@ -19,10 +20,13 @@ def rules_in_use(db: Connection) -> StoredRules | None:
 
 
 def add_rule_set(db: Connection, rules: RuleSet) -> int:
-    """The set's number, which is new unless the study has had this very set."""
-    rule_set_id = scalar(
-        db, "SELECT rule_set_id FROM rule_set WHERE name = ? AND text = ?", rules.name, rules.text
-    )
+    """The set's number, which is new unless the study has had these rules, under whatever titles and processes."""
+    namesakes = db.execute(
+        "SELECT rule_set_id, text FROM rule_set WHERE name = ? "
+        "ORDER BY rule_set_id IN (SELECT rule_set_id FROM study) DESC, 1",
+        [rules.name],
+    ).fetchall()
+    rule_set_id = next((number for number, text in namesakes if bare_text(text) == rules.bare), None)
     if rule_set_id is None:
         rule_set_id = scalar(db, "SELECT coalesce(max(rule_set_id), 0) + 1 FROM rule_set")
         described = [
@@ -37,15 +41,25 @@ def add_rule_set(db: Connection, rules: RuleSet) -> int:
             }
             for position, rule in enumerate(rules.rules)
         ]
-        db.execute("INSERT INTO rule_set VALUES (?, ?, ?)", [rule_set_id, rules.name, rules.text])
+        db.execute(
+            "INSERT INTO rule_set VALUES (?, ?, ?, ?)", [rule_set_id, rules.name, rules.text, rules.bare]
+        )
         if described:
             run_script(db, sql_text(__package__, "add_rules"), rule_set_id=rule_set_id, rules=described)
+        describe_rules(db, rule_set_id, rules)
     return int(rule_set_id)
+
+
+def rules_identity(db: Connection, rule_set_id: int) -> str:
+    return str(scalar(db, "SELECT name || ' ' || identity FROM rule_set WHERE rule_set_id = ?", rule_set_id))
 
 
 def use_rules(db: Connection, rules: RuleSet) -> StoredRules:
     """Make these the rules in use. Earlier sets stay, with their derivations and results."""
     rule_set_id = add_rule_set(db, rules)
+    changed = scalar(db, "SELECT text <> ? FROM rule_set WHERE rule_set_id = ?", rules.text, rule_set_id)
+    if changed and describe_rules(db, rule_set_id, rules):
+        db.execute("UPDATE study SET revision = revision + 1")
     db.execute(
         "UPDATE study SET rule_set_id = $1, revision = revision + 1, tokens_expanded = 0 "
         "WHERE rule_set_id IS DISTINCT FROM $1",

@@ -26,7 +26,8 @@ CREATE TABLE base_form (
 CREATE TABLE rule_set (
     rule_set_id INTEGER NOT NULL,
     name VARCHAR NOT NULL,
-    text VARCHAR NOT NULL  -- The whole set, in the rule language.
+    text VARCHAR NOT NULL,  -- The whole set, in the rule language.
+    identity VARCHAR  -- What stands for it in recordings' fingerprints. New titles and processes leave it alone.
 );
 
 -- One rule of a set.
@@ -40,6 +41,18 @@ CREATE TABLE rule (
     obligatory BOOLEAN NOT NULL,  -- An obligatory rule has no tags and no probability.
     validated BOOLEAN NOT NULL,  -- Whether labelled speech has shown that the acoustic model hears it.
     outputs VARCHAR[] NOT NULL  -- The phones that it writes.
+);
+
+-- Rules of a set that are counted as one. An optional rule that its set puts in no process is one by itself.
+CREATE TABLE process (
+    rule_id INTEGER NOT NULL,  -- Below 0, so that its rates are stored with the rules'.
+    rule_set_id INTEGER NOT NULL,
+    position INTEGER NOT NULL,  -- Its place among the set's processes, from 0.
+    name VARCHAR NOT NULL,  -- Such as flapping.
+    title VARCHAR NOT NULL,
+    example VARCHAR NOT NULL,
+    rules INTEGER[] NOT NULL,  -- The rule_id of each of its rules.
+    phones VARCHAR[] NOT NULL  -- If any, only the places of these phones in base forms count.
 );
 
 -- The neighbours of a word, as far as the rules can tell them apart.

@@ -75,6 +75,15 @@ def test_format_1_migrates_whole_and_ends_with_the_schema_of_a_fresh_study(old, 
         assert db.execute("SELECT version FROM schema_version ORDER BY 1").fetchall() == [(1,), (2,)]
 
 
+def test_a_format_1_rule_set_gains_processes_and_keeps_its_part_in_fingerprints(old):
+    with duckdb.connect(old.path) as db:
+        db.execute("UPDATE rule_set SET text = regexp_replace(text, 'process .*', '', 'g')")
+        (text,) = db.execute("SELECT text FROM rule_set").fetchone()
+    assert "flapping" in old.sql("SELECT name FROM process")["name"]
+    old.estimate(rules="tajchman1995")
+    assert old.sql("SELECT identity, text LIKE '%process flapping%' FROM rule_set").rows() == [(text, True)]
+
+
 def test_an_older_study_that_cannot_be_written_is_read_unchanged(old):
     before = old.path.read_bytes()
     with duckdb.connect(old.path, read_only=True, config=_SETTINGS):

@@ -82,6 +82,15 @@ def test_a_stopped_run_goes_on_from_its_last_batch(tmp_path, demo_study, stop):
     assert heard(study) == heard(demo_study)
 
 
+def test_new_titles_and_processes_align_nothing_again(tmp_path, demo_study):
+    study, rules = Study(shutil.copy(demo_study.path, tmp_path)), tmp_path / "english.rules"
+    text = study.sql("SELECT text FROM rule_set").item()
+    rules.write_text(text.replace("Glottalled t", "Glottal stop") + 'process t "Lenition of t": FL1 GL')
+    assert study.run(DEMO, rules=rules).added == 0
+    assert study.sql("SELECT count(*) FROM rule_set").item() == 1
+    assert study.sql("SELECT title FROM rule_rates WHERE rule = 'GL'").item() == "Glottal stop"
+
+
 def test_the_demo_keeps_out_of_a_study_of_real_speech(tmp_path, demo_study):
     study = Study(shutil.copy(demo_study.path, tmp_path))
     assert study.demo().added == 0

@@ -26,7 +26,7 @@ from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.records import Recording
 from lenite.schema.statements import registered, run_script, scalar, sql_text
 from lenite.schema.stores.lexicon import Lexicon
-from lenite.schema.stores.rule_sets import StoredRules
+from lenite.schema.stores.rule_sets import StoredRules, rules_identity
 from lenite.schema.stores.speech import alignment_run_id, corpus_id, store_batch
 from lenite.workers.dispatch import Rescue, dispatch, grouped
 from lenite.workers.local_pool import LocalPool, usable_cores
@@ -61,7 +61,8 @@ def align_changes(
         for r in recordings
     ]
     lexicon = lexicon_for(access, {w for r in recordings for u in r.utterances for w in u.words}, rules)
-    aligned_with = f"{resolved.digest}{TUNING.fingerprint()} {rules.name} {rules.text}"
+    with reading(access) as db:
+        aligned_with = f"{resolved.digest}{TUNING.fingerprint()} {rules_identity(db, rule_set_id)}"
     found = found_recordings(folder, recordings, lexicon, aligned_with)
     plan = _plan(access, folder, found, replace_ingested)
     log.info("%d recordings to align, %d unchanged.", len(plan.to_do), plan.unchanged)
