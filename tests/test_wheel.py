@@ -5,11 +5,11 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 import venv
 import zipfile
 from pathlib import Path
 
+import polars
 import pytest
 
 ROOT = Path(__file__).parent.parent
@@ -48,7 +48,7 @@ def test_the_demo_runs_from_the_installed_wheel(wheel, tmp_path):
     # The dependencies are borrowed. A folder named in a .pth file has its own such files ignored,
     # so the editable install of the checkout stays out of reach.
     own_packages = next(home.glob("lib/*/site-packages"))
-    (own_packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    (own_packages / "borrowed.pth").write_text(str(Path(polars.__file__).parents[1]))
     clean = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "LENITE_DB")}
 
     def output(*command):
@@ -66,4 +66,4 @@ def test_the_demo_runs_from_the_installed_wheel(wheel, tmp_path):
 
 def test_the_bundled_corpus_and_model_are_small():
     assert sum(f.stat().st_size for f in (ROOT / "app" / "demo_corpus").rglob("*") if f.is_file()) < 2_000_000
-    assert (ROOT / "align" / "models" / "default.safetensors").stat().st_size < 15_000_000
+    assert (ROOT / "align" / "model" / "shipped" / "default.safetensors").stat().st_size < 15_000_000

@@ -15,9 +15,9 @@ from lenite.rules import (
     builtin_names,
     builtin_rules,
     parse_rules,
-    tabulate,
     underlying_forms,
 )
+from lenite.rules.cascade.derivation_table import tabulate
 from lenite.rules.fst.transducers import UNKNOWN_RATE
 from lenite.schema.statements import Connection
 from lenite.schema.stores.rule_sets import rules_in_use

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import torch
@@ -17,9 +19,8 @@ def test_the_layers_are_those_of_the_reference_implementation():
     cached = hub.try_to_load_from_cache(wav2vec2.REPOSITORY, "model.safetensors", revision=wav2vec2.REVISION)
     if not isinstance(cached, str):
         pytest.skip("wav2vec 2.0 has not been downloaded")
-    reference = transformers.Wav2Vec2Model.from_pretrained(
-        wav2vec2.REPOSITORY, revision=wav2vec2.REVISION, local_files_only=True, num_hidden_layers=3
-    )
+    config = transformers.Wav2Vec2Config(num_hidden_layers=3)
+    reference = transformers.Wav2Vec2Model.from_pretrained(Path(cached).parent, config=config)
     samples = torch.from_numpy(np.random.default_rng(0).normal(size=60 * wav2vec2.HOP).astype(np.float32))
     padded = torch.nn.functional.pad((samples - samples.mean()) / samples.std(), (40, 40))
     with torch.no_grad():
