@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from lenite.align.audio.sound_files import SAMPLE_RATE, Samples, probe_audio
+from lenite.align.audio.sound_files import SAMPLE_RATE, Samples, probe_audio, unheard_sound
 from lenite.align.model.acoustic_model import Listener, load_model
 from lenite.align.remarks import Outcome, Remark, as_problems, not_heard
 from lenite.align.repair.lenient_decoder import decode_leniently
@@ -61,10 +61,10 @@ class Aligner:
             if audio is None:
                 raise InputError(name, "there is no sound file. Put one beside the transcript.", kind="audio")
             duration, sample_rate, channels = probe_audio(audio)
+            problems = unheard_sound(audio)
         except InputError as error:
             return AlignedRecording(name, audio, 0.0, (), None, (error.problem,))
         outcomes: list[Outcome] = []
-        problems = []
         for channel in dict.fromkeys(turn.channel for turn in turns):
             own = sorted((turn for turn in turns if turn.channel == channel), key=lambda turn: turn.start)
             if channel is None or 0 <= channel < channels:

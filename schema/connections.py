@@ -20,8 +20,11 @@ from lenite.schema.migrations import begin_migrated, newest_format, stored_forma
 from lenite.schema.records import Seconds
 from lenite.schema.statements import Connection
 
-# The first is another process. The others are this one, which may have the file open in the other mode.
-_BUSY = re.compile(r"Could not set lock|used by another process|different configuration|file handle conflict")
+# The last two are this process, which may have the file open in the other mode. "Used by another process" is
+# Windows's own text, in English only; "already open in" is what DuckDB adds to it in every language.
+_BUSY = re.compile(
+    r"Could not set lock|already open in|used by another process|different configuration|file handle conflict"
+)
 
 _DATA_FILES = {".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".parquet", ".xlsx", ".gz", ".zst"}
 
@@ -165,21 +168,25 @@ def _connect_in_turn(access: StudyAccess, *, read_only: bool) -> Connection:
     while True:
         try:
             return duckdb.connect(access.path.absolute(), read_only=read_only, config=_SETTINGS)
-        except duckdb.Error as error:
-            if not _BUSY.search(str(error)):
+        except (duckdb.Error, UnicodeDecodeError) as error:
+            # Windows words its part in its own code page, which Python then fails to read as UTF-8.
+            text = (
+                error.object.decode(errors="replace") if isinstance(error, UnicodeDecodeError) else str(error)
+            )
+            if not _BUSY.search(text):
                 raise StudyError(
-                    f"Cannot open {access.path}. Check it, or name another study with --db.\n{error}"
+                    f"Cannot open {access.path}. Check it, or name another study with --db.\n{text}"
                 ) from error
             if time.monotonic() >= deadline:
                 raise StudyLockedError(
-                    f"{access.path} is held by {_holder(error)}, and was not free within {access.wait:g} seconds. "
+                    f"{access.path} is held by {_holder(text)}, and was not free within {access.wait:g} seconds. "
                     "Close it there, or allow longer with --wait."
                 ) from error
         time.sleep(random.uniform(0.01, 0.08))
 
 
-def _holder(error: duckdb.Error) -> str:
-    named = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error))
+def _holder(error: str) -> str:
+    named = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", error)
     return named[1] if named else "another connection"
 
 

@@ -1,35 +1,50 @@
 """Sound files to mono samples at 16 kHz."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+import av
 import numpy as np
 import soundfile
 import soxr
 from numpy.typing import NDArray
 
+from lenite.align.audio.decoders import ffmpeg, ogg, opus, sndfile
+from lenite.align.audio.decoders.track import Block, Track
 from lenite.schema.errors import InputError
-from lenite.schema.records import Seconds
+from lenite.schema.records import Problem, Seconds
 
 SAMPLE_RATE = 16_000
 FRAME_MS = 10
 LOWEST_SAMPLE_RATE = 4_000
-_BLOCK = 1 << 20  # frames; a long file with many channels is never in memory at its own rate
+_SHORTFALL: Seconds = 0.25  # against the header, which delay and padding can explain
+_OPPOSITE = -0.5  # a correlation between channels, below which one was wired the other way round
 
 Samples = NDArray[np.float32]
 
 
-class _ForwardFile(soundfile.SoundFile):
-    def seekable(self) -> bool:
-        """Or soundfile seeks after every read, which restarts the decoders of MP3 and Opus."""
-        return False
-
-
 def probe_audio(path: Path) -> tuple[Seconds, int, int]:
     """Duration, sample rate and number of channels."""
-    with _opened(path) as sound:
-        return sound.frames / sound.samplerate, sound.samplerate, sound.channels
+    with _opened(path) as track:
+        return track.duration, track.recorded_rate, track.channels
+
+
+def unheard_sound(path: Path) -> list[Problem]:
+    """What a file that can be read was meant to hold besides."""
+    reasons = []
+    with _opened(path) as track:
+        if track.promised > track.duration + _SHORTFALL:
+            reasons.append(
+                f"the file is cut short: it holds {track.duration:.1f} s of the {track.promised:.1f} s "
+                "that its header gives. What is there is used. Copy or export it again."
+            )
+        if track.tracks > 1:
+            reasons.append(
+                f"there are {track.tracks} sound tracks, and only the one that a player starts with is used. "
+                "Export the right one, or all as the channels of one WAV file."
+            )
+    return [_bad(path, reason).problem for reason in reasons]
 
 
 def read_audio(
@@ -43,21 +58,32 @@ def stream_audio(
     path: Path, start: Seconds = 0.0, end: Seconds | None = None, channel: int | None = None
 ) -> Generator[Samples, None, None]:
     """The samples in blocks, not yet `checked`."""
-    with _opened(path) as sound:
-        rate = sound.samplerate
-        if channel is not None and not 0 <= channel < sound.channels:
-            raise _bad(path, f"there is no channel {channel + 1}, only {sound.channels}. Name another one.")
-        first = max(0, round(start * rate))
-        last = sound.frames if end is None else min(sound.frames, round(end * rate))
-        if first >= last:
+    with _opened(path) as track:
+        if channel is not None and not 0 <= channel < track.channels:
+            raise _bad(path, f"there is no channel {channel + 1}, only {track.channels}. Name another one.")
+        first, stop = _rows(track, start, track.duration if end is None else end)
+        if first >= stop:
             raise _bad(
                 path,
-                f"there is no sound from {start:g} s on in a recording of {sound.frames / rate:.2f} s, "
+                f"there is no sound from {start:g} s on in a recording of {track.duration:.2f} s, "
                 "or the stretch ends before it starts. Correct the transcript's times.",
             )
-        if first:
-            sound.seek(first)
-        yield from _resampled(_mono_blocks(sound, last - first, channel), rate)
+        blocks = track.read(first, stop)
+        if channel is None and track.channels > 1:
+            yield from _resampled(_mixed(blocks, track.channels), track.rate)
+        else:
+            yield from _resampled((np.ascontiguousarray(one[:, channel or 0]) for one in blocks), track.rate)
+
+
+def channel_powers(path: Path, stretches: Sequence[tuple[Seconds, Seconds]]) -> NDArray[np.float64]:
+    """The variance in each stretch (a row) of each channel (a column). A single channel is not read."""
+    with _opened(path) as track:
+        powers = np.zeros((len(stretches), track.channels))
+        for power, stretch in zip(powers, stretches if track.channels > 1 else (), strict=False):
+            first, stop = _rows(track, *stretch)
+            for block in track.read(first, stop) if first < stop else ():
+                power += block.var(axis=0) * len(block) / (stop - first)
+        return powers
 
 
 def checked(path: Path, samples: Samples) -> Samples:
@@ -72,13 +98,21 @@ def checked(path: Path, samples: Samples) -> Samples:
     return samples / peak if peak > 2 else samples  # some programs write floats on the scale of integers
 
 
-def _mono_blocks(sound: soundfile.SoundFile, frames: int, channel: int | None) -> Iterator[Samples]:
-    while frames > 0 and len(block := sound.read(min(frames, _BLOCK), dtype="float32", always_2d=True)):
-        frames -= len(block)
-        if channel is not None or sound.channels == 1:
-            yield np.ascontiguousarray(block[:, channel or 0])
-        else:
-            yield block @ np.full(sound.channels, 1 / sound.channels, np.float32)
+def _rows(track: Track, start: Seconds, end: Seconds) -> tuple[int, int]:
+    return max(0, round(start * track.rate)), round(min(end, track.duration) * track.rate)
+
+
+def _mixed(blocks: Iterator[Block], channels: int) -> Iterator[Samples]:
+    """A channel of the opposite polarity to the others is turned over, or the mix would cancel."""
+    products = np.zeros((channels, channels))
+    for block in blocks:
+        sample = block[::7].astype(np.float64)
+        with np.errstate(invalid="ignore"):  # samples that are not numbers are refused later
+            products += (sample - sample.mean(axis=0)).T @ sample
+            spread = np.sqrt(products.diagonal())
+            chief = np.argmax(spread >= spread.max() / 2)  # the first loud one, so that it stays the same
+            signs = np.where(products[chief] < _OPPOSITE * spread[chief] * spread, -1, 1)
+        yield block @ (signs / channels).astype(np.float32)
 
 
 def _resampled(blocks: Iterator[Samples], rate: int) -> Iterator[Samples]:
@@ -93,26 +127,40 @@ def _resampled(blocks: Iterator[Samples], rate: int) -> Iterator[Samples]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
+def _opened(path: Path) -> Iterator[Track]:
+    """Also words what goes wrong while the track is read."""
     try:
-        with Path(path).open("rb") as file:
-            head = file.read(1024)
+        track = _track(Path(path))
+        if track is None:
+            raise _bad(path, "the file has no sound that can be decoded. Export its sound as WAV or FLAC.")
+        if track.duration <= 0:
+            raise _bad(path, "the file holds no samples. Copy or export it again.")
+        if track.recorded_rate < LOWEST_SAMPLE_RATE:
+            raise _bad(path, f"{track.recorded_rate} Hz is too low a rate for speech. Use the original.")
+        yield track
+    except (soundfile.LibsndfileError, av.FFmpegError) as error:
+        reason = (error.strerror if isinstance(error, av.FFmpegError) else error.error_string).rstrip(".")
+        remedy = "If it is whole and plays elsewhere, convert it to WAV or FLAC."
+        raise _bad(path, f"cannot be read as sound ({reason}). {remedy}") from error
     except OSError as error:
         raise _bad(path, f"cannot be opened ({error.strerror}). Check its name and permissions.") from error
+
+
+def _track(path: Path) -> Track | None:
+    """The decoder is chosen by what the file holds, whatever its name."""
+    with path.open("rb") as file:
+        head = file.read(1024)
     if not head:
         raise _bad(path, "the file is empty. Copy or export it again.")
     if head.startswith(b"NIST_1A") and b"shorten" in head:
         raise _bad(path, "this SPHERE file is compressed with shorten. Convert it with sph2pipe.")
-    try:
-        with _ForwardFile(path) as sound:
-            if not sound.frames:
-                raise _bad(path, "the file holds no samples. Copy or export it again.")
-            if sound.samplerate < LOWEST_SAMPLE_RATE:
-                raise _bad(path, f"{sound.samplerate} Hz is too low a rate for speech. Use the original.")
-            yield sound
-    except soundfile.LibsndfileError as error:
-        reason = error.error_string.rstrip(".")
-        raise _bad(path, f"cannot be read as sound ({reason}). Convert it to WAV or FLAC.") from error
+    if head.startswith(b"OggS") and ogg.is_chained(path):
+        raise _bad(
+            path, "this is several Ogg files joined end to end. Join their sound in an editor instead."
+        )
+    if track := sndfile.open_track(path, head):
+        return opus.at_rate(track, path, head, SAMPLE_RATE)
+    return ffmpeg.open_track(path, sndfile.has_unsized_samples(path, head))
 
 
 def _bad(path: Path, reason: str) -> InputError:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from lenite.align.audio.sound_files import probe_audio
+from lenite.align.audio.sound_files import probe_audio, unheard_sound
 from lenite.align.limits import refusal
 from lenite.align.tuning import TUNING
 from lenite.arguments import PathLike, as_paths
@@ -119,7 +119,7 @@ def _about_speakers(corpus: Corpus) -> Iterator[Finding]:
 
 
 def _about_audio(recordings: Sequence[Recording]) -> Iterator[Finding]:
-    """Only each file's header is read."""
+    """Files are measured, not decoded."""
     seconds, long_ones = 0.0, []
     rates: Counter[int] = Counter()
     for recording in recordings:
@@ -130,6 +130,7 @@ def _about_audio(recordings: Sequence[Recording]) -> Iterator[Finding]:
         except InputError as error:
             yield _set_aside(error.problem)
             continue
+        yield from map(_set_aside, unheard_sound(recording.audio))
         seconds += duration
         rates[rate] += 1
         yield from _about_turns(recording, duration, channels)

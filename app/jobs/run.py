@@ -92,7 +92,7 @@ def _read(folder: Path, speakers: PathLike | None, speaker_from: str) -> Corpus:
         tell_problems(found.problems)
         raise InputError(
             folder,
-            "No audio with a transcript was found here. Put beside each WAV, FLAC, MP3 or Opus file "
+            "No audio with a transcript was found here. Put beside each sound or video file "
             "a .lab or .txt file of the same name that holds its words.",
         )
     return found

@@ -9,7 +9,11 @@ from typing import NamedTuple
 
 from lenite.schema.records import Problem
 
-AUDIO = ("wav", "flac", "sph", "nist", "aiff", "aif", "au", "opus", "ogg", "oga", "mp3")  # best first
+AUDIO = (  # best first
+    *("wav", "flac", "sph", "nist", "aiff", "aif", "au", "w64", "caf"),
+    *("opus", "ogg", "oga", "mp3", "m4a", "aac", "mka", "wma"),
+    *("mp4", "m4v", "mov", "mkv", "webm", "wmv", "avi", "mpg", "mts", "3gp", "amr"),
+)
 MAX_DEPTH = 40
 
 _BY_KIND = re.compile(

@@ -18,7 +18,6 @@ from lenite.schema.records import Problem, Recording, Utterance
 MAX_TRANSCRIPT_BYTES = 16 * 2**20
 _PLAIN = ("wrd", "lab", "txt")
 _TRANSCRIPTS = ("wrd", "eaf", "textgrid", "tsv", "csv", "xlsx", "lab", "txt")  # the first usable one is read
-_OTHER_AUDIO = ("m4a", "mp4", "aac", "wma", "webm", "mov", "amr", "mkv")
 _TIMED_LINE = re.compile(r"^[ \t]*\d+[ \t]+\d+[ \t]+(.*)$", re.MULTILINE)
 
 
@@ -48,11 +47,6 @@ def read_paired(files: Sequence[File], found: Findings) -> None:
         found.recordings.append(Recording(name, Path(audio.path), utterances))
         passed_over |= dict.fromkeys(turns.passed_over)
         overlaps += len(overlapped(utterances))
-    for file in files:
-        if file.extension in _OTHER_AUDIO and file.name not in names:
-            found.used.update(other.path for other in companions.find(file.name, _TRANSCRIPTS))
-            reason = "is in a format that lenite cannot read. Convert it to WAV or FLAC."
-            found.problems.append(Problem(file.path, "audio", reason))
     found.problems += [problem for problem, _ in listed.values()]
     if passed_over:
         found.warnings.append(f"These tiers are not taken to be speech: {some(list(passed_over))}.")

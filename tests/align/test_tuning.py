@@ -12,13 +12,14 @@ SOURCES = {path.relative_to(ALIGN).as_posix(): ast.parse(path.read_text()) for p
 NOT_TUNING = (
     "tuning.py",
     "training/",
+    "audio/decoders/",  # facts of the formats
     "audio/features.py",  # these three define what a model file means
     "model/model_file.py",
     "model/networks.py",
     "search/free_phones.py",  # for discovering rules; it makes no alignment
 )
 FIXED = {
-    "audio/sound_files.py": {"SAMPLE_RATE", "FRAME_MS", "LOWEST_SAMPLE_RATE", "_BLOCK"},
+    "audio/sound_files.py": {"SAMPLE_RATE", "FRAME_MS", "LOWEST_SAMPLE_RATE", "_SHORTFALL", "_OPPOSITE"},
     "model/acoustic_model.py": {"_BLOCK", "_MARGIN", "_PADDING"},  # for speed and memory
     "model/periodicity.py": {"_SIZE", "_HERTZ", "_BAND", "_TAPERS_OWN"},
     "model/wav2vec2.py": {"WIDTH", "HOP", "WINDOW", "_HEADS"},  # the pretrained network's shape

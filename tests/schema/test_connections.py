@@ -33,6 +33,28 @@ def test_a_file_held_too_long_names_the_process(study, holder):
         tokens(Study(study.path, wait=0.1))
 
 
+FRENCH_WINDOWS = (
+    'IO Error: Cannot open file "a.duckdb": Ce fichier est utilisé par un autre processus.\r\n\n'
+    "File is already open in \nC:\\R\\rsession.exe (PID 42)"
+)
+
+
+@pytest.mark.parametrize(
+    "error",
+    [
+        duckdb.IOException(FRENCH_WINDOWS),
+        UnicodeDecodeError("utf-8", FRENCH_WINDOWS.encode("cp1252"), 0, 1, ""),
+    ],
+)
+def test_a_lock_is_known_in_any_language_of_windows(study, monkeypatch, error):
+    def refuse(*_, **__):
+        raise error
+
+    monkeypatch.setattr(duckdb, "connect", refuse)
+    with pytest.raises(StudyLockedError, match=r"rsession.exe \(PID 42\)"):
+        tokens(Study(study.path, wait=0))
+
+
 def test_a_reader_waits_its_turn(study, holder):
     threading.Timer(0.3, holder.stdin.close).start()
     assert tokens(study) == 1

@@ -5,12 +5,14 @@ import pytest
 import soundfile
 
 from lenite.align.audio import sound_files
+from lenite.align.audio.decoders import sndfile, track
 from lenite.align.audio.tape import Tape
 
 
 @pytest.mark.parametrize(("suffix", "rate"), [("wav", 44_100), ("mp3", 16_000), ("ogg", 16_000)])
 def test_overlapping_stretches_equal_those_of_the_whole(tmp_path, monkeypatch, suffix, rate):
-    monkeypatch.setattr(sound_files, "_BLOCK", 5000)
+    for decoder in (sndfile, track):
+        monkeypatch.setattr(decoder, "BLOCK", 5000)
     path = tmp_path / f"noise.{suffix}"
     soundfile.write(path, np.random.default_rng(0).normal(0, 0.1, (6 * rate, 2)), rate)
     whole = sound_files.read_audio(path, channel=1)

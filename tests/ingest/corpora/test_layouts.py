@@ -81,7 +81,7 @@ def test_each_bad_file_is_named_and_the_rest_are_read(tmp_path):
         "empty.txt": "...",
         "lost.lab": "hi",
     }
-    files |= {"phone.m4a": "", "phone.txt": "hi", "rich.wav": "", "rich.txt": r"{\rtf1 hi}"}
+    files |= {"rich.wav": "", "rich.txt": r"{\rtf1 hi}"}
     write_files(tmp_path, files)
     (tmp_path / "link.wav").symlink_to("nowhere")
     (tmp_path / "loop").symlink_to(tmp_path)
@@ -89,7 +89,7 @@ def test_each_bad_file_is_named_and_the_rest_are_read(tmp_path):
     corpus = read_corpus(tmp_path)
     assert [recording.name for recording in corpus.recordings] == ["ok"]
     named = sorted(problem.path.rpartition("/")[2] for problem in corpus.problems)
-    assert named == ["empty.txt", "link.wav", "lost.lab", "mute.wav", "phone.m4a", "pipe.txt", "rich.txt"]
+    assert named == ["empty.txt", "link.wav", "lost.lab", "mute.wav", "pipe.txt", "rich.txt"]
 
 
 def test_librispeech(tmp_path):

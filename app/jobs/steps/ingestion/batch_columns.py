@@ -2,15 +2,18 @@
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from pathlib import Path
 
 import polars as pl
 import soundfile
 
+from lenite.align.audio.sound_files import probe_audio
 from lenite.ingest.corpora.voices import Voice
 from lenite.ingest.sync.survey import Sounds
 from lenite.rules import Form, RuleSet, seen_by_neighbours, without_stress
 from lenite.rules.cascade.closest_forms import closest
 from lenite.schema.batches import Batch
+from lenite.schema.errors import InputError
 from lenite.schema.records import PAUSE, UNKNOWN_SPEECH
 from lenite.schema.stores.lexicon import Lexicon
 
@@ -86,4 +89,6 @@ def _base_form(forms: tuple[Form, ...], heard: str, rules: RuleSet) -> Form:
 def _sample_rate(path: str) -> int | None:
     with suppress(soundfile.SoundFileError, OSError), soundfile.SoundFile(path) as sound:
         return int(sound.samplerate)
+    with suppress(InputError):  # slower: it counts the file's packets
+        return probe_audio(Path(path))[1]
     return None
