@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from lenite.align.audio.features import mel_power
+from lenite.align.audio.quality import measure, pooled
 from lenite.align.audio.sound_files import SAMPLE_RATE, Samples, probe_audio, unheard_sound
 from lenite.align.model.acoustic_model import Listener, load_model
 from lenite.align.remarks import Outcome, Remark, as_problems, not_heard
@@ -28,7 +30,8 @@ class Aligner:
 
     def _align_utterance(self, utterance: Utterance, samples: Samples, lexicon: Lexicon) -> Iterator[Outcome]:
         """Score each frame's phones, then place the words and weigh their variants."""
-        scores = self._listener.listen(samples)
+        power = mel_power(samples)
+        scores, quality = self._listener.listen(samples, power), measure(samples, power.numpy())
         try:
             decoded, unspoken = decode_leniently(
                 self._decoder, scores, utterance.words, lexicon, utterance.start, utterance.end or 0.0
@@ -37,7 +40,7 @@ class Aligner:
             kind = "mismatch" if isinstance(error, MismatchError) else "alignment"
             yield Remark(utterance, kind, str(error))
             return
-        yield Alignment(utterance, decoded.tokens, decoded.fit)
+        yield Alignment(utterance, decoded.tokens, decoded.fit, quality)
         yield from (Remark(utterance, "derivation cap", str(error)) for error in decoded.too_many)
         yield from (not_heard(utterance, run) for run in unspoken)
 
@@ -84,7 +87,13 @@ class Aligner:
         if len(turns) > 1:
             alignments = list(without_overlap(alignments, turns))
         return AlignedRecording(
-            name, audio, duration, tuple(alignments), sample_rate, tuple(dict.fromkeys(problems))
+            name,
+            audio,
+            duration,
+            tuple(alignments),
+            sample_rate,
+            tuple(dict.fromkeys(problems)),
+            pooled(alignments),
         )
 
 

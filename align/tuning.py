@@ -10,8 +10,6 @@ import hashlib
 import json
 from typing import NamedTuple
 
-_FIRST_RELEASE = "d8439decbf1e20eb"  # the hash of the values that aligned the studies which store none
-
 
 class Limits(NamedTuple):
     """The sizes at which the aligner changes its method, or refuses."""
@@ -30,10 +28,36 @@ class Turns(NamedTuple):
 
 
 class Wav2Vec2(NamedTuple):
-    """Attention is quadratic, so the `accurate` model hears long sound in pieces."""
+    """Attention is quadratic, so wav2vec 2.0 hears long sound in pieces."""
 
     chunk: int = 400  # frames of 20 ms in a piece, at most
     overlap: int = 20  # frames of 20 ms that are heard to each side of a piece
+
+
+class Whisper(NamedTuple):
+    """The `accurate` model hears long sound in pieces too."""
+
+    chunk: int = 500  # frames of 20 ms in a piece, at most
+    overlap: int = 20  # frames of 20 ms that are heard to each side of a piece
+    silence: int = 25  # frames of 20 ms after a piece. Whisper expects 30 s, but its encoder needs little.
+
+
+class Quality(NamedTuple):
+    """Measuring noise, reverberation, bandwidth and clipping."""
+
+    quietest: float = 0.05  # of the stretches of 40 ms in a band, which are taken for noise
+    noise_bias: float = 1.8  # by which steady noise is stronger than those
+    highest_snr: float = 60.0  # dB
+    audible: float = 0.002  # of the strongest band's power, below which a band is missing
+    lowest_share: float = 0.01  # of the speech's power, which lies below its lowest frequency
+    bands_together: int = 4  # bands whose fall is measured as one
+    fall: int = 4  # frames of 20 ms over which it is measured
+    headroom: float = 50.0  # times the noise, from which a fall must start
+    steepest: float = 0.9  # the quantile of the falls that is the room's
+    own_decay: float = 0.15  # seconds that speech itself takes to die away
+    stretch: float = 2.0  # from the rest to a room's time, as simulated rooms give it
+    near_peak: float = 0.98  # of the extreme, from which a sample counts as clipped
+    unclipped: int = 20  # samples that may be so high by chance
 
 
 class Voicing(NamedTuple):
@@ -225,6 +249,8 @@ class Tuning(NamedTuple):
     limits: Limits = Limits()
     turns: Turns = Turns()
     wav2vec2: Wav2Vec2 = Wav2Vec2()
+    whisper: Whisper = Whisper()
+    quality: Quality = Quality()
     voicing: Voicing = Voicing()
     prominence: Prominence = Prominence()
     first_pass: FirstPass = FirstPass()
@@ -244,9 +270,7 @@ class Tuning(NamedTuple):
         return json.dumps(groups, sort_keys=True)
 
     def fingerprint(self) -> str:
-        """Empty for the first release's values, so that what it aligned is not aligned again."""
-        digest = hashlib.sha256(self.as_json().encode()).hexdigest()[:16]
-        return "" if digest == _FIRST_RELEASE else digest
+        return hashlib.sha256(self.as_json().encode()).hexdigest()[:16]
 
 
 TUNING = Tuning()

@@ -76,12 +76,23 @@ class Token(NamedTuple):
     counted: bool = True  # False for unknown words and for words that fit the sound too badly
 
 
+class Quality(NamedTuple):
+    """How good a recording is, as estimated from its speech."""
+
+    snr_db: float  # speech against steady noise
+    reverberation: Seconds  # roughly the time in which an echo falls by 60 dB
+    bandwidth_hz: float  # the highest frequency of the speech, up to 8000
+    clipping: float  # the share of samples at the extremes
+    low_cut_hz: float = 0.0  # the lowest frequency of the speech
+
+
 class Alignment(NamedTuple):
     """An utterance's tokens in order. The gaps between them are pauses."""
 
     utterance: Utterance  # with its end filled in
     tokens: tuple[Token, ...]
     fit: float | None = None  # log likelihood for each frame, less that of the best free phone string
+    quality: Quality | None = None
 
 
 class AlignedRecording(NamedTuple):
@@ -91,3 +102,4 @@ class AlignedRecording(NamedTuple):
     alignments: tuple[Alignment, ...]
     sample_rate: int | None = None
     problems: tuple[Problem, ...] = ()
+    quality: Quality | None = None  # None: its sound was not heard

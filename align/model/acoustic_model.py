@@ -29,6 +29,7 @@ from lenite.align.model.networks import Architecture, Network, build_network, fa
 from lenite.align.model.periodicity import decide_voicing
 from lenite.align.model.prominence import weigh_prominence
 from lenite.align.model.wav2vec2 import Wav2Vec2
+from lenite.align.model.whisper import Whisper
 
 _BLOCK = 2048  # frames at a time
 _MARGIN = 32  # frames; more than any network sees to one side
@@ -84,10 +85,10 @@ def _with_tuples(fields: Mapping[str, Any]) -> dict[str, Any]:
 
 def pretrained_layers(architecture: Architecture, device: str = "cpu") -> Callable[[Samples], Tensor | None]:
     """What a network of this architecture hears besides the spectra."""
-    layers = list(architecture.wav2vec2_layers)
-    if not layers:
+    if not architecture.heard:
         return lambda samples: None
-    encoder = Wav2Vec2(layers, fastest_dtype(device), device)
+    layers = list(architecture.whisper_layers or architecture.wav2vec2_layers)
+    encoder = (Whisper if architecture.whisper_layers else Wav2Vec2)(layers, fastest_dtype(device), device)
     return lambda samples: encoder(torch.from_numpy(samples))
 
 
@@ -100,15 +101,16 @@ class Listener:
         self._architecture, self._settings = model.architecture, model.settings
         self._hear: Callable[[Samples], Tensor | None] | None = None
 
-    def listen(self, samples: Samples) -> FrameScores:
+    def listen(self, samples: Samples, power: Tensor | None = None) -> FrameScores:
+        """`power` is the sound's `mel_power`, if that is at hand."""
         self._hear = self._hear or pretrained_layers(self._architecture, self.device)
-        return self.score(samples, mel_power(samples), self._hear(samples))
+        return self.score(samples, mel_power(samples) if power is None else power, self._hear(samples))
 
     @torch.inference_mode()
     def score(self, samples: Samples, power: Tensor, heard: Tensor | None = None) -> FrameScores:
         average = average_spectrum(power)
         spectra = self.network.front_end(power, average)
-        heard = heard if self._architecture.wav2vec2_layers else None
+        heard = heard if self._architecture.heard else None
         pieces = []
         for start in range(0, len(power), _BLOCK):
             low, high = max(0, start - _MARGIN), min(len(power), start + _BLOCK + _MARGIN)

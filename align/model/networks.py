@@ -9,7 +9,8 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from lenite.align.audio import features
-from lenite.align.model import wav2vec2
+from lenite.align.audio.spectra import BANDS
+from lenite.align.model import wav2vec2, whisper
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,12 @@ class Architecture:
     width: int = 256
     blocks: int = 5
     wav2vec2_layers: tuple[int, ...] = ()
+    whisper_layers: tuple[int, ...] = ()
+
+    @property
+    def heard(self) -> int:
+        """How many units of a pretrained network it listens through."""
+        return len(self.wav2vec2_layers) * wav2vec2.WIDTH + len(self.whisper_layers) * whisper.WIDTH
 
 
 @cache
@@ -57,17 +64,17 @@ class ConvNetwork(nn.Module):
     def __init__(self, architecture: Architecture, outputs: int) -> None:
         super().__init__()
         width, fine = architecture.width, architecture.width // 2
-        self.stem = Convolution(features.BANDS, width, span=6, stride=2)
+        self.stem = Convolution(BANDS, width, span=6, stride=2)
         self.blocks = nn.ModuleList(
             Convolution(width, width, 3, gain=0.7) for _ in range(architecture.blocks)
         )
-        heard = len(architecture.wav2vec2_layers) * wav2vec2.WIDTH
+        heard = architecture.heard
         self.pretrained = Convolution(heard, width, span=1, gain=0.1) if heard else None
         if heard:
             # The layers' units differ tenfold in size, and unscaled the small ones are hardly learnt from.
             self.heard_mean, self.heard_spread = nn.Buffer(torch.zeros(heard)), nn.Buffer(torch.ones(heard))
         self.coarse = Convolution(width, 2 * fine, span=1)
-        self.fine = Convolution(features.BANDS, fine, span=5)
+        self.fine = Convolution(BANDS, fine, span=5)
         self.output = Convolution(fine, outputs, span=1, gain=0.1)
         self.dropout = 0.0
 
@@ -85,7 +92,7 @@ class ConvNetwork(nn.Module):
 
     def _standardised(self, heard: Tensor | None) -> Tensor:
         if heard is None:
-            raise ValueError("this network needs the layers of wav2vec 2.0")
+            raise ValueError("this network needs the layers of a pretrained one")
         return (heard - self.heard_mean).div_(self.heard_spread)
 
     def _drop(self, x: Tensor) -> Tensor:

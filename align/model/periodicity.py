@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from lenite.align.audio.features import HOP
 from lenite.align.audio.sound_files import SAMPLE_RATE, Samples
+from lenite.align.audio.spectra import HOP
 from lenite.align.tuning import TUNING
 
 _WINDOW = TUNING.voicing.window

@@ -1,48 +1,21 @@
-"""The lower layers of wav2vec 2.0, which the `accurate` model and the teacher listen through.
+"""The lower layers of wav2vec 2.0, which the first release's `accurate` and its adaptations listen through.
 
 Written with matrix products in place of convolutions, which makes it fast in bfloat16.
 """
-
-import sys
 
 import torch
 from safetensors.torch import load_file
 from torch import Tensor
 from torch.nn import functional
 
+from lenite.align.model.hub import Pretrained, fetch_weights
 from lenite.align.tuning import TUNING
-from lenite.rules.errors import LeniteError
 
-try:
-    import huggingface_hub
-except ImportError:  # an optional extra
-    huggingface_hub = None  # type: ignore[assignment, unused-ignore]
-
-REPOSITORY = "facebook/wav2vec2-base-960h"
-REVISION = "22aad52d435eb6dbaf354bdad9b0da84ce7d6156"
+WEIGHTS = Pretrained("facebook/wav2vec2-base-960h", "22aad52d435eb6dbaf354bdad9b0da84ce7d6156", 378)
 WIDTH = 768
 HOP = 320
 WINDOW = 400
 _HEADS = 12
-
-
-def fetch_weights() -> str:
-    """The path of the pretrained weights. Says so before it downloads them."""
-    if huggingface_hub is None:
-        raise LeniteError(
-            f"This model needs {REPOSITORY}. Install lenite with its extra `accurate`, "
-            "or run: pip install huggingface_hub"
-        )
-    cached = huggingface_hub.try_to_load_from_cache(REPOSITORY, "model.safetensors", revision=REVISION)
-    if isinstance(cached, str):
-        return cached
-    print(f"Downloading {REPOSITORY} (378 MB, Apache-2.0) from Hugging Face, once.", file=sys.stderr)
-    try:
-        return huggingface_hub.hf_hub_download(REPOSITORY, "model.safetensors", revision=REVISION)
-    except Exception as error:  # the hub passes on whatever its HTTP library raises
-        raise LeniteError(
-            f"Could not download {REPOSITORY}: {error}. Check the connection, or use the default model."
-        ) from error
 
 
 def _split(x: Tensor, dtype: torch.dtype) -> tuple[Tensor, Tensor]:
@@ -54,7 +27,9 @@ class Wav2Vec2:
     """The chosen hidden layers. Frame t is centred on the 20 ms that start at t × 20 ms."""
 
     def __init__(self, layers: list[int], dtype: torch.dtype, device: str = "cpu") -> None:
-        stored = {k.removeprefix("wav2vec2."): v for k, v in load_file(fetch_weights(), device).items()}
+        stored = {
+            k.removeprefix("wav2vec2."): v for k, v in load_file(fetch_weights(WEIGHTS), device).items()
+        }
         self.layers, self.dtype, self.device = layers, dtype, device
         unused = tuple(f"encoder.layers.{layer}." for layer in range(max(layers), 12))
         self.weights = {k: v.to(dtype) for k, v in stored.items() if not k.startswith(unused)}

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from lenite.align import limits
-from lenite.align.audio.features import HOP
 from lenite.align.audio.sound_files import FRAME_MS, SAMPLE_RATE, Samples
+from lenite.align.audio.spectra import HOP
 from lenite.align.model.acoustic_model import Listener
 from lenite.align.remarks import Remark, not_heard
 from lenite.align.repair import gaps

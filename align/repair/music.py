@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lenite.align.audio.features import mel_power
 from lenite.align.audio.sound_files import Samples
+from lenite.align.audio.spectra import band_power
 from lenite.align.repair.gaps import Heard
 from lenite.align.tuning import TUNING
 
@@ -21,7 +21,7 @@ def silence_music(heard: Heard) -> None:
 
 def held_spectra(samples: Samples) -> NDArray[np.bool_]:
     """Frames that sound as they did a moment before. Unlike a network's phones, this holds under any model."""
-    power = mel_power(samples).numpy()
+    power = band_power(samples)
     shapes = np.sqrt(power / (power.sum(axis=1, keepdims=True) + 1e-12))
     alike = (shapes * np.roll(shapes, TUNING.music.lag, axis=0)).sum(axis=1) > TUNING.music.alike
     return np.asarray(alike & (power.mean(axis=1) > TUNING.music.audible))

@@ -4,7 +4,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from lenite.align.audio.features import BANDS, band_centres
+from lenite.align.audio.spectra import BANDS, CENTRES
 
 _TAIL = 24  # frames of reverberation
 
@@ -35,7 +35,7 @@ def _ripple(count: int) -> Tensor:
 
 def _warps(count: int) -> Tensor:
     """Matrices that lengthen or shorten the vocal tract."""
-    centres = band_centres()[1:-1]
+    centres = torch.from_numpy(CENTRES)
     mels = torch.log1p(centres / 700)
     wanted = torch.log1p(centres * _uniform(count, -0.1, 0.1).exp() / 700).clamp(mels[0], mels[-1])
     return (1 - (wanted - mels[:, None]).abs() / (mels[1] - mels[0])).clamp(min=0)
@@ -51,7 +51,7 @@ def _reverberate(power: Tensor) -> Tensor:
 
 def _pass_band(count: int) -> Tensor:
     """Telephones, low sample rates and codecs."""
-    centres = band_centres()[1:-1]
+    centres = torch.from_numpy(CENTRES)
     high = torch.where(_sometimes(count, 0.6) > 0, _uniform(count, 3400, 4000), _uniform(count, 4000, 7500))
     band = torch.sigmoid((high - centres) / 40) * torch.sigmoid((centres - _uniform(count, -100, 300)) / 30)
     return torch.where(_sometimes(count, 0.12) > 0, band, 1)

@@ -13,7 +13,8 @@ NOT_TUNING = (
     "tuning.py",
     "training/",
     "audio/decoders/",  # facts of the formats
-    "audio/features.py",  # these three define what a model file means
+    "audio/spectra.py",
+    "audio/features.py",  # these four define what a model file means
     "model/model_file.py",
     "model/networks.py",
     "search/free_phones.py",  # for discovering rules; it makes no alignment
@@ -22,7 +23,8 @@ FIXED = {
     "audio/sound_files.py": {"SAMPLE_RATE", "FRAME_MS", "LOWEST_SAMPLE_RATE", "_SHORTFALL", "_OPPOSITE"},
     "model/acoustic_model.py": {"_BLOCK", "_MARGIN", "_PADDING"},  # for speed and memory
     "model/periodicity.py": {"_SIZE", "_HERTZ", "_BAND", "_TAPERS_OWN"},
-    "model/wav2vec2.py": {"WIDTH", "HOP", "WINDOW", "_HEADS"},  # the pretrained network's shape
+    "model/wav2vec2.py": {"WEIGHTS", "WIDTH", "HOP", "WINDOW", "_HEADS"},  # the pretrained network's shape
+    "model/whisper.py": {"WEIGHTS", "WIDTH", "_HEADS", "_BANDS", "_WINDOW", "_LEVEL", 6.4},
     "search/decoder.py": {"_CACHED_VARIANTS", "_CACHED_WORDS"},
     "search/graph.py": {"JUNCTION", "NO_BASE", "UNKNOWN_BASE", "GAP"},  # labels
     "search/packed_variants.py": {"END"},
@@ -64,9 +66,9 @@ def test_no_compiled_function_freezes_a_value_of_the_record():
 
 
 def test_only_a_change_of_value_enters_the_fingerprint():
-    assert TUNING.fingerprint() == ""
+    assert Tuning(gaps=Gaps()).fingerprint() == TUNING.fingerprint()
     changed = {Tuning(gaps=Gaps(opening=opening)).fingerprint() for opening in (6.0, 8.0)}
-    assert len(changed - {""}) == 2
+    assert len(changed - {TUNING.fingerprint()}) == 2
 
 
 def test_the_record_needs_no_heavy_package():

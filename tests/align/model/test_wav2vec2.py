@@ -4,19 +4,21 @@ import numpy as np
 import pytest
 import torch
 
-from lenite.align.model import wav2vec2
+from lenite.align.model import hub, wav2vec2
 from lenite.rules import LeniteError
 
 
 def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
-    monkeypatch.setattr(wav2vec2, "huggingface_hub", None)
+    monkeypatch.setattr(hub, "huggingface_hub", None)
     with pytest.raises(LeniteError, match="its extra `accurate`"):
-        wav2vec2.fetch_weights()
+        hub.fetch_weights(wav2vec2.WEIGHTS)
 
 
 def test_the_layers_are_those_of_the_reference_implementation():
     hub, transformers = pytest.importorskip("huggingface_hub"), pytest.importorskip("transformers")
-    cached = hub.try_to_load_from_cache(wav2vec2.REPOSITORY, "model.safetensors", revision=wav2vec2.REVISION)
+    cached = hub.try_to_load_from_cache(
+        wav2vec2.WEIGHTS.repository, "model.safetensors", revision=wav2vec2.WEIGHTS.revision
+    )
     if not isinstance(cached, str):
         pytest.skip("wav2vec 2.0 has not been downloaded")
     config = transformers.Wav2Vec2Config(num_hidden_layers=3)

@@ -1,7 +1,7 @@
 import pytest
 import torch
 
-from lenite.align.audio.features import BANDS
+from lenite.align.audio.spectra import BANDS
 from lenite.align.model.networks import Architecture, build_network
 from lenite.align.training import gradient_descent
 from lenite.align.training.gradient_descent import Example, Schedule, Source, fit, phone_loss
