@@ -28,7 +28,7 @@ from lenite.commands.lexicon.table import table
 from lenite.commands.merge import merge
 from lenite.commands.rates import rates
 from lenite.commands.run import run
-from lenite.commands.shared.output import printable
+from lenite.commands.shared.messages import NOTICES, say
 from lenite.commands.sql import sql
 from lenite.commands.status import status
 from lenite.commands.train import train
@@ -43,29 +43,17 @@ class _Program(click.Group):
         try:
             return super().invoke(ctx)
         except LeniteError as error:
-            _say(f"Error: {error}")
+            say(f"Error: {error}")
             sys.exit(LOCKED if isinstance(error, StudyLockedError) else FAILED)
         except KeyboardInterrupt:
-            _say("\nStopped. What was stored is kept: run the command again to go on.")
+            say("\nStopped. What was stored is kept: run the command again to go on.")
             sys.exit(INTERRUPTED)
         except BrokenPipeError:  # as after `| head`
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(FAILED)
         except OSError as error:
-            _say(f"Error: {error.filename}: {error.strerror}." if error.filename else f"Error: {error}")
+            say(f"Error: {error.filename}: {error.strerror}." if error.filename else f"Error: {error}")
             sys.exit(FAILED)
-
-
-class _StandardError(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        _say(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
-
-
-_MESSAGES = _StandardError()
-
-
-def _say(message: str) -> None:
-    click.echo("\n".join(map(printable, message.split("\n"))), err=True)
 
 
 @click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -75,7 +63,8 @@ def main() -> None:
 
     Start with `lenite demo`, or with `lenite run FOLDER` on your own speech.
     """
-    logging.getLogger("lenite").addHandler(_MESSAGES)
+    NOTICES.said.clear()
+    logging.getLogger("lenite").addHandler(NOTICES)
 
 
 _EXPORT = click.Group("export", [sites, textgrids, lexicon, fst], help="Write the study's results as files.")

@@ -27,11 +27,13 @@ _HOMES = {
     "free_phones": "lenite.jobs.steps.free_phones",
     "words": "lenite.ingest.transcripts.words",
     "torch": "torch",
+    "tqdm": "tqdm",
 }
 """Any other name is that of a file in `jobs/`."""
 
 if TYPE_CHECKING:
     import torch
+    import tqdm
 
     from lenite import cli
     from lenite.align import aligner

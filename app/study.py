@@ -13,6 +13,7 @@ from lenite.analysis.em.collapse import Evidence
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.rates import BaseForms
 from lenite.arguments import AlignerOptions, PathLike
+from lenite.progress import stage
 from lenite.report import Evaluation, Report, TrainingReport
 from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.statements import Connection
@@ -44,6 +45,7 @@ class Study:
     def __repr__(self) -> str:
         return f"{type(self).__name__}({str(self.path)!r})"
 
+    @stage("Preparing")
     def run(
         self,
         corpus: PathLike,
@@ -71,6 +73,7 @@ class Study:
         """`run` on the bundled corpus: 48 synthetic sentences, in two American voices and a British one."""
         return self.run(lazy.run.demo_corpus(self._access))
 
+    @stage("Ingesting")
     def ingest(
         self,
         paths: PathLike | Sequence[PathLike],
@@ -101,6 +104,7 @@ class Study:
         aligner = AlignerOptions(model, jobs)
         return lazy.ingest.ingest(self._access, paths, rules, given, prune, realign, aligner)
 
+    @stage("Checking")
     def check(
         self,
         corpus: PathLike,
@@ -115,6 +119,7 @@ class Study:
         """
         return lazy.check.check(self._access, corpus, lexicons, speakers, speaker_from)
 
+    @stage("Merging")
     def merge(self, studies: PathLike | Sequence[PathLike]) -> Report:
         """Add the speech, dictionaries, sheets and corrections of other studies, and estimate the rules.
 
@@ -122,6 +127,7 @@ class Study:
         """
         return lazy.merge.merge(self._access, studies)
 
+    @stage("Estimating")
     def estimate(
         self,
         *,
@@ -137,6 +143,7 @@ class Study:
         """
         return lazy.estimate.estimate(self._access, evidence, base_forms, rules)
 
+    @stage("Estimating")
     def rates(self, by: str | Sequence[str] = (), *, where: Where = None) -> pl.DataFrame:
         """Each rule's probability with its 95% interval, in each group of the attributes `by`.
 
@@ -145,6 +152,7 @@ class Study:
         """
         return lazy.estimate.rates(self._access, by, where)
 
+    @stage("Comparing")
     def compare(
         self, by: str, *, control: str | Sequence[str] = (), where: Where = None, versus: str | None = None
     ) -> pl.DataFrame:
@@ -155,6 +163,7 @@ class Study:
         """
         return lazy.compare.compare(self._access, by, control, where, versus)
 
+    @stage("Comparing")
     def compare_rules(self, *rules: PathLike) -> pl.DataFrame:
         """Each rule set's lexicon size, coverage and log likelihood for each token, on speakers left out.
 
@@ -162,6 +171,7 @@ class Study:
         """
         return lazy.compare.compare_rules(self._access, rules)
 
+    @stage("Searching")
     def discover(
         self, *, by: str | None = None, rule: str | None = None, sample: int | None = None
     ) -> pl.DataFrame:
@@ -172,6 +182,7 @@ class Study:
         """
         return lazy.discover.discover(self._access, by, rule, sample)
 
+    @stage("Evaluating")
     def evaluate(
         self,
         gold: PathLike,
@@ -188,6 +199,7 @@ class Study:
         """
         return lazy.evaluate.evaluate(self._access, gold, word_tier, phone_tier, alphabet, plot)
 
+    @stage("Applying the rules")
     def explain(
         self, *words: str, rules: PathLike | None = None, phones: str | None = None, steps: bool = False
     ) -> pl.DataFrame:
@@ -198,6 +210,7 @@ class Study:
         """
         return lazy.explain.explain(self._access, words, rules, phones, steps)
 
+    @stage("Applying the rules")
     def expand(self, *, rules: PathLike | None = None, all: bool = False) -> pl.DataFrame:
         """Store the derivations of the spoken words, or with `all` of every word between pauses.
 
@@ -205,6 +218,7 @@ class Study:
         """
         return lazy.expand.expand(self._access, rules, all)
 
+    @stage("Reading the dictionary")
     def lexicon_add(
         self,
         file: PathLike,
@@ -222,10 +236,12 @@ class Study:
         """
         return lazy.lexicon.lexicon_add(self._access, file, source, alphabet, kind, only_new)
 
+    @stage("Removing the dictionary")
     def lexicon_remove(self, source: str) -> None:
         """Take a dictionary out of the study. Once "CMU" is removed, CMUdict is not added again."""
         lazy.lexicon.lexicon_remove(self._access, source)
 
+    @stage("Querying")
     def lexicon_list(self) -> pl.DataFrame:
         """The study's sources, with the rules whose estimates leave out the words found only there."""
         return lazy.lexicon.lexicon_list(self._access)
@@ -235,6 +251,7 @@ class Study:
         """The text of a built-in phone table, to read or to start one's own from."""
         return lazy.lexicon.lexicon_table(alphabet)
 
+    @stage("Training")
     def train(
         self,
         corpus: PathLike,
@@ -271,10 +288,12 @@ class Study:
             device,
         )
 
+    @stage("Exporting")
     def export_sites(self, out: PathLike) -> int:
         """Write one row for each site, with its speaker's attributes, as .csv or .parquet. Returns how many."""
         return lazy.export_sites.export_sites(self._access, out)
 
+    @stage("Exporting")
     def export_textgrids(self, out: PathLike) -> list[Path]:
         """Write a TextGrid for each recording, in folders that mirror the corpus's. Returns the files.
 
@@ -282,6 +301,7 @@ class Study:
         """
         return lazy.export_textgrids.export_textgrids(self._access, out)
 
+    @stage("Exporting")
     def export_lexicon(
         self,
         out: PathLike,
@@ -305,6 +325,7 @@ class Study:
             self._access, out, format, where, min_probability, normalize, words, base_forms, per_word
         )
 
+    @stage("Exporting")
     def export_fst(self, out: PathLike, *, rules: PathLike | None = None, all: bool = False) -> pl.DataFrame:
         """Write each rule and the composed lexicon into the folder `out` as OpenFst text, and list the files.
 
@@ -321,12 +342,14 @@ class Study:
         served = lazy.dashboard.Served(self._access, None if read_only else self.estimate)
         lazy.dashboard_server.serve(served, port, browser=browser)
 
+    @stage("Querying")
     def sql(
         self, query: str, parameters: Sequence[object] | Mapping[str, object] | None = None
     ) -> pl.DataFrame:
         """The rows of a query. The study is opened read-only; `parameters` fill its `?` or `$name`."""
         return lazy.query.sql(self._access, query, parameters)
 
+    @stage("Querying")
     def status(self) -> pl.DataFrame:
         """One row that sums up the study."""
         return lazy.query.status(self._access)

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from lenite.commands.shared.messages import NOTICES
 from lenite.commands.shared.options import (
     PATH,
     SPEAKER_FROM_HELP,
@@ -98,3 +99,4 @@ def _watch(
             if str(error) != complaint:
                 log.warning("%s Trying again at each pass.", complaint := str(error))
         time.sleep(interval)
+        NOTICES.said.clear()

@@ -12,12 +12,14 @@ from lenite.analysis.rates import BaseForms, Settings, is_current, study_setting
 from lenite.analysis.rates import rates as stored_rates
 from lenite.arguments import PathLike
 from lenite.jobs.steps.derivations import prepare
+from lenite.progress import stage
 from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.errors import StudyError
 
 log = logging.getLogger("lenite")
 
 
+@stage("Estimating")
 def estimate(
     access: StudyAccess,
     evidence: Evidence | None = None,

@@ -51,8 +51,7 @@ def train(
     labels, label_problems = read_labels(folder)
     work = target.with_name(target.name + ".training")
     hear = pretrained_layers(start.architecture, device)
-    progress = log.isEnabledFor(logging.INFO)
-    clips, problems = read_clips(found.recordings, labels, hear, work / digest(start.architecture), progress)
+    clips, problems = read_clips(found.recordings, labels, hear, work / digest(start.architecture))
     problems = [*found.problems, *label_problems, *problems]
     for problem in problems:
         log.warning("Set aside %s", problem)

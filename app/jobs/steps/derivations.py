@@ -9,6 +9,7 @@ import polars as pl
 from lenite.analysis.matching.stored_matches import match_tokens
 from lenite.arguments import PathLike
 from lenite.jobs.steps.rule_sets import choose_rules
+from lenite.progress import stage
 from lenite.rules import RuleSet
 from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.stores.derivations import Expansion, expand_words, store_expansion, wanted
@@ -36,6 +37,7 @@ def prepare(access: StudyAccess, rules: PathLike | None = None) -> StoredRules:
     return stored
 
 
+@stage("Applying the rules")
 def expand_tokens(access: StudyAccess, *, all_words: bool = False, jobs: int | None = None) -> StoredRules:
     """Store the derivations that the tokens need under the rules in use."""
     stored = choose_rules(access)

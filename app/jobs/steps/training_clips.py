@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from torch import Tensor
-from tqdm import tqdm
 
 from lenite.align.audio.sound_files import Samples, read_audio
 from lenite.align.training.clips import Clip, analysed
 from lenite.ingest.alignments.bundles import find_bundles
 from lenite.ingest.alignments.formats import read_alignment
 from lenite.ingest.corpora.folders import list_files
+from lenite.progress import counted
 from lenite.schema.errors import InputError
 from lenite.schema.records import UNKNOWN_SPEECH, Interval, Problem, Recording, Token, Utterance
 
@@ -41,13 +41,10 @@ def read_clips(
     labels: dict[str, list[tuple[str, Token]]],
     hear: Callable[[Samples], Tensor | None],
     folder: Path,
-    progress: bool,
 ) -> tuple[list[Clip], list[Problem]]:
     """Spectra are kept in `folder` under names that change with the sound file."""
     clips, problems = [], []
-    for recording in tqdm(
-        recordings, "Reading", unit="file", leave=False, disable=None if progress else True
-    ):
+    for recording in counted(recordings, "Reading", len(recordings)):
         if recording.audio is None:
             continue
         stat = recording.audio.stat()

@@ -2,14 +2,11 @@
 
 import json
 import logging
-import sys
-import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
 import polars as pl
-from tqdm import tqdm
 
 from lenite import lazy
 from lenite.align.model.model_file import resolve_model
@@ -21,6 +18,7 @@ from lenite.jobs.steps.alignment.task import Setup, Task, align_task, given_up, 
 from lenite.jobs.steps.base_forms import lexicon_for
 from lenite.jobs.steps.derivations import expand_tokens
 from lenite.jobs.steps.writes import store_in_writes
+from lenite.progress import counted
 from lenite.schema.batches import Batch
 from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.records import Recording
@@ -34,8 +32,6 @@ from lenite.workers.pool import Pool
 
 WORDS_IN_A_TASK = 700
 """About four minutes of speech: long beside a task's overhead, short beside a run."""
-
-SECONDS_BETWEEN_LOG_LINES = 30.0
 
 log = logging.getLogger("lenite")
 
@@ -83,7 +79,9 @@ def align_changes(
             batches = (
                 batch for _, batch in dispatch(align_task, tasks, pool, rescue=Rescue(halves, given_up))
             )
-            store_in_writes(_with_progress(batches, len(plan.to_do)), store)
+            store_in_writes(
+                counted(batches, "Aligning", len(plan.to_do), size=lambda batch: len(batch.recordings)), store
+            )
     return plan
 
 
@@ -124,17 +122,3 @@ def _tasks(to_do: Sequence[Found[Recording]], setup: Setup, lexicon: Lexicon, wo
     enough = min(WORDS_IN_A_TASK, sum(len(words(file)) for file in to_do) // (2 * workers))
     for files in grouped(to_do, lambda file: len(words(file)), enough):
         yield Task(setup, files, {word: lexicon[word] for word in words(*files) if word in lexicon})
-
-
-def _with_progress(batches: Iterable[Batch], recordings: int) -> Iterator[Batch]:
-    """A bar on a terminal, and otherwise a line now and then."""
-    drawn = sys.stderr.isatty() and log.isEnabledFor(logging.INFO)
-    done, next_line = 0, time.monotonic() + SECONDS_BETWEEN_LOG_LINES
-    with tqdm(total=recordings, desc="Aligning", unit="file", disable=not drawn, leave=False) as bar:
-        for batch in batches:
-            done += len(batch.recordings)
-            bar.update(len(batch.recordings))
-            if not drawn and time.monotonic() >= next_line:
-                log.info("Aligned %d of %d recordings.", done, recordings)
-                next_line = time.monotonic() + SECONDS_BETWEEN_LOG_LINES
-            yield batch

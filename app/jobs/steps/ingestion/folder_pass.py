@@ -23,6 +23,7 @@ from lenite.jobs.steps.ingestion.options import AUTOMATIC, Options
 from lenite.jobs.steps.ingestion.spool import Spool
 from lenite.jobs.steps.ingestion.task import read_all
 from lenite.jobs.steps.writes import store_in_writes
+from lenite.progress import stage
 from lenite.rules import RuleSet
 from lenite.schema.batches import Batch
 from lenite.schema.connections import StudyAccess, reading, writing
@@ -73,8 +74,9 @@ class FolderPass:
         work = plan_files(self._scope, found_files(self._scope, found.bundles, self._settings), self._stored)
         with closing(Spool()) as held:
             meanwhile = partial(add_cmudict, self._access, self._rules)
-            for read in read_all(work.to_do, self._options, self._rules, jobs, meanwhile):
-                held.add(read)
+            with stage("Reading alignments"):
+                for read in read_all(work.to_do, self._options, self._rules, jobs, meanwhile):
+                    held.add(read)
             cast = self._cast(found, held, {old.id for old in work.gone if prune})
             for read in read_all(self._outdated(work, found, cast), self._options, self._rules, jobs):
                 held.add(read)
