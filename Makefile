@@ -6,7 +6,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PIP = $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt
+SHOW = $(PYTHON) scripts/show_progress.py
 TORCH = $(shell grep '^torch==' constraints.txt)
 
 # A strict editable install links each file, so it is made again when a folder gains or loses one.
@@ -37,17 +38,17 @@ lint: $(VENV)/installed-for-tests $(VENV)/installed
 # from pip's own sources if they have it, and otherwise from PyTorch's.
 $(VENV)/has-torch:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lenite needs Python 3.11 or later: try make PYTHON=python3.12")'
-	$(PYTHON) -m venv $(VENV)
-	if [ "$$(uname)" = Linux ] && ! nvidia-smi >/dev/null 2>&1; then \
-	    $(PIP) --no-deps $(TORCH)+cpu 2>/dev/null || \
-	    $(PIP) --no-deps $(TORCH)+cpu --index-url https://download.pytorch.org/whl/cpu; \
+	@$(SHOW) "Making $(VENV)" $(PYTHON) -m venv $(VENV)
+	@if [ "$$(uname)" = Linux ] && ! nvidia-smi >/dev/null 2>&1; then \
+	    $(SHOW) "Installing torch" sh -c '$(PIP) --no-deps $(TORCH)+cpu 2>/dev/null || \
+	        $(PIP) --no-deps $(TORCH)+cpu --index-url https://download.pytorch.org/whl/cpu'; \
 	fi
-	touch $@
+	@touch $@
 
 $(VENV)/installed: $(VENV)/has-torch pyproject.toml constraints.txt $(FOLDERS)
-	$(PIP) --editable . --config-settings editable_mode=strict
-	touch $@
+	@$(SHOW) "Installing lenite" $(PIP) --editable . --config-settings editable_mode=strict
+	@touch $@
 
 $(VENV)/installed-for-tests: $(VENV)/has-torch pyproject.toml constraints.txt
-	$(PIP) --editable ".[dev]" --config-settings editable_mode=strict
-	touch $@ $(VENV)/installed
+	@$(SHOW) "Installing lenite and its tests' tools" $(PIP) --editable ".[dev]" --config-settings editable_mode=strict
+	@touch $@ $(VENV)/installed

@@ -76,16 +76,63 @@ FROM needed
 WINDOW token AS (PARTITION BY token_id, utterance_id, speaker_id, word_id, word)
 QUALIFY bool_or(heard_id = best_id) OVER token;
 
--- The rows of `sites` for the named table of word_token rows.
-CREATE OR REPLACE MACRO token_sites(chosen) AS TABLE
-WITH site AS (
-    SELECT token_id, utterance_id, speaker_id, word_id, word, rule_id, place, sum(probability) AS weight,
-           least(sum(probability * applied::INTEGER) / sum(probability), 1) AS probability,
-           arg_max(base_form_id, (round(probability, 9), -base_form_id)) AS base_form_id
+-- Whatever has a rate: an optional rule, or a process, whose number is below 0.
+CREATE VIEW rule_or_process AS
+SELECT rule_id, rule_set_id, position, name, title, NULL::VARCHAR AS example, [rule_id] AS rules
+FROM rule WHERE NOT obligatory
+UNION ALL
+SELECT rule_id, rule_set_id, position, name, title, example, rules FROM process;
+
+-- Tags for processes, in the derivations of the named table's `alignment_run_id`, `word_id` and `context_id`.
+-- A place in a base form counts if any derivation lets one of the process's rules apply there. Then it counts once
+-- in every derivation, even one where another rule came first. It is left out if such a rule cannot be observed.
+CREATE OR REPLACE MACRO process_tags(said) AS TABLE
+WITH spoken AS (
+    SELECT DISTINCT alignment_run_id, word_id, context_id FROM query_table(said)
+), way AS (
+    SELECT derivation_id, word_id, base_form_id, context_id
+    FROM derivation SEMI JOIN study USING (rule_set_id) SEMI JOIN spoken USING (word_id, context_id)
+), choice AS (
+    SELECT *
+    FROM way JOIN tag USING (derivation_id)
+    JOIN (SELECT rule_id AS process_id, unnest(rules) AS rule_id FROM process) USING (rule_id)
+), possible AS (
+    SELECT alignment_run_id, base_form_id, context_id, process_id, place
+    FROM (SELECT DISTINCT word_id, base_form_id, context_id, process_id, rule_id, place FROM choice)
+    JOIN spoken USING (word_id, context_id)
+    JOIN (SELECT base_form_id, string_split(phones, ' ') AS base FROM base_form) USING (base_form_id)
+    JOIN (SELECT rule_id AS process_id, phones FROM process) USING (process_id)
+    LEFT JOIN unobservable u USING (alignment_run_id, rule_id)
+    LEFT JOIN word_exclusion x USING (word_id, rule_id)
+    WHERE phones = [] OR list_contains(phones, rtrim(base[place + 1], '012'))
+    GROUP BY ALL HAVING count(u.rule_id) + count(x.rule_id) = 0
+)
+SELECT alignment_run_id, derivation_id, process_id AS rule_id, place, done.place IS NOT NULL AS applied
+FROM possible JOIN way USING (base_form_id, context_id)
+LEFT JOIN (SELECT DISTINCT derivation_id, process_id, place FROM choice WHERE applied) done
+USING (derivation_id, process_id, place);
+
+-- The rows of `sites` for the named table of word_token rows, or the same for processes.
+CREATE OR REPLACE MACRO token_sites(chosen, processes := false) AS TABLE
+WITH said AS (
+    SELECT alignment_run_id, word_id, context_id
+    FROM query_table(chosen) JOIN word_context USING (word_id, before, after) SEMI JOIN study USING (rule_set_id)
+), tagged AS (
+    SELECT token_id, utterance_id, speaker_id, word_id, word, base_form_id, probability, rule_id, place, applied
     FROM token_derivations(chosen)
     JOIN tag USING (derivation_id)
     ANTI JOIN unobservable USING (alignment_run_id, rule_id)
     ANTI JOIN word_exclusion USING (word_id, rule_id)
+    WHERE NOT processes
+    UNION ALL
+    SELECT token_id, utterance_id, speaker_id, word_id, word, base_form_id, probability, rule_id, place, applied
+    FROM token_derivations(chosen) JOIN process_tags('said') USING (alignment_run_id, derivation_id)
+    WHERE processes
+), site AS (
+    SELECT token_id, utterance_id, speaker_id, word_id, word, rule_id, place, sum(probability) AS weight,
+           least(sum(probability * applied::INTEGER) / sum(probability), 1) AS probability,
+           arg_max(base_form_id, (round(probability, 9), -base_form_id)) AS base_form_id
+    FROM tagged
     GROUP BY ALL
     HAVING sum(probability) >= 0.001
 )
@@ -96,7 +143,7 @@ SELECT token_id, rule.name AS rule, word, base_form.phones AS base, place, proba
        1000 * (t.end_time - t.start_time) / nullif(t.phones, 0) AS ms_per_phone
 FROM site
 JOIN query_table(chosen) t USING (token_id)
-JOIN rule USING (rule_id)
+JOIN rule_or_process rule USING (rule_id)
 JOIN base_form USING (base_form_id)
 JOIN speaker ON speaker.speaker_id = site.speaker_id
 JOIN utterance u ON u.utterance_id = site.utterance_id
