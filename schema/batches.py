@@ -83,7 +83,7 @@ def as_batch(recordings: Iterable[AlignedRecording], **recording_columns: Sequen
         audio = recording.audio and str(recording.audio)
         recording_rows.append((recording.name, audio, recording.duration, recording.sample_rate, *[None] * 4))
         problems += [(r, *problem) for problem in recording.problems]
-        for said, spoken, fit in recording.alignments:
+        for said, spoken, fit, _ in recording.alignments:
             for word, start, end, heard, before, after, rivals, counted in spoken:
                 t = len(tokens)
                 labels = " ".join([phone.label for phone in heard])
