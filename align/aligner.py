@@ -34,7 +34,12 @@ class Aligner:
         scores, quality = self._listener.listen(samples, power), measure(samples, power.numpy())
         try:
             decoded, unspoken = decode_leniently(
-                self._decoder, scores, utterance.words, lexicon, utterance.start, utterance.end or 0.0
+                self._decoder.in_conditions(quality),
+                scores,
+                utterance.words,
+                lexicon,
+                utterance.start,
+                utterance.end or 0.0,
             )
         except UnalignableError as error:
             kind = "mismatch" if isinstance(error, MismatchError) else "alignment"

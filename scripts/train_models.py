@@ -1,10 +1,9 @@
 """Trains the built-in models, and the same again without each pair of speakers to measure them.
 
-    python scripts/train_models.py DATA WORK [--folds 0 1 2 3 all] [--models default accurate mlp]
+    python scripts/train_models.py DATA WORK [--folds 0 1 2 3 all] [--models default accurate mlp] [--start MODEL]
 
-It needs `pip install transformers`. DATA holds timit/, librispeech/ and accents/. Everything made is kept in
-WORK (6 GB), so a second run goes on where the first stopped. WORK/FOLD/MODEL.safetensors are the results;
-those of `all` are the ones shipped.
+DATA holds timit/, librispeech/ and accents/. Everything made is kept in WORK (12 GB), so a second run goes on
+where the first stopped. WORK/FOLD/MODEL.safetensors are the results; those of `all` are the ones shipped.
 """
 
 import argparse
@@ -20,9 +19,8 @@ from safetensors.torch import load_file, save_file
 from scipy.special import log_softmax
 from torch import Tensor
 from training_data import TrainingData
-from whisper_layers import through_whisper
 
-from lenite.align.audio.features import average_spectrum
+from lenite.align.audio.features import profile_of
 from lenite.align.model.acoustic_model import AcousticModel, Listener, load_model, save_model
 from lenite.align.model.model_file import Settings
 from lenite.align.model.networks import Architecture, Network, build_network
@@ -31,106 +29,116 @@ from lenite.align.training.clips import Clip, Scored
 from lenite.align.training.distillation import pretrain
 from lenite.align.training.gradient_descent import Example, Schedule, Source, fit
 from lenite.align.training.model_labels import label_by_aligning
-from lenite.align.training.score_scale import finished
 from lenite.align.training.targets import estimate_settings, label_targets
 from lenite.align.training.voicing_threshold import voicing_threshold
 from lenite.rules import PHONES, builtin_rules
 
-SMALL = Architecture()
-LARGE = Architecture(wav2vec2_layers=(2, 4, 5))
+SMALL = Architecture(adapts=True)
+LARGE = replace(SMALL, whisper_layers=(3, 5))
 PAPERS = Architecture("mlp", width=512)
-TEACHERS = ("wav2vec2", "whisper", "spectra")
-PRETRAINING_STEPS = 1800
+PRETRAINING_STEPS = 900
 CREDIT = "TIMIT sample (LDC), Mini LibriSpeech and the Speech Accent Archive; see docs/reference/models.md"
 
 log = logging.getLogger("lenite")
 
 
 class Fold:
-    """Every stage of the recipe, without the labels of the speakers `left_out`."""
+    """Every stage of the recipe, without the labels of the speakers `left_out`.
+
+    A fold that leaves speakers out learns from less speech, for fewer steps, and never from an earlier model.
+    """
 
     def __init__(self, recipe: "Recipe", name: str, left_out: list[str]) -> None:
         self.recipe, self.data, self.left_out = recipe, recipe.data, left_out
         self.folder = recipe.work / name
         self.folder.mkdir(parents=True, exist_ok=True)
+        self.earlier = None if left_out else recipe.earlier
+        self.teachers = ("teacher", "earlier_teacher", "earlier") if self.earlier else ("teacher",)
 
     def network(self, name: str) -> AcousticModel:
         """Not yet calibrated."""
+        if name == "earlier":
+            return self.earlier
         path = self.folder / f"{name}.raw.safetensors"
         if not path.exists():
             log.info("Training %s", path)
-            architecture, sources, schedule = self._plan(name)
-            network = self.recipe.start(architecture)
-            if name == "accurate":
-                network.load_state_dict(self.network("default").network.state_dict(), strict=False)
-            if architecture.wav2vec2_layers:
-                sample = torch.cat([example.heard[::10] for example in sources[0].examples]).float()
-                network.heard_spread[:], network.heard_mean[:] = torch.std_mean(sample, dim=0)
-            else:
-                sources = [Source([e._replace(heard=None) for e in examples], n) for examples, n in sources]
+            architecture, start, sources, schedule = self._plan(name)
+            network = _started(architecture, start, sources[0].examples)
             checkpoint = self.folder / f"{name}.checkpoint"
             fit(network, sources, schedule, checkpoint)
             settings = estimate_settings([example.targets for example in sources[0].examples], PHONES)
             save_model(AcousticModel(architecture, network, settings, {"data": CREDIT}), path)
             checkpoint.unlink()
         model = load_model(path)
-        if name == "mlp":
+        if "teacher" not in name:
             return model
         measured = replace(model.settings, voicing_threshold=self.voicing_threshold, loudness_weight=0.8)
         return replace(model, settings=measured)
 
-    def _plan(self, name: str) -> tuple[Architecture, list[Source], Schedule]:
+    def _plan(self, name: str) -> tuple[Architecture, dict[str, Tensor], list[Source], Schedule]:
         transcribed = [
-            _example(self._heard_by(name, clip), label_targets(clip.phones, len(clip.power), PHONES))
+            (clip, label_targets(clip.phones, len(clip.power), PHONES))
             for clip in self.data.timit_copies
             if clip.speaker not in self.left_out
         ]
         if name == "mlp":
-            return PAPERS, [Source(transcribed, 24)], Schedule(800)
-        if name == "spectra":
-            return SMALL, [Source(transcribed, 24)], Schedule(300, dropout=0.2, decay=0.5)
-        if name in TEACHERS:
-            return LARGE, [Source(transcribed, 24)], Schedule(400, 0.015, dropout=0.3, decay=1.0)
+            return PAPERS, {}, [self._source(transcribed, [0], 24)], Schedule(800)
+        if name == "default":
+            sources = [
+                self._source(transcribed, range(3), 4),
+                self._source(self.model_labelled, [0, 0, 0, 1, 2, 3, 4, 5], 28 if self.left_out else 60),
+            ]
+            start = self.earlier.network.state_dict() if self.earlier else self.recipe.trunk
+            return SMALL, start, sources, Schedule(500 if self.left_out else 3400, 0.008, 0.03, 0.06, False)
+        sources = [self._source(transcribed, [0, 0, 1], 3 if name == "accurate" else 20, whisper=True)]
         if name == "accurate":
-            return (
-                LARGE,
-                [Source(transcribed, 3), Source(self.model_labelled, 29)],
-                Schedule(500, 0.007, dropout=0.1, decay=0.2),
-            )
-        return (
-            SMALL,
-            [Source(transcribed, 3), Source(self.model_labelled, 41)],
-            Schedule(2200, dropout=0.05, decay=0.06),
-        )
+            sources.append(self._source(self.model_labelled, [0], 11, whisper=True))
+            sources.append(self._source(self.model_labelled[:450], [1], 18, whisper=True))
+            schedule = Schedule(150 if self.left_out else 800, 0.005, 0.1, 0.2, False)
+            return LARGE, self.network("default").network.state_dict(), sources, schedule
+        if name == "teacher":
+            return LARGE, self.recipe.trunk, sources, Schedule(220, 0.012, 0.3, 1.0, False)
+        architecture = replace(self.earlier.architecture, whisper_layers=LARGE.whisper_layers)
+        return architecture, self.earlier.network.state_dict(), sources, Schedule(160, 0.005, 0.3, 0.5, False)
 
-    def _heard_by(self, name: str, clip: Clip) -> Clip:
-        return through_whisper(clip, self.data.folder) if name == "whisper" else clip
+    def _source(
+        self, labelled: list[tuple[Clip, Tensor]], versions: Iterable[int], crops: int, whisper: bool = False
+    ) -> Source:
+        """However a clip is degraded, its targets stay those of the sound as it was recorded."""
+        examples = []
+        for version in versions:
+            for clip, targets in labelled:
+                copy = self.data.degraded(clip, version)
+                heard = self.data.through_whisper(copy).heard if whisper else None
+                examples.append(Example(copy.power, profile_of(copy.power), targets, heard))
+        return Source(examples, crops)
 
     @cached_property
     def voicing_threshold(self) -> float:
         return voicing_threshold([clip for clip in self.data.timit if clip.speaker not in self.left_out])
 
     @cached_property
-    def model_labelled(self) -> list[Example]:
-        path, clips = self.folder / "labels.safetensors", self.data.unlabelled
+    def model_labelled(self) -> list[tuple[Clip, Tensor]]:
+        path, clips = (
+            self.folder / "labels.safetensors",
+            self.data.unlabelled[: 400 if self.left_out else None],
+        )
         if not path.exists():
-            settings, rules, lexicon = self.settings(*TEACHERS), self.recipe.rules, self.data.lexicon
+            settings, rules, lexicon = self.settings("teacher"), self.recipe.rules, self.data.lexicon
             log.info("Making %s", path)
-            rates = transcribers_rates(settings, self._others(*TEACHERS), lexicon, rules)
-            labelled = label_by_aligning(self.scored(clips, *TEACHERS), settings, lexicon, rules, rates)
+            rates = transcribers_rates(settings, self._others("teacher"), lexicon, rules)
+            labelled = label_by_aligning(self.scored(clips, *self.teachers), settings, lexicon, rules, rates)
             save_file({name: example.targets for name, example in labelled.items()}, path)
         targets = load_file(path)
-        return [_example(clip, targets[clip.name]) for clip in clips if clip.name in targets]
+        return [(clip, targets[clip.name]) for clip in clips if clip.name in targets]
 
     def scored(self, clips: Iterable[Clip], *names: str) -> Iterator[Scored]:
         """By the named networks together."""
-        listeners = {name: Listener(self.network(name)) for name in names}
+        models = [self.network(name) for name in names]
+        listeners = [Listener(model) for model in models]
         for clip in clips:
-            each = [
-                listener.score(clip.samples, clip.power, self._heard_by(name, clip).heard)
-                for name, listener in listeners.items()
-            ]
-            scores = np.mean(each, axis=0)
+            heard = self.data.through_whisper(clip).heard if models[0].architecture.heard else None
+            scores = np.mean([listener.score(clip.samples, clip.power, heard) for listener in listeners], 0)
             scores[:, :-1] = log_softmax(scores[:, :-1], axis=1)
             yield Scored(clip, scores)
 
@@ -143,22 +151,31 @@ class Fold:
             for scored in fold.scored((c for c in self.data.timit if c.speaker in fold.left_out), *names)
         ]
 
-    def settings(self, *names: str) -> Settings:
-        plain = self.network(names[0]).settings
-        return calibrate(plain, self._others(*names), self.data.lexicon, self.recipe.rules)
+    def settings(self, name: str) -> Settings:
+        return calibrate(
+            self.network(name).settings, self._others(name), self.data.lexicon, self.recipe.rules
+        )
 
     def finish(self, name: str) -> None:
-        settings = finished(self.settings(name))
-        save_model(replace(self.network(name), settings=settings), self.folder / f"{name}.safetensors")
+        save_model(
+            replace(self.network(name), settings=self.settings(name)), self.folder / f"{name}.safetensors"
+        )
 
 
-def _example(clip: Clip, targets: Tensor) -> Example:
-    return Example(clip.power, average_spectrum(clip.power), targets, clip.heard)
+def _started(architecture: Architecture, start: dict[str, Tensor], examples: list[Example]) -> Network:
+    torch.manual_seed(0)
+    network = build_network(architecture, len(PHONES))
+    network.load_state_dict(start, strict=False)
+    if architecture.heard:
+        sample = torch.cat([example.heard[::10] for example in examples]).float()
+        network.heard_spread[:], network.heard_mean[:] = torch.std_mean(sample, dim=0)
+    return network
 
 
 class Recipe:
-    def __init__(self, data: Path, work: Path) -> None:
+    def __init__(self, data: Path, work: Path, earlier: Path | None) -> None:
         self.work, self.rules = work, builtin_rules("english")
+        self.earlier = load_model(earlier) if earlier else None
         self.data = TrainingData(data, work / "clips", LARGE)
         speakers = sorted({clip.speaker for clip in self.data.timit})
         self.folds = {
@@ -166,19 +183,17 @@ class Recipe:
         }
         self.folds["all"] = Fold(self, "all", [])
 
-    def start(self, architecture: Architecture) -> Network:
-        """The trunk is shared by all folds: it has heard no TIMIT speaker and seen no label."""
-        torch.manual_seed(0)
-        network = build_network(architecture, len(PHONES))
-        if architecture.kind == "conv":
-            path = self.work / "trunk.safetensors"
-            if not path.exists():
-                checkpoint = self.work / "trunk.checkpoint"
-                clips = self.data.unlabelled
-                views = [clips, [through_whisper(clip, self.data.folder) for clip in clips]]
-                save_file(pretrain(SMALL, views, PRETRAINING_STEPS, checkpoint), path)
-            network.load_state_dict(load_file(path), strict=False)
-        return network
+    @cached_property
+    def trunk(self) -> dict[str, Tensor]:
+        """Shared by all folds: it has heard no TIMIT speaker and seen no label."""
+        path = self.work / "trunk.safetensors"
+        if not path.exists():
+            copies = [
+                [self.data.through_whisper(clip), *(self.data.degraded(clip, version) for version in (1, 2))]
+                for clip in self.data.unlabelled[:450]
+            ]
+            save_file(pretrain(SMALL, copies, PRETRAINING_STEPS, self.work / "trunk.checkpoint"), path)
+        return load_file(path)
 
 
 def main() -> None:
@@ -186,10 +201,13 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("work", type=Path)
     parser.add_argument("--folds", nargs="+", default=["0", "1", "2", "3", "all"])
-    parser.add_argument("--models", nargs="+", default=["default", "accurate", "mlp"])
+    parser.add_argument("--models", nargs="+", default=["default", "accurate"])
+    parser.add_argument(
+        "--start", type=Path, help="an earlier default model, which the fold `all` goes on from"
+    )
     arguments = parser.parse_args()
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
-    recipe = Recipe(arguments.data, arguments.work)
+    recipe = Recipe(arguments.data, arguments.work, arguments.start)
     for name in arguments.models:
         for fold in arguments.folds:
             recipe.folds[fold].finish(name)

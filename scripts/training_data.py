@@ -2,23 +2,27 @@
 
 import csv
 import random
+import zlib
 from collections.abc import Callable
 from functools import cache, cached_property, partial
 from pathlib import Path
+
+import numpy as np
+from safetensors.torch import load_file, save_file
 
 from lenite.align.audio.sound_files import SAMPLE_RATE, Samples, read_audio
 from lenite.align.model.acoustic_model import pretrained_layers
 from lenite.align.model.networks import Architecture
 from lenite.align.search.decoder import Lexicon
-from lenite.align.training.clips import Clip, analysed, at_speed, in_a_room, times_at_speed
+from lenite.align.training.clips import Clip, analysed, at_speed, times_at_speed
+from lenite.align.training.degradation import degraded
 from lenite.ingest.dictionaries import cmudict
 from lenite.ingest.transcripts.words import words_of
 from lenite.schema.records import Interval
 
-SPEEDS = (85, 90, 95, 100, 105, 110, 115)  # per cent
-IN_A_ROOM = (95, 105)
-LIBRISPEECH_UTTERANCES = 480
-LEARNERS = 25
+SPEEDS = (86, 93, 100, 107, 114)  # per cent
+LIBRISPEECH_UTTERANCES = 900
+LEARNERS = 80
 _SPELLINGS = {"ux": "uw", "ax-h": "ax", "nx": "n", "eng": "ng"}
 
 
@@ -54,19 +58,36 @@ def _timit_phones(path: Path) -> tuple[Interval, ...]:
     return tuple(phones)
 
 
-def _perturbed(path: Path, speed: int) -> Samples:
-    samples = at_speed(read_audio(path), speed / 100)
-    return in_a_room(samples) if speed in IN_A_ROOM else samples
-
-
 class TrainingData:
+    """Version 0 of a clip is the sound as it was recorded, and each other version is degraded in its own way."""
+
     def __init__(self, data: Path, folder: Path, architecture: Architecture) -> None:
         self.data, self.folder = data, folder
         self._encoder = cache(partial(pretrained_layers, architecture))
 
     def _clip(self, name: str, speaker: str, words: tuple[str, ...], read: Callable[[], Samples]) -> Clip:
-        path = self.folder / f"{name}.safetensors"
-        return Clip(name, speaker, words, *analysed(path, read, lambda samples: self._encoder()(samples)))
+        return Clip(
+            name, speaker, words, *analysed(self.folder / f"{name}.safetensors", read, lambda _: None)
+        )
+
+    def degraded(self, clip: Clip, version: int) -> Clip:
+        if not version:
+            return clip
+        name = f"{clip.name}-{version}"
+        random = np.random.default_rng(zlib.crc32(name.encode()))
+        made = self._clip(name, "", (), lambda: degraded(clip.samples, self._voices, random))
+        return clip._replace(name=name, samples=made.samples, power=made.power, heard=None)
+
+    def through_whisper(self, clip: Clip) -> Clip:
+        path = self.folder / f"{clip.name}.whisper"
+        if not path.exists():
+            save_file({"heard": self._encoder()(clip.samples).half()}, path.with_suffix(".part"))
+            path.with_suffix(".part").replace(path)
+        return clip._replace(heard=load_file(path)["heard"])
+
+    @cached_property
+    def _voices(self) -> list[Samples]:
+        return [clip.samples for clip in self.unlabelled]
 
     def _timit_at(self, speed: int) -> list[Clip]:
         clips = []
@@ -74,7 +95,7 @@ class TrainingData:
             speaker, words = path.parent.name, tuple(_intervals(path.with_suffix(".wrd")))
             name, spelled = f"timit_{speaker}_{path.stem}@{speed}", tuple(word.label for word in words)
             clips.append(
-                self._clip(name, speaker, spelled, partial(_perturbed, path, speed))._replace(
+                self._clip(name, speaker, spelled, partial(_read_at, path, speed))._replace(
                     phones=times_at_speed(_timit_phones(path.with_suffix(".phn")), speed / 100),
                     word_times=times_at_speed(words, speed / 100),
                 )
@@ -91,6 +112,7 @@ class TrainingData:
 
     @cached_property
     def unlabelled(self) -> list[Clip]:
+        """Shuffled, so that any part of it is a fair sample."""
         groups, books = accent_groups(self.data), sorted(self.data.glob("librispeech/*/*/*.opus"))
         shuffler = random.Random(0)
         shuffler.shuffle(books)
@@ -100,6 +122,7 @@ class TrainingData:
         chosen = [("lib", path, texts[path.stem]) for path in books[:LIBRISPEECH_UTTERANCES]]
         for path in groups["native"] + groups["learners"][:LEARNERS]:
             chosen.append(("acc", path, path.with_suffix(".txt").read_text()))
+        shuffler.shuffle(chosen)
         return [
             self._clip(
                 f"{kind}_{path.stem}@100", path.stem.split("-")[0], words_of(text), partial(read_audio, path)
@@ -110,3 +133,7 @@ class TrainingData:
     @cached_property
     def lexicon(self) -> Lexicon:
         return cmudict().entries
+
+
+def _read_at(path: Path, speed: int) -> Samples:
+    return at_speed(read_audio(path), speed / 100)

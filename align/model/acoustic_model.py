@@ -15,7 +15,7 @@ from safetensors.torch import load_file, save
 from torch import Tensor
 from torch.nn import functional
 
-from lenite.align.audio.features import average_spectrum, mel_power
+from lenite.align.audio.features import mel_power, profile_of
 from lenite.align.audio.sound_files import Samples
 from lenite.align.model.model_file import (
     FORMAT,
@@ -108,8 +108,7 @@ class Listener:
 
     @torch.inference_mode()
     def score(self, samples: Samples, power: Tensor, heard: Tensor | None = None) -> FrameScores:
-        average = average_spectrum(power)
-        spectra = self.network.front_end(power, average)
+        spectra = self.network.front_end(power, profile_of(power))
         heard = heard if self._architecture.heard else None
         pieces = []
         for start in range(0, len(power), _BLOCK):

@@ -39,6 +39,8 @@ class Settings:
     duration_weight: float = 0.3  # calibration: of how usual their durations are
     # Calibration: for each "t", each final "t#", and each closure in a "cluster".
     bonuses: dict[str, float] = field(default_factory=dict)
+    # Calibration: for each fault of a recording, what one unit of it adds to those weights and bonuses.
+    corrections: dict[str, dict[str, float]] = field(default_factory=dict)
 
 
 def resolve_model(name_or_path: str | Path) -> ModelFile:

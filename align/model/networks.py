@@ -20,6 +20,7 @@ class Architecture:
     blocks: int = 5
     wav2vec2_layers: tuple[int, ...] = ()
     whisper_layers: tuple[int, ...] = ()
+    adapts: bool = False  # whether it is told of the voice, the noise and the echo, and hears further
 
     @property
     def heard(self) -> int:
@@ -40,33 +41,39 @@ def fastest_dtype(device: str = "cpu") -> torch.dtype:
 class Convolution(nn.Module):
     """Over time, on arrays of batch, frames and units. The weight is a matrix, as the optimiser needs."""
 
-    def __init__(self, inputs: int, outputs: int, span: int, stride: int = 1, gain: float = 1.0) -> None:
+    def __init__(
+        self, inputs: int, outputs: int, span: int, stride: int = 1, gain: float = 1.0, dilation: int = 1
+    ) -> None:
         super().__init__()
-        self.span, self.stride = span, stride
+        self.span, self.stride, self.dilation = span, stride, dilation
         self.weight = nn.Parameter(torch.randn(outputs, span * inputs) * gain * (span * inputs) ** -0.5)
         self.bias = nn.Parameter(torch.zeros(outputs))
 
     def forward(self, x: Tensor) -> Tensor:
         kernel = self.weight.view(len(self.weight), 1, self.span, -1).permute(0, 3, 1, 2)
-        padding = (0, (self.span - self.stride) // 2)
-        y = functional.conv2d(x[:, None].permute(0, 3, 1, 2), kernel, self.bias, (1, self.stride), padding)
+        padding = (0, self.dilation * (self.span - self.stride) // 2)
+        y = functional.conv2d(
+            x[:, None].permute(0, 3, 1, 2), kernel, self.bias, (1, self.stride), padding, (1, self.dilation)
+        )
         return y.permute(0, 2, 3, 1)[:, 0]
 
 
 class ConvNetwork(nn.Module):
     """Residual convolutions every 20 ms, joined with a light branch every 10 ms for the timing.
 
-    Five blocks see 130 ms to each side: a phone and its neighbours, and seldom a whole word.
+    Five blocks see 130 ms to each side, or 170 ms if it adapts: a phone and its neighbours, seldom a word.
     """
-
-    front_end = staticmethod(features.log_mel)
 
     def __init__(self, architecture: Architecture, outputs: int) -> None:
         super().__init__()
         width, fine = architecture.width, architecture.width // 2
+        self.front_end = features.log_mel_in_room if architecture.adapts else features.log_mel
         self.stem = Convolution(BANDS, width, span=6, stride=2)
+        self.room = Convolution(4 * BANDS, width, span=1, gain=0) if architecture.adapts else None
+        wide = (2, 3) if architecture.adapts else ()
         self.blocks = nn.ModuleList(
-            Convolution(width, width, 3, gain=0.7) for _ in range(architecture.blocks)
+            Convolution(width, width, 3, gain=0.7, dilation=1 + (block in wide))
+            for block in range(architecture.blocks)
         )
         heard = architecture.heard
         self.pretrained = Convolution(heard, width, span=1, gain=0.1) if heard else None
@@ -79,7 +86,9 @@ class ConvNetwork(nn.Module):
         self.dropout = 0.0
 
     def trunk(self, spectra: Tensor, heard: Tensor | None = None) -> Tensor:
-        x = self.stem(spectra)
+        x = self.stem(spectra[..., :BANDS])
+        if self.room is not None:
+            x = x + self.room(spectra[:, ::2, BANDS:])
         for index, block in enumerate(self.blocks):
             if self.pretrained is not None and index == len(self.blocks) - 1:
                 x = x + self.pretrained(self._drop(self._standardised(heard)))
@@ -88,7 +97,7 @@ class ConvNetwork(nn.Module):
 
     def forward(self, spectra: Tensor, heard: Tensor | None = None) -> Tensor:
         x = self.coarse(self._drop(self.trunk(spectra, heard).relu()))
-        return self.output((x.reshape(*spectra.shape[:2], -1) + self.fine(spectra)).relu_())
+        return self.output((x.reshape(*spectra.shape[:2], -1) + self.fine(spectra[..., :BANDS])).relu_())
 
     def _standardised(self, heard: Tensor | None) -> Tensor:
         if heard is None:

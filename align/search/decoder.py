@@ -1,5 +1,6 @@
 """From frame scores and words to tokens: one pass to place the words, and one to weigh their variants."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lenite.align.model.conditions import in_conditions
 from lenite.align.model.model_file import Settings
 from lenite.align.search import graph
 from lenite.align.search.durations import phone_table, with_optional_closures
@@ -26,7 +28,7 @@ from lenite.rules import (
     surfaces,
 )
 from lenite.rules.phones import SILENCE
-from lenite.schema.records import PAUSE, UNKNOWN_SPEECH, Seconds, Token
+from lenite.schema.records import PAUSE, UNKNOWN_SPEECH, Quality, Seconds, Token
 
 Lexicon = Mapping[str, tuple[Form, ...]]
 
@@ -50,7 +52,7 @@ class Decoder:
     def __init__(
         self, settings: Settings, rules: RuleSet, beam: float = TUNING.second_pass.candidate_beam
     ) -> None:
-        self.settings, self.rules = settings, rules
+        self.settings, self.rules, self._beam = settings, rules, beam
         self.columns = {phone: column for column, phone in enumerate(settings.phones)}
         self._allophones = graph.allophone_matrix(settings.phones)
         self._phones, self._rescore = phone_table(settings), Rescorer(settings, beam)
@@ -60,8 +62,14 @@ class Decoder:
         self._unknown = Variants("", [(UNKNOWN_SPEECH,)], {UNKNOWN_SPEECH: len(self.columns)})
         self._graphs: dict[tuple[Form, ...], graph.Graph] = {}
         self._variants: dict[tuple[str, tuple[Form, ...], Context], Variants] = {}
-        self._cached = 0
+        self._cached = [0]  # shared with copies
         self._seen = lru_cache(_CACHED_WORDS)(partial(seen_by_neighbours, rules=rules))
+
+    def in_conditions(self, quality: Quality) -> "Decoder":
+        """For a recording of this quality. It shares the graphs and variants that are kept."""
+        fitted = copy.copy(self)
+        fitted._rescore = Rescorer(in_conditions(self.settings, quality), self._beam)
+        return fitted
 
     def decode(
         self,
@@ -154,11 +162,13 @@ class Decoder:
     def variants(self, word: str, bases: tuple[Form, ...], before: str, after: str) -> Variants:
         context = self.rules.context(bases, before, after, word=word)
         if (found := self._variants.get((word, bases, context))) is None:
-            if self._cached > _CACHED_VARIANTS:
-                self._variants, self._graphs, self._cached = {}, {}, 0
+            if self._cached[0] > _CACHED_VARIANTS:
+                self._variants.clear()
+                self._graphs.clear()
+                self._cached[0] = 0
             forms = [form for base in bases for form in surfaces(word, base, self.rules, context) if form]
             found = self._variants[word, bases, context] = Variants(word, forms, self.columns)
-            self._cached += len(found.names)
+            self._cached[0] += len(found.names)
         return found
 
     def _with_schwas_shared(

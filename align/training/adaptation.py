@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from lenite.align.audio.features import average_spectrum
+from lenite.align.audio.features import profile_of
 from lenite.align.audio.sound_files import FRAME_MS
 from lenite.align.model.acoustic_model import AcousticModel, Listener, load_model, save_model
 from lenite.align.model.networks import Architecture, build_network
@@ -20,7 +20,6 @@ from lenite.align.training.calibration import calibrate
 from lenite.align.training.clips import Clip, scored_by
 from lenite.align.training.gradient_descent import Example, Schedule, Source, fit
 from lenite.align.training.model_labels import label_by_aligning
-from lenite.align.training.score_scale import finished, unfinished
 from lenite.align.training.targets import estimate_settings, label_targets
 from lenite.rules import LeniteError, RuleSet
 
@@ -78,8 +77,7 @@ def train(job: Job, clips: Sequence[Clip], left_out: Sequence[Clip]) -> Acoustic
         model = load_model(path)
     if used >= _NARROW:
         held_out = list(scored_by(Listener(model, job.device), (clip for clip in left_out if clip.phones)))
-        fitted = calibrate(unfinished(model.settings), held_out, job.lexicon, job.rules)
-        model = replace(model, settings=finished(fitted))
+        model = replace(model, settings=calibrate(model.settings, held_out, job.lexicon, job.rules))
     return model
 
 
@@ -118,7 +116,7 @@ def _transcribed(clips: Sequence[Clip], used: set[str], job: Job) -> list[Exampl
         targets = label_targets(clip.phones, len(clip.power), phones)
         heard = torch.from_numpy(scores)[:, :-1].exp() + 1e-6
         targets[:, :-1] = (targets[:, :-1] / (heard @ spread.T)) @ spread * heard
-        examples.append(Example(clip.power, average_spectrum(clip.power), targets.half(), clip.heard))
+        examples.append(Example(clip.power, profile_of(clip.power), targets.half(), clip.heard))
     return examples
 
 

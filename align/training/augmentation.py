@@ -9,14 +9,15 @@ from lenite.align.audio.spectra import BANDS, CENTRES
 _TAIL = 24  # frames of reverberation
 
 
-def augment(power: Tensor, average: Tensor) -> tuple[Tensor, Tensor]:
-    """Distort each example of a batch, and its average spectrum likewise."""
-    count = len(power)
-    both = torch.cat([average, _reverberate(power)], dim=1) @ _warps(count)
-    noise = (_ripple(count) * 2 + _uniform(count, -11, -4)).exp() * _sometimes(count, 0.35)
-    flicker = (0.6 * torch.randn(both.shape[1:])).exp()
-    both = (both + noise * flicker) * (_ripple(count) + _uniform(count, -0.7, 0.7)).exp() * _pass_band(count)
-    return both[:, 1:], both[:, :1]
+def augment(power: Tensor, profile: Tensor, rooms: bool = True) -> tuple[Tensor, Tensor]:
+    """Distort each example of a batch, and its profile likewise. Without `rooms`, no sound is masked."""
+    count, rows, _ = profile.shape
+    both = torch.cat([profile, _reverberate(power) if rooms else power], dim=1) @ _warps(count)
+    if rooms:
+        noise = (_ripple(count) * 2 + _uniform(count, -11, -4)).exp() * _sometimes(count, 0.35)
+        both = (both + noise * (0.6 * torch.randn(both.shape[1:])).exp()) * _pass_band(count)
+    both *= (_ripple(count) + _uniform(count, -0.7, 0.7)).exp()
+    return both[:, rows:], both[:, :rows]
 
 
 def _uniform(count: int, low: float, high: float) -> Tensor:

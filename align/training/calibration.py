@@ -5,30 +5,23 @@ optimum the expected count of each phone is the transcribers' count, which is wh
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import block_diag
 from scipy.optimize import minimize
 
-from lenite.align.audio.sound_files import FRAME_MS
 from lenite.align.model.model_file import Settings
-from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
-from lenite.align.search.variant_scores import CLUSTER, opens_cluster
+from lenite.align.search.decoder import Lexicon
 from lenite.align.training.clips import Scored
+from lenite.align.training.score_parts import PartsDecoder, bonus_counts, bonus_names, bonus_sharing, weighted
 from lenite.align.training.soft_em import Derivations, Floats
-from lenite.rules import EDGE, FEATURES, VOWELS, Form, RuleSet
+from lenite.rules import VOWELS, Form, RuleSet
 from lenite.rules.cascade.closest_forms import closest
 from lenite.schema.records import Interval, Token
 
 _PARTS = 3
 _STIFFNESS = 4.0  # 1 / variance of the prior on each bonus
-_SHARED = ("vowel", "reduced", "stop", "closure")  # rare phones borrow the bonus of their class
-_FINAL_SPREAD = 0.5  # of a phone's own bonus at the end of a word, against the others
-_CLUSTER_SPREAD = 2.0  # every cluster shares it, so it can be trusted further
 _LAPSE = 0.03  # some labels are slips, or the nearest variant is not what they mean
 _FURTHEST = 1.3  # tokens whose labels are further than this from every variant say nothing of the rules
 
@@ -53,26 +46,20 @@ def calibrate(settings: Settings, held_out: Sequence[Scored], lexicon: Lexicon, 
 def transcribers_choices(
     settings: Settings, held_out: Sequence[Scored], lexicon: Lexicon, rules: RuleSet
 ) -> Choices | None:
-    decoders = [Decoder(_weighted(settings, alone, {}), rules, np.inf) for alone in np.eye(_PARTS)]
+    decoder = PartsDecoder(settings, lexicon, rules)
     tokens: list[Token] = []
     chosen: list[bool] = []
     parts: list[list[float]] = []
-    for clip, scores in held_out:
-        arguments = scores, clip.words, lexicon, 0, len(scores) * FRAME_MS / 1000
-        try:
-            decoded = [decoder.decode(*arguments).tokens for decoder in decoders]
-        except UnalignableError:
-            continue
-        for word, *each in zip(clip.word_times, *decoded, strict=True):
-            if (token := each[0]).counted:
-                names = decoders[0].variants(token.word, lexicon[token.word], token.before, token.after).names
-                nearest = _nearest(_said(word, clip.phones), [tuple(name.split()) for name in names])
+    for scored in held_out:
+        for word, (token, own) in zip(scored.clip.word_times, decoder.decode(scored), strict=False):
+            if token.counted:
+                forms = [tuple(name.split()) for name in decoder.variants(token)]
+                nearest = _nearest(_said(word, scored.clip.phones), forms)
                 flags = [candidate.phones in nearest for candidate in token.candidates]
                 if any(flags):
                     tokens.append(token)
                     chosen += flags
-                    scored = [{c.phones: c.score for c in same.candidates} for same in each]
-                    parts += [[part[c.phones] for part in scored] for c in token.candidates]
+                    parts += own
     if not tokens:
         return None
     return Choices(Derivations(tokens, lexicon, rules), np.array(parts), np.array(chosen))
@@ -116,22 +103,10 @@ def _rates(choices: Choices) -> Floats:
 
 def _refit(settings: Settings, choices: Choices) -> Settings:
     phones, priors = settings.phones, choices.derivations.log_priors(_rates(choices))
-    forms = [c.phones.split() for token in choices.derivations.tokens for c in token.candidates]
-    names = [*phones, *(phone + EDGE for phone in phones), CLUSTER]
-    counts = np.zeros((len(forms), len(names)))
-    for row, form in zip(counts, forms, strict=True):
-        np.add.at(row, [names.index(name) for name in (*form, form[-1] + EDGE)], 1)
-        row[-1] = sum(
-            opens_cluster(first) and second in FEATURES["closure"] for first, second in pairwise(form)
-        )
+    names, sharing = bonus_names(phones), bonus_sharing(phones)
+    counts = bonus_counts(choices.derivations.tokens, names)
     usual_bonuses = np.array([settings.bonuses.get(name, 0.0) for name in names])
     priors += counts @ usual_bonuses
-    classes = [[phone in FEATURES[name] for phone in phones] for name in _SHARED]
-    sharing = block_diag(
-        np.vstack([np.eye(len(phones)), classes, np.ones(len(phones))]),
-        np.vstack([_FINAL_SPREAD * np.eye(len(phones)), classes]),
-        _CLUSTER_SPREAD,
-    )
     design = np.column_stack([choices.parts, counts @ sharing.T])
     usual = np.zeros(design.shape[1])
     usual[:_PARTS] = settings.frame_weight, settings.phone_weight, settings.duration_weight
@@ -147,11 +122,4 @@ def _refit(settings: Settings, choices: Choices) -> Settings:
     bounds[:_PARTS] = [(weight, weight) for weight in weights[:_PARTS]]
     weights = minimize(objective, weights, (0.0,), jac=True, method="L-BFGS-B", bounds=bounds).x
     bonuses = dict(zip(names, (usual_bonuses + weights[_PARTS:] @ sharing).round(3).tolist(), strict=True))
-    return _weighted(settings, weights[:_PARTS], bonuses)
-
-
-def _weighted(settings: Settings, weights: Floats, bonuses: dict[str, float]) -> Settings:
-    frame, phone, duration = weights.round(3).tolist()
-    return replace(
-        settings, frame_weight=frame, phone_weight=phone, duration_weight=duration, bonuses=bonuses
-    )
+    return weighted(settings, weights[:_PARTS], bonuses)

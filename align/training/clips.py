@@ -4,11 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import soxr
 import torch
 from safetensors.torch import load_file, save_file
-from scipy.signal import fftconvolve, lfilter
 from torch import Tensor
 
 from lenite.align.audio.features import mel_power
@@ -61,14 +59,3 @@ def at_speed(samples: Samples, speed: float) -> Samples:
 
 def times_at_speed(intervals: tuple[Interval, ...], speed: float) -> tuple[Interval, ...]:
     return tuple(Interval(start / speed, end / speed, label) for start, end, label in intervals)
-
-
-def in_a_room(samples: Samples) -> Samples:
-    """With an echo and coloured noise, the same each time for the same sound."""
-    random = np.random.default_rng(len(samples))
-    response = random.normal(size=4000) * np.exp(-np.arange(4000) / random.uniform(200, 900))
-    response *= random.uniform(0.1, 0.5) / np.linalg.norm(response)
-    response[0] = 1
-    noise = lfilter([1], [1, -random.uniform(0, 0.98)], random.normal(size=len(samples)))
-    noise *= samples.std() / noise.std() * 10 ** (-random.uniform(15, 35) / 20)
-    return (fftconvolve(samples, response)[: len(samples)] + noise).astype(np.float32)

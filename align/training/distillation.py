@@ -1,4 +1,4 @@
-"""A start that needs no labels: the trunk learns to predict larger networks' layers from the spectra."""
+"""A start that needs no labels: the trunk learns to predict a larger network's layers from the spectra."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,31 +6,33 @@ from pathlib import Path
 import torch
 from torch import Tensor
 
-from lenite.align.audio.features import average_spectrum
+from lenite.align.audio.features import profile_of
 from lenite.align.model.networks import Architecture, ConvNetwork, Network
 from lenite.align.training.clips import Clip
 from lenite.align.training.gradient_descent import Example, Schedule, Source, fit
 
 
 def pretrain(
-    architecture: Architecture, views: Sequence[Sequence[Clip]], steps: int, checkpoint: Path
+    architecture: Architecture, copies: Sequence[Sequence[Clip]], steps: int, checkpoint: Path
 ) -> dict[str, Tensor]:
-    """The weights of the trunk. Each view has the same clips, as one large network heard them."""
-    heard = [[clip.heard for clip in same if clip.heard is not None] for same in zip(*views, strict=True)]
-    sample = torch.cat([torch.cat([layers[::60] for layers in each], dim=1) for each in heard]).float()
+    """The weights of the trunk. From every copy of a clip, it predicts what was heard in the first."""
+    heard = [clips[0].heard for clips in copies if clips[0].heard is not None]
+    sample = torch.cat([layers[::60] for layers in heard]).float()
     mean, spread = sample.mean(0), sample.std(0)
     axes = _principal_axes((sample - mean) / spread, architecture.width) / spread[:, None]
+    wanted = (((layers - mean) @ axes).half() for layers in heard)
     examples = [
-        Example(power, average_spectrum(power), power[:, :0], ((torch.cat(each, dim=1) - mean) @ axes).half())
-        for power, each in zip((clip.power for clip in views[0]), heard, strict=True)
+        Example(clip.power, profile_of(clip.power), clip.power[:, :0], layers)
+        for clips, layers in zip(copies, wanted, strict=True)
+        for clip in clips
     ]
     torch.manual_seed(0)
     network = ConvNetwork(architecture, 1)
-    fit(network, [Source(examples, 48)], Schedule(steps), checkpoint, _loss)
+    fit(network, [Source(examples, 48)], Schedule(steps, rooms=False), checkpoint, _loss)
     return {
         name: weight
         for name, weight in network.state_dict().items()
-        if name.startswith(("stem", "blocks", "coarse"))
+        if name.startswith(("stem", "room", "blocks", "coarse"))
     }
 
 

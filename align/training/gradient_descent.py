@@ -24,9 +24,9 @@ log = logging.getLogger("lenite")
 
 class Example(NamedTuple):
     power: Tensor  # frames by bands
-    average: Tensor
+    profile: Tensor
     targets: Tensor  # frames by outputs; a row of zeros is left out of the loss
-    heard: Tensor | None = None  # wav2vec 2.0's layers, every second frame
+    heard: Tensor | None = None  # a pretrained network's layers, every second frame
 
 
 class Source(NamedTuple):
@@ -42,6 +42,7 @@ class Schedule:
     rate: float = 0.01
     dropout: float = 0.0
     decay: float = 0.03
+    rooms: bool = True  # False if the examples have been degraded already
 
 
 Loss = Callable[[Network, Tensor, Tensor | None, Tensor], Tensor]
@@ -75,8 +76,8 @@ def fit(
     saved, recent = time.monotonic(), []
     for step in range(int(state["step"]), schedule.steps):
         torch.manual_seed(step)
-        power, average, targets, heard = _batch(sources, lengths, np.random.default_rng(step))
-        spectra = network.front_end(*augment(power, average)).to(device)
+        power, profile, targets, heard = _batch(sources, lengths, np.random.default_rng(step))
+        spectra = network.front_end(*augment(power, profile, schedule.rooms)).to(device)
         with torch.autocast(device, torch.bfloat16, enabled=fastest_dtype(device) == torch.bfloat16):
             value = loss(network, spectra, None if heard is None else heard.to(device), targets.to(device))
         value.backward()
@@ -105,8 +106,8 @@ def _batch(
     power = torch.stack([_crop(example.power, 2 * start, CROP) for example, start in crops])
     targets = torch.stack([_crop(example.targets, 2 * start, CROP) for example, start in crops])
     heard = [_crop(example.heard, start, CROP // 2) for example, start in crops if example.heard is not None]
-    average = torch.stack([example.average for example, _ in crops])
-    return power, average, targets.float(), torch.stack(heard).float() if heard else None
+    profile = torch.stack([example.profile for example, _ in crops])
+    return power, profile, targets.float(), torch.stack(heard).float() if heard else None
 
 
 def _crop(frames: Tensor, start: int, count: int) -> Tensor:

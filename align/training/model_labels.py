@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from lenite.align.audio.features import average_spectrum
+from lenite.align.audio.features import profile_of
 from lenite.align.audio.sound_files import FRAME_MS
 from lenite.align.model.model_file import Settings
 from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
@@ -53,7 +53,7 @@ def label_by_aligning(
         tokens = tuple(next(posterior) if token.counted else token for token in tokens)
         forced = token_targets(tokens, len(free), settings.phones)
         targets = forced.lerp(free.float(), _FREE_SHARE) * _believed(forced, free)
-        examples[clip.name] = Example(clip.power, average_spectrum(clip.power), targets.half(), clip.heard)
+        examples[clip.name] = Example(clip.power, profile_of(clip.power), targets.half(), clip.heard)
     return examples
 
 

@@ -51,6 +51,12 @@ class Derivations:
     def scores(self) -> Floats:
         return np.array([candidate.score for token in self.tokens for candidate in token.candidates])
 
+    def normalised(self, scores: Floats) -> Floats:
+        """Each candidate's probability among those of its token."""
+        weights = np.exp(scores - np.maximum.reduceat(scores, self.firsts)[self.owners]) + 1e-300
+        shares: Floats = weights / np.bincount(self.owners, weights)[self.owners]
+        return shares
+
     def _weights(self, rates: Floats) -> Floats:
         return np.exp(self._counts @ np.log(np.stack([1 - rates, rates], axis=1).ravel()))[self._derivation]
 

@@ -14,7 +14,8 @@ NOT_TUNING = (
     "training/",
     "audio/decoders/",  # facts of the formats
     "audio/spectra.py",
-    "audio/features.py",  # these four define what a model file means
+    "audio/features.py",  # these five define what a model file means
+    "model/conditions.py",
     "model/model_file.py",
     "model/networks.py",
     "search/free_phones.py",  # for discovering rules; it makes no alignment

@@ -8,7 +8,7 @@ import pytest
 import torch
 from safetensors.torch import load_file, save_file
 
-from lenite.align.audio.features import average_spectrum, mel_power
+from lenite.align.audio.features import mel_power, profile_of
 from lenite.align.model.acoustic_model import Listener, load_model, save_model
 from lenite.align.model.model_file import METADATA_KEY, read_metadata, resolve_model
 from lenite.schema.errors import InputError
@@ -44,7 +44,7 @@ def test_a_saved_model_hears_the_same(model, tmp_path):
 def test_long_sound_is_heard_in_blocks_with_no_seams(model):
     power = mel_power(noise(25))
     with torch.no_grad():
-        whole = model.network(model.network.front_end(power, average_spectrum(power))[None])[0]
+        whole = model.network(model.network.front_end(power, profile_of(power))[None])[0]
     scores = Listener(model, dtype=torch.float32).score(noise(25), power)
     np.testing.assert_allclose(scores[:-16, -1], whole[:-16, -1], atol=1e-3)
 
