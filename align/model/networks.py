@@ -3,6 +3,7 @@
 import sys
 from dataclasses import dataclass
 from functools import cache
+from typing import Self
 
 import torch
 from torch import Tensor, nn
@@ -10,7 +11,7 @@ from torch.nn import functional
 
 from lenite.align.audio import features
 from lenite.align.audio.spectra import BANDS
-from lenite.align.model import wav2vec2, whisper
+from lenite.align.model import wav2vec2, whisper, winograd
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,21 @@ class Convolution(nn.Module):
         self.span, self.stride, self.dilation = span, stride, dilation
         self.weight = nn.Parameter(torch.randn(outputs, span * inputs) * gain * (span * inputs) ** -0.5)
         self.bias = nn.Parameter(torch.zeros(outputs))
+        self._kernels: Tensor | None = None  # kept while it only listens
+
+    def train(self, mode: bool = True) -> Self:
+        self._kernels = None
+        return super().train(mode)
 
     def forward(self, x: Tensor) -> Tensor:
+        if self.span == 1:
+            return functional.linear(x, self.weight, self.bias)
+        # The short cut loses too many digits for bfloat16.
+        exact = x.is_cpu and x.dtype == torch.float32 and not torch.is_autocast_enabled("cpu")
+        if self.span == 3 and exact and x.shape[1] % (winograd.TILE * self.dilation) == 0:
+            kernels = winograd.kernels(self.weight) if self._kernels is None else self._kernels
+            self._kernels = kernels if torch.is_inference_mode_enabled() else None
+            return winograd.convolve(x, kernels, self.dilation) + self.bias
         kernel = self.weight.view(len(self.weight), 1, self.span, -1).permute(0, 3, 1, 2)
         padding = (0, self.dilation * (self.span - self.stride) // 2)
         y = functional.conv2d(

@@ -18,6 +18,7 @@ NOT_TUNING = (
     "model/conditions.py",
     "model/model_file.py",
     "model/networks.py",
+    "model/winograd.py",  # arithmetic
     "search/free_phones.py",  # for discovering rules; it makes no alignment
 )
 FIXED = {

@@ -1,0 +1,40 @@
+"""A convolution of span 3 with half the multiplications: Winograd's F(4, 3), as in Lavin and Gray (2016)."""
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+TILE = 4  # frames made at a time, from six
+_INPUTS = torch.tensor(
+    [
+        [4.0, 0, -5, 0, 1, 0],
+        [0, -4, -4, 1, 1, 0],
+        [0, 4, -4, -1, 1, 0],
+        [0, -2, -1, 2, 1, 0],
+        [0, 2, -1, -2, 1, 0],
+        [0, 4, 0, -5, 0, 1],
+    ]
+)
+_TAPS = torch.tensor([[6, 0, 0], [-4, -4, -4], [-4, 4, -4], [1, 2, 4], [1, -2, 4], [0, 0, 24]]) / 24
+_OUTPUTS = torch.tensor(
+    [[1.0, 1, 1, 1, 1, 0], [0, 1, -1, 2, -2, 0], [0, 1, 1, 4, 4, 0], [0, 1, -1, 8, -8, 1]]
+)
+
+
+def kernels(weight: Tensor) -> Tensor:
+    """From outputs by taps and inputs, to six matrices."""
+    return _mixed(_TAPS, weight.view(len(weight), 3, -1).transpose(0, 1)).mT
+
+
+def convolve(x: Tensor, kernels: Tensor, dilation: int) -> Tensor:
+    """`x` is batch by frames by units, and its frames are a multiple of TILE times `dilation`."""
+    batch, frames, units = x.shape
+    inside = x.reshape(batch, -1, TILE, dilation, units).permute(2, 0, 1, 3, 4)
+    before = functional.pad(inside[-1:, :, :-1], (0, 0, 0, 0, 1, 0))
+    after = functional.pad(inside[:1, :, 1:], (0, 0, 0, 0, 0, 1))
+    y = _mixed(_OUTPUTS, _mixed(_INPUTS, torch.cat([before, inside, after])).flatten(1, -2) @ kernels)
+    return y.view(*inside.shape[:-1], -1).permute(1, 2, 0, 3, 4).reshape(batch, frames, -1)
+
+
+def _mixed(matrix: Tensor, x: Tensor) -> Tensor:
+    return (matrix @ x.flatten(1)).view(len(matrix), *x.shape[1:])

@@ -1,0 +1,16 @@
+import pytest
+import torch
+
+from lenite.align.model.networks import Convolution
+
+
+@pytest.mark.parametrize(("dilation", "frames"), [(1, 4), (1, 24), (2, 8), (2, 24), (2, 10)])
+def test_the_short_cut_gives_the_plain_convolution_even_after_the_weights_change(dilation, frames):
+    torch.manual_seed(0)
+    layer, x = Convolution(5, 7, 3, dilation=dilation), torch.randn(2, frames, 5)
+    for _ in range(2):
+        torch.nn.init.normal_(layer.train().weight)
+        kernel = layer.weight.view(7, 3, 5).mT
+        plain = torch.nn.functional.conv1d(x.mT, kernel, padding=dilation, dilation=dilation).mT
+        with torch.inference_mode():
+            assert torch.allclose(layer.eval()(x), plain, atol=1e-4)
