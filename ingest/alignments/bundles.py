@@ -10,13 +10,15 @@ from lenite.ingest.tiers.records import INCOMPLETE
 from lenite.schema.records import Problem
 
 _SINGLE = {"textgrid": "TextGrid", "eaf": "ELAN", "par": "Partitur", "mlf": "MLF", "parquet": "Parquet"}
-_SINGLE |= {"csv": "table", "tsv": "table"}
+_SINGLE |= {"json": "JSON", "csv": "table", "tsv": "table"}
 _PAIRED = {"TIMIT": ("phn", "wrd"), "Buckeye": ("phones", "words")}
 _PREFERENCE = (*_PAIRED, *_SINGLE.values(), "CTM")  # where one recording comes in several formats
 _CTM_ROLE = re.compile(r"(?P<phones>phone(?:me)?s?|phn)|(?P<words>words?|wrd)", re.IGNORECASE)
 _KALDI_TABLES = ("phones.txt", "words.txt", "text", "utt2spk")
 
-EXTENSIONS = ".TextGrid, .eaf, .phn with .wrd, .phones with .words, .ctm, .mlf, .par, .csv, .tsv or .parquet"
+EXTENSIONS = (
+    ".TextGrid, .eaf, .json, .phn with .wrd, .phones with .words, .ctm, .mlf, .par, .csv, .tsv or .parquet"
+)
 
 
 class Bundle(NamedTuple):

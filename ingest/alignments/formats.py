@@ -18,11 +18,12 @@ from lenite.ingest.alphabets import BUILT_IN, Alphabet, load_alphabet
 from lenite.ingest.short_lists import some
 from lenite.ingest.text import read_bytes
 from lenite.ingest.tiers.elan import read_elan
-from lenite.ingest.tiers.records import Content
+from lenite.ingest.tiers.json_files import parse_json, read_json_tiers
+from lenite.ingest.tiers.records import Content, Tier
 from lenite.ingest.tiers.textgrid import read_textgrid
 from lenite.rules import VOWELS
 from lenite.schema.errors import InputError
-from lenite.schema.records import Problem
+from lenite.schema.records import Problem, Seconds
 
 LONGEST_USUAL_PHONE = 5.0
 MOST_UNMAPPED = 0.1
@@ -80,7 +81,7 @@ def read_alignment(
             f"has labels that are not in the alphabet {alphabet.name} ({some(names)}). Only their words are left out. "
             "Correct the labels, or give a table of your own with --alphabet."
         )
-        parts[0] = parts[0]._replace(problems=(Problem(bundle.path, "label", reason),))
+        parts[0] = parts[0]._replace(problems=(*parts[0].problems, Problem(bundle.path, "label", reason)))
     if len({part.name for part in parts}) < len(parts):
         twice = Counter(part.name for part in parts).most_common(1)[0][0]
         raise InputError(bundle.path, f"has two alignments of {twice}. Remove one.")
@@ -103,8 +104,18 @@ def _parse(bundle: Bundle, contents: Parts, chosen: TierNames) -> list[Labelled]
         return _UNTIERED[bundle.format](contents)
     if bundle.format in ("table", "Parquet"):
         return read_table(contents, chosen)
-    tiers, duration = (read_elan if bundle.format == "ELAN" else read_textgrid)(contents["main"])
-    return [with_our_marks(Labelled(find_tracks(tiers, chosen, bundle.path), duration=duration), tiers)]
+    readers: dict[str, Callable[[Content], tuple[list[Tier], Seconds]]]
+    readers = {"TextGrid": read_textgrid, "ELAN": read_elan, "JSON": _read_json}
+    tiers, duration = readers[bundle.format](contents["main"])
+    tracks, problems = find_tracks(tiers, chosen, bundle.path)
+    return [with_our_marks(Labelled(tracks, duration=duration, problems=problems), tiers)]
+
+
+def _read_json(content: Content) -> tuple[list[Tier], Seconds]:
+    if found := read_json_tiers(parse_json(content), content.path):
+        return found
+    reason = 'has no "tiers", as Montreal Forced Aligner writes. If it is a transcript, use `lenite run`.'
+    raise InputError(content.path, reason, kind="tiers")
 
 
 def _part(bundle: Bundle, labelled: Labelled, alphabet: Alphabet, unmapped: Counter[str]) -> Part | None:
@@ -121,7 +132,7 @@ def _part(bundle: Bundle, labelled: Labelled, alphabet: Alphabet, unmapped: Coun
     ends = [max(speech.words[-1][2], speech.phone_ends[-1]) for speech in spoken]
     ends += [track.phones.ends[-1] for track in labelled.tracks if track.phones.ends]
     duration = max(*ends, labelled.duration if labelled.duration <= LONGEST_RECORDING else 0.0)
-    return Part(recording_name(bundle, labelled.name), duration, spoken, labelled.listed)
+    return Part(recording_name(bundle, labelled.name), duration, spoken, labelled.listed, labelled.problems)
 
 
 def _not_phones(path: str, labels: list[str], alphabet: str) -> InputError:

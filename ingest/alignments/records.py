@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from lenite.ingest.tiers.records import Content, Tier
-from lenite.schema.records import Seconds
+from lenite.schema.records import Problem, Seconds
 
 Parts = Mapping[str, Content]
 """The files of one alignment, by their role, such as `phones` and `words`."""
@@ -28,6 +28,7 @@ class Labelled(NamedTuple):
     alphabet: str | None = None  # where the format implies one
     offered: frozenset[str] | None = None  # the rules that lenite chose among, if lenite exported it
     listed: bool = False  # its speakers' names hold across files, even if they look like "A" or "speaker 1"
+    problems: tuple[Problem, ...] = ()  # the parts of it that are set aside
 
 
 class TierNames(NamedTuple):

@@ -53,11 +53,17 @@ def read_table(parts: Parts, chosen: TierNames) -> list[Labelled]:
 
 def _tracks(table: Timetable, speaker: str, rows: Sequence[Row], chosen: TierNames) -> list[Track]:
     timed = sorted((table.span(row), row) for row in rows)
+    if not table.has("word", "phone") and not any(word_of(table.cell(row, "text"))[0] for row in rows):
+        return []  # a speaker who says nothing
     if not table.has("word", "phone"):
         intervals = defaultdict(list)
         for span, row in timed:
             intervals[table.cell(row, "tier")].append((*span, table.cell(row, "text")))
-        tracks = find_tracks([tier_of(*tier) for tier in intervals.items()], chosen, str(table.path))
+        tracks, problems = find_tracks(
+            [tier_of(*tier) for tier in intervals.items()], chosen, str(table.path)
+        )
+        if problems:
+            raise InputError(table.path, problems[0].reason, kind="tiers")
         return [track._replace(speaker=speaker or track.speaker) for track in tracks]
     words = []
 

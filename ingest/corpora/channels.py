@@ -17,7 +17,7 @@ SECONDS_SAMPLED = 2.0
 def with_channels(audio: Path, turns: Sequence[Utterance]) -> tuple[Utterance, ...]:
     """Listens to a few seconds of each speaker. The order of a file's tiers is no guide to its channels."""
     speakers = {turn.speaker for turn in turns}
-    if len(speakers) < 2 or any(turn.channel is not None for turn in turns):
+    if any(turn.channel is not None or turn.loose or turn.end is None for turn in turns):
         return tuple(turns)
     import numpy as np
     import soundfile

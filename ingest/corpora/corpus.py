@@ -13,9 +13,12 @@ from lenite.ingest.corpora.paired_files import read_paired
 from lenite.ingest.corpora.sheets import find_sheets
 from lenite.ingest.corpora.speakers import Attributes, cast_speakers
 from lenite.ingest.corpora.voices import Voice
+from lenite.ingest.short_lists import some
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem, Recording, Utterance
 
+_ONLY_TRANSCRIPTS = ("lab", "srt", "vtt", "cha", "trs")
+_LIKELY_TRANSCRIPTS = ("txt", "textgrid", "eaf")
 _NOTES = re.compile(
     r"read_?me|licen[cs]e|copying|notes|changes|chapters|books|prompts|spkr|timitdic", re.IGNORECASE
 )
@@ -46,19 +49,19 @@ def read_corpus(folder: Path | str, *, speakers: Path | None = None, speaker_fro
     sheet = Path(speakers).absolute() if speakers else None
     unused = [file for file in files if file.path not in found.used and file.path != str(sheet)]
     sheets = find_sheets(root, unused)
-    folders = {
-        recording.name.rpartition("/")[0] for recording in recordings if recording.name not in found.listed
-    }
-    problems += [
-        Problem(file.path, "audio", f"has no audio. Put {file.stem}.wav beside it, or remove it.")
-        for file in unused
-        if (
-            file.extension == "lab"
-            or (file.extension in ("txt", "textgrid", "eaf") and file.folder in folders)
-        )
-        and not _NOTES.match(file.stem)
-        and Path(file.path) not in sheets
-    ]
+    unused = [file for file in unused if not _NOTES.match(file.stem) and Path(file.path) not in sheets]
+    folders = {each.name.rpartition("/")[0] for each in recordings if each.name not in found.listed}
+    strays = []
+    for file in unused:
+        if file.extension in _ONLY_TRANSCRIPTS or (
+            file.extension in _LIKELY_TRANSCRIPTS and file.folder in folders
+        ):
+            reason = f"has no audio. Put {file.stem}.wav beside it, or remove it."
+            problems.append(Problem(file.path, "audio", reason))
+        else:
+            strays.append(os.path.relpath(file.path, root))
+    if strays:
+        found.warnings.append(f"Files that are not used: {some(strays, 5)}.")
     if not recordings:
         return Corpus((), {}, tuple(problems), ())
 

@@ -1,24 +1,22 @@
 """Audio files that each have a transcript of the same name, or a line in LibriSpeech's lists."""
 
-import re
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 from lenite.ingest.corpora.channels import overlapped, with_channels
 from lenite.ingest.corpora.findings import Findings
 from lenite.ingest.corpora.folders import AUDIO, Companions, File
-from lenite.ingest.corpora.speaker_paths import TIMIT_SENTENCE
 from lenite.ingest.short_lists import some
 from lenite.ingest.text import read_text
-from lenite.ingest.transcripts.turns import Turns, read_turns, turns_in_text
+from lenite.ingest.transcripts.formats import MAX_TEXT_BYTES, TRANSCRIPTS, read_transcript
+from lenite.ingest.transcripts.lines import NoTranscriptError
+from lenite.ingest.transcripts.turns import Transcript
 from lenite.ingest.transcripts.words import words_of
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem, Recording, Utterance
 
-MAX_TRANSCRIPT_BYTES = 16 * 2**20
-_PLAIN = ("wrd", "lab", "txt")
-_TRANSCRIPTS = ("wrd", "eaf", "textgrid", "tsv", "csv", "xlsx", "lab", "txt")  # the first usable one is read
-_TIMED_LINE = re.compile(r"^[ \t]*\d+[ \t]+\d+[ \t]+(.*)$", re.MULTILINE)
+_OTHER_DOCUMENTS = ("doc", "odt", "rtf", "pdf", "pages", "xls", "ods")
 
 
 def read_paired(files: Sequence[File], found: Findings) -> None:
@@ -26,30 +24,39 @@ def read_paired(files: Sequence[File], found: Findings) -> None:
     companions = Companions(files)
     listed = _librispeech_lists(files, found)
     names = dict.fromkeys(file.name for file in files if file.extension in AUDIO)
-    passed_over: dict[str, None] = {}
+    transcripts = []
     overlaps = 0
     for name in names:
+        sounds = [file for file in companions.find(name, AUDIO) if file.name == name]
+        found.used.update(file.path for file in sounds)
         if name.lower().endswith(".wav") and name[:-4] in names:
             continue  # some copies of TIMIT hold SA1.WAV and the same sound as SA1.WAV.wav
-        audio = next(file for file in companions.find(name, AUDIO) if file.name == name)
-        transcripts = companions.find(name, _TRANSCRIPTS)
-        if transcripts and transcripts[0].path in found.used:
-            reason = f"shares its transcript with another audio file ({transcripts[0].path}). Remove one."
+        audio = sounds[0]
+        candidates = companions.find(name, TRANSCRIPTS) or companions.find(
+            f"{name}.{audio.extension}", TRANSCRIPTS
+        )
+        if candidates and candidates[0].path in found.used:
+            reason = f"shares its transcript with another audio file ({candidates[0].path}). Remove one."
             found.problems.append(Problem(audio.path, "duplicate", reason))
             continue
-        found.used.update(file.path for file in transcripts)
+        found.used.update(file.path for file in [*candidates, *companions.find(name, ["phn"])])
         try:
-            turns = Turns((listed.pop(name)[1],)) if name in listed else _transcript(audio, transcripts)
+            if name in listed:
+                turns: Sequence[Utterance] = [listed.pop(name)[1]]
+            elif not candidates:
+                raise _no_transcript(audio, companions, found)
+            else:
+                transcripts.append(_transcript(audio, candidates, found))
+                turns = transcripts[-1].turns
         except InputError as error:
             found.problems.append(error.problem)
             continue
-        utterances = with_channels(Path(audio.path), turns.utterances)
+        utterances = with_channels(Path(audio.path), turns)
         found.recordings.append(Recording(name, Path(audio.path), utterances))
-        passed_over |= dict.fromkeys(turns.passed_over)
-        overlaps += len(overlapped(utterances))
+        overlaps += len(overlapped([turn for turn in utterances if not turn.loose]))
     found.problems += [problem for problem, _ in listed.values()]
-    if passed_over:
-        found.warnings.append(f"These tiers are not taken to be speech: {some(list(passed_over))}.")
+    found.problems += [problem for transcript in transcripts for problem in transcript.problems]
+    found.warnings += _warnings(transcripts)
     if overlaps:
         found.warnings.append(f"Turns that overlap another speaker's in the same channel: {overlaps:,}.")
 
@@ -61,7 +68,7 @@ def _librispeech_lists(files: Sequence[File], found: Findings) -> dict[str, tupl
         if file.extension == "txt" and file.stem.lower().endswith(".trans"):
             found.used.add(file.path)
             try:
-                lines = read_text(file.path, MAX_TRANSCRIPT_BYTES).split("\n")
+                lines = read_text(file.path, MAX_TEXT_BYTES).split("\n")
             except InputError as error:
                 found.problems.append(error.problem)
                 continue
@@ -75,41 +82,62 @@ def _librispeech_lists(files: Sequence[File], found: Findings) -> dict[str, tupl
     return listed
 
 
-def _transcript(audio: File, candidates: list[File]) -> Turns:
-    """Timed turns come before plain text, and plain text before the words of an earlier alignment."""
-    if not candidates:
-        reason = f"has no transcript. Put what is said in {audio.stem}.txt beside it."
-        raise InputError(audio.path, reason, kind="transcript")
-    aligned, errors = [], []
-    for file in candidates:
+def _no_transcript(audio: File, companions: Companions, found: Findings) -> InputError:
+    for document in companions.find(audio.name, _OTHER_DOCUMENTS):
+        found.used.add(document.path)
+        return InputError(
+            document.path, "is in a format that lenite cannot read. Save it as .docx, .xlsx or .txt."
+        )
+    reason = f"has no transcript. Put what is said in {audio.stem}.txt beside it."
+    return InputError(audio.path, reason, kind="transcript")
+
+
+def _transcript(audio: File, candidates: list[File], found: Findings) -> Transcript:
+    """The best of them. A poorer one never stands in for one that is damaged."""
+    read, empty = [], []
+    for file in candidates[:1] if candidates[0].extension == "wrd" else candidates:
         try:
-            turns = _plain(file) if file.extension in _PLAIN else read_turns(Path(file.path))
-            if not any(turn.words for turn in turns.utterances):
-                raise InputError(
-                    file.path, "has no words. Type what is said in the recording.", kind="transcript"
-                )
+            read.append(read_transcript(Path(file.path), audio.path))
+        except NoTranscriptError as error:
+            empty.append(error)
         except InputError as error:
-            errors.append(error)
-            continue
-        if not turns.by_word:
-            return turns
-        aligned.append(turns)
-    if aligned:
-        return aligned[0]
-    raise errors[0]
+            if all(transcript.by_word for transcript in read):
+                raise
+            found.problems.append(error.problem)
+    if not read:
+        raise empty[0]
+    if len(candidates) == 1:
+        return read[0]
+    # A recogniser writes the same words in several formats, and only some say where they are from.
+    recognised = {_said(each) for each in read if each.turns[0].automatic}
+    read = [
+        each._replace(turns=tuple(turn._replace(automatic=True) for turn in each.turns))
+        if _said(each) in recognised and (each.turns[0].loose or each.turns[0].end is None)
+        else each
+        for each in read
+    ]
+    best = min(
+        read,
+        key=lambda each: (each.by_word, each.turns[0].automatic, len({t.speaker for t in each.turns}) < 2),
+    )
+    others = [each.path for each in read if _said(each) != _said(best) and not each.by_word]
+    others += [Path(error.problem.path) for error in empty]
+    doubts = [f"is read, and not the {path.suffix} file of the same name." for path in others]
+    return best._replace(doubts=(*best.doubts, *doubts))
 
 
-def _plain(file: File) -> Turns:
-    text = read_text(file.path, MAX_TRANSCRIPT_BYTES)
-    if file.extension == "wrd":  # TIMIT's words are kept one for one, to be compared with its labels
-        words = tuple(word.strip().lower() for word in _TIMED_LINE.findall(text))
-        return Turns((Utterance("", " ".join(words), words),))
-    if text.lstrip().startswith("{\\rtf"):
-        raise InputError(file.path, "is rich text (RTF). Save it as plain text.", kind="transcript")
-    if turns := turns_in_text(text, Path(file.path)):
-        return turns
-    timed = _TIMED_LINE.findall(text)
-    every_line = len(timed) == sum(bool(line.strip()) for line in text.split("\n"))
-    if every_line and (len(timed) > 1 or TIMIT_SENTENCE.fullmatch(file.stem) or re.match(r"0 \d{4,} ", text)):
-        text = " ".join(label for label in timed if label.strip() not in ("sil", "sp"))
-    return Turns((Utterance("", " ".join(text.split()), words_of(text)),))
+def _said(transcript: Transcript) -> str:
+    return " ".join(word for turn in transcript.turns for word in turn.words)
+
+
+def _warnings(transcripts: Sequence[Transcript]) -> list[str]:
+    """Files of which the same is said share a warning."""
+    files = defaultdict(list)
+    for each in transcripts:
+        unused = [f"has parts that are not taken to be speech: {some(each.unused)}."] if each.unused else []
+        for sentence in (*each.doubts, *unused):
+            files[sentence].append(each.path.name)
+    return [
+        f"{names[0]}{f' (like {len(names) - 1:,} more)' if len(names) > 1 else ''} {sentence}"
+        for sentence, names in files.items()
+    ]

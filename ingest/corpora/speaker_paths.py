@@ -14,7 +14,7 @@ TIMIT_SPEAKER = re.compile(
 TIMIT_SENTENCE = re.compile(r"s[aix]\d{1,4}", re.IGNORECASE)
 _LIBRISPEECH = re.compile(r"(\d+)[-_](\d+)[-_]\d{4,6}(?:_\d{6})?")
 _BUCKEYE = re.compile(r"(s[0-4]\d)0\d[ab]")
-_SESSION = re.compile(r"(ses|sess|session|day|visit|take|block|task|part|chapter)[-_ ]?\d+", re.IGNORECASE)
+SESSION = re.compile(r"(ses|sess|session|day|visit|take|block|task|part|chapter)[-_ ]?\d+", re.IGNORECASE)
 
 
 def speakers_by_path(
@@ -95,6 +95,6 @@ def _place(name: str, root: str) -> str:
     if TIMIT_SENTENCE.fullmatch(stem) and TIMIT_SPEAKER.search(above[-1]):
         return above[-1]
     folders = telling_folders(name)
-    while len(folders) > 1 and _SESSION.fullmatch(folders[-1]):
+    while len(folders) > 1 and SESSION.fullmatch(folders[-1]):
         folders.pop()
     return "/".join(folders) or stem

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,15 +18,18 @@ from lenite.ingest.corpora.sheets import (
     read_sheets,
 )
 from lenite.ingest.corpora.speaker_paths import TIMIT_SENTENCE, TIMIT_SPEAKER, prefix_of
-from lenite.ingest.corpora.voices import Voice, name_voices
+from lenite.ingest.corpora.voices import Voice, name_voices, voices_with_roles
 from lenite.ingest.short_lists import some
 from lenite.ingest.spreadsheets import Row, column_name
+from lenite.ingest.transcripts.formats import TRANSCRIPTS
+from lenite.ingest.transcripts.roles import is_role
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem
 
 Attributes = dict[str, dict[str, str]]
 
-_EXTENSION = re.compile(rf"\.({'|'.join(AUDIO)}|textgrid|eaf|lab|txt)$")
+_EXTENSION = re.compile(rf"\.({'|'.join((*AUDIO, *TRANSCRIPTS))})$")
+_PERSONAL = re.compile(r"sex|gender|age|yob|born|\w*birth\w*")
 
 
 class Cast(NamedTuple):
@@ -45,6 +49,7 @@ class _Join(NamedTuple):
     level: str  # which part of a voice's path the column holds
     keys: dict[Voice, str]
     rows: dict[Voice, list[Row]]
+    file_column: int | None = None  # with it, a row is about a label in one file
 
 
 def cast_speakers(
@@ -72,8 +77,8 @@ def cast_speakers(
         )
     elif joins:
         renamed = _speakers_by_sheet(joins[0], speaker_of)
-        if renamed != speaker_of or joins[0].level == "file":
-            warnings = []  # the sheet has settled what the paths left in doubt
+        if renamed != speaker_of or joins[0].level in ("file", "voice"):
+            warnings = _pooled(renamed, joins[0])  # the sheet has settled what the paths left in doubt
         speaker_of, problems = renamed, []
         described, doubts = _describe(joins[0], speaker_of)
         warnings += [f"{joins[0].sheet.path.name}: {doubt}" for doubt in doubts]
@@ -127,6 +132,8 @@ def _levels(speaker_of: dict[Voice, str], may_rename: bool) -> Iterator[tuple[st
 
 
 def _best_join(sheets: list[Sheet], speaker_of: dict[Voice, str], may_rename: bool) -> _Join:
+    if join := _by_file_and_label(sheets, speaker_of):
+        return _checked(join)
     levels = [
         (level, keys, {voice: _key(key) for voice, key in keys.items()})
         for level, keys in _levels(speaker_of, may_rename)
@@ -162,6 +169,47 @@ def _best_join(sheets: list[Sheet], speaker_of: dict[Voice, str], may_rename: bo
     title = join.sheet.columns[join.column]
     if not KEY_COLUMN.fullmatch(title) and title in map(column_name, join.keys.values()):
         raise InputError(path, "has no row of column titles. Add one, such as speaker,sex,age.", 1, "sheet")
+    return _checked(join)
+
+
+def _by_file_and_label(sheets: list[Sheet], speaker_of: dict[Voice, str]) -> _Join | None:
+    """A sheet may have a row for each voice of each interview."""
+    labels = {voice: _key(voice.label) for voice in speaker_of if voice.label and not voice.listed}
+    places = {}
+    for voice in labels:
+        steps = list(map(_key, voice.recording.split("/")))
+        places[voice] = dict.fromkeys((_key(voice.recording), *reversed(steps)))
+    joins = []
+    for sheet in sheets:
+        cells = [[_key(row.cell(column)) for row in sheet.rows] for column in range(len(sheet.columns))]
+        known, said = {place for own in places.values() for place in own}, set(labels.values())
+        files = [column for column, own in enumerate(cells) if not known.isdisjoint(own)]
+        voices = [column for column, own in enumerate(cells) if not said.isdisjoint(own)]
+        for file, column in product(files, voices):
+            rows_at = defaultdict(list)
+            for place, label, row in zip(cells[file], cells[column], sheet.rows, strict=True):
+                rows_at[place, label].append(row)
+            rows = {
+                voice: found
+                for voice, label in labels.items()
+                if (
+                    found := next(
+                        filter(None, (rows_at.get((place, label)) for place in places[voice])), None
+                    )
+                )
+            }
+            # It must tell apart what the labels alone do not.
+            if file != column and len({own[0] for own in rows.values()}) > len(
+                {labels[voice] for voice in rows}
+            ):
+                joins.append(
+                    _Join(sheet, column, "voice", {voice: voice.label for voice in rows}, rows, file)
+                )
+    return max(joins, key=lambda join: len(join.rows), default=None)
+
+
+def _checked(join: _Join) -> _Join:
+    path = join.sheet.path
     for row in dict.fromkeys(row for rows in join.rows.values() for row in rows):
         if any(row.cells[len(join.sheet.columns) :]):
             reason = "has more cells than there are titles. Put quotes around cells that hold the separator."
@@ -170,6 +218,8 @@ def _best_join(sheets: list[Sheet], speaker_of: dict[Voice, str], may_rename: bo
 
 
 def _speakers_by_sheet(join: _Join, speaker_of: dict[Voice, str]) -> dict[Voice, str]:
+    if join.level == "voice":
+        return speaker_of | _speakers_by_row(join, speaker_of)
     if join.level in ("label", "folder", "prefix"):
         whole = join.level != "label"
         return speaker_of | {voice: key for voice, key in join.keys.items() if whole or voice in join.rows}
@@ -184,13 +234,52 @@ def _speakers_by_sheet(join: _Join, speaker_of: dict[Voice, str]) -> dict[Voice,
     return speaker_of
 
 
+def _speakers_by_row(join: _Join, speaker_of: dict[Voice, str]) -> dict[Voice, str]:
+    """Another column may name the people. Failing that, namesakes of another sex or age are not one person."""
+    titles = {
+        column: title
+        for column, title in enumerate(join.sheet.columns)
+        if column not in (join.column, join.file_column)
+    }
+    first = {voice: rows[0] for voice, rows in join.rows.items()}
+    roles = voices_with_roles(list(speaker_of))
+    personal = [column for column, title in titles.items() if _PERSONAL.fullmatch(title)]
+    naming = [
+        column
+        for column, title in titles.items()
+        if SPEAKER_COLUMN.fullmatch(title) or title in ("name", "pseudonym", "id", "person")
+    ]
+    names = {}
+    for voice, row in first.items():
+        own = f"{row.cell(join.file_column)}/{voice.label}"
+        given = next(filter(None, map(row.cell, naming)), "") if voice in roles else ""
+        names[voice] = given if given and not is_role(given) else speaker_of[voice], own
+    told = defaultdict(set)
+    for voice, row in first.items():
+        for column in filter(row.cell, personal):
+            told[names[voice][0], column].add(tidy_column(titles[column], [row.cell(column)])[0][0])
+    torn = {name for (name, _), values in told.items() if len(values - {""}) > 1}
+    return {voice: own if name in torn else name for voice, (name, own) in names.items()}
+
+
+def _pooled(speaker_of: dict[Voice, str], join: _Join) -> list[str]:
+    roles = voices_with_roles(list(speaker_of))
+    files = Counter(name for voice, name in speaker_of.items() if voice in roles and name == voice.label)
+    if pooled := sorted(name for name, count in files.items() if count > 1):
+        return [
+            f"{join.sheet.path.name} makes one person of {some(pooled)} in all files. "
+            "If they differ from file to file, give it a column file."
+        ]
+    return []
+
+
 def _describe(join: _Join, speaker_of: dict[Voice, str]) -> tuple[Attributes, list[str]]:
     sheet = join.sheet
     pairs = list(dict.fromkeys((speaker_of[voice], row) for voice, rows in join.rows.items() for row in rows))
     attributes: Attributes = {speaker: {} for speaker, _ in pairs}
     doubts = []
     for column, name in enumerate(sheet.columns):
-        if not name or column == join.column or name == "speaker":
+        if not name or column in (join.column, join.file_column) or name == "speaker":
             continue
         values, doubt = tidy_column(name, [row.cell(column) for _, row in pairs])
         doubts += [doubt] if doubt else []

@@ -17,7 +17,7 @@ from lenite.schema.errors import InputError
 from lenite.schema.records import Problem
 
 _HEAD_BYTES = 8192
-_ALONGSIDE = (*AUDIO, "lab", "txt", "csv", "tsv", "xlsx")
+_ALONGSIDE = (*AUDIO, "lab", "txt", "csv", "tsv", "xlsx", "json")
 
 
 class Sounds:
@@ -44,6 +44,7 @@ class Survey(NamedTuple):
     sounds: Sounds
     sheets: list[Path]
     problems: list[Problem]
+    strays: list[str]  # the names of the files that are none of these, nor the companion of an alignment
 
 
 def survey(scope: Scope, audio_folder: str | None, known_paths: Collection[str]) -> Survey:
@@ -53,7 +54,7 @@ def survey(scope: Scope, audio_folder: str | None, known_paths: Collection[str])
         bundle
         for bundle in bundles
         if any(map(scope.holds, bundle.paths.values()))
-        and (bundle.format != "table" or bundle.path in known_paths or _has_times(bundle.path))
+        and (bundle.path in known_paths or _may_be_alignment(bundle))
     ]
     problems = [problem for problem in problems + unpaired if scope.holds(problem.path)]
     used = {path for bundle in bundles for path in bundle.paths.values()}
@@ -66,12 +67,31 @@ def survey(scope: Scope, audio_folder: str | None, known_paths: Collection[str])
     sheets = find_sheets(
         scope.root, [file for file in files if not file.folder.count("/") > 1 and file.path not in used]
     )
+    names = {bundle.name for bundle in bundles}
+    accounted = used | {problem.path for problem in problems} | set(map(str, sheets))
+    strays = [
+        Path(file.path).name
+        for file in files
+        if file.path not in accounted
+        and file.extension not in AUDIO
+        and file.name not in names
+        and scope.holds(file.path)
+    ]
     if audio_folder:
         if not Path(audio_folder).is_dir():
             raise InputError(audio_folder, "is not a folder. Give --audio the folder of recordings, or auto.")
         files = list_files(Path(audio_folder))[0]
         sheets = sheets or find_sheets(Path(audio_folder), files)
-    return Survey(bundles, Sounds(files), sheets, problems)
+    return Survey(bundles, Sounds(files), sheets, problems, strays)
+
+
+def _may_be_alignment(bundle: Bundle) -> bool:
+    """Tables and JSON also hold speaker sheets, settings and transcripts."""
+    if bundle.format == "JSON":
+        with suppress(OSError), Path(bundle.path).open("rb") as file:
+            head = file.read(_HEAD_BYTES).replace(b"\0", b"")
+            return any(key in head for key in (b'"tiers"', b'"entries"', b'"phones"')) or len(head) < 2
+    return bundle.format != "table" or _has_times(bundle.path)
 
 
 def _has_times(path: str) -> bool:

@@ -2,76 +2,73 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from xml.etree.ElementTree import Element, ParseError
+from pathlib import PurePosixPath
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element
 
-from lenite.ingest.tiers.records import Content, Tier, cut_short, tier_of
+from lenite.ingest.tiers.records import Content, Tier, tier_of
+from lenite.ingest.tiers.xml_files import parse_xml
 from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds
-
-MAX_BYTES = 64 * 2**20
-_ENDS_EARLY = (3, 5, 6)  # expat's codes: no element, unclosed token, partial character
 
 _Span = tuple[Seconds, Seconds]
 
 
-def read_elan(content: Content) -> tuple[list[Tier], Seconds]:
-    """The tiers, and the last time in them. Annotations with no times share their parent's evenly."""
-    document = _parse(content)
+def read_elan(content: Content, audio: str = "") -> tuple[list[Tier], Seconds]:
+    """The tiers, and the last time in them. Times are those of the sound, whose file's name is `audio`.
+
+    Annotations with no times share their parent's evenly, or the time between their neighbours in a chain.
+    """
+    document = parse_xml(content, "ANNOTATION_DOCUMENT", "ELAN")
     try:
-        tiers = list(_tiers(document))
+        tiers = list(_tiers(document, _origin(document, audio or content.path)))
     except (KeyError, ValueError) as error:
-        reason = f"has an annotation with no usable time ({error}). Open and save it in ELAN."
+        reason = f"has a damaged annotation or time ({error}). Open and save it in ELAN."
         raise InputError(content.path, reason) from None
     return tiers, max((end for tier in tiers for end in tier.ends), default=0.0)
 
 
-def _parse(content: Content) -> Element:
-    from defusedxml import DefusedXmlException, ElementTree
+def _origin(document: Element, audio: str) -> int:
+    """The millisecond of the sound at which ELAN's clock starts. Each linked file has its own."""
 
-    if len(content.data) > MAX_BYTES:
-        raise InputError(content.path, f"is larger than the limit of {MAX_BYTES >> 20} MB. Split it in ELAN.")
-    try:
-        document: Element = ElementTree.fromstring(content.text().lstrip(), forbid_dtd=True)
-    except DefusedXmlException:
-        raise InputError(
-            content.path, "declares a DTD or entities, which are not read. Save it from ELAN."
-        ) from None
-    except ParseError as error:
-        if error.code in _ENDS_EARLY:
-            raise cut_short(content.path, error.position[0]) from None
-        raise InputError(
-            content.path, "is not well-formed XML. Save it from ELAN.", error.position[0]
-        ) from None
-    if document.tag != "ANNOTATION_DOCUMENT":
-        raise InputError(content.path, "is not an ELAN annotation file. Save it from ELAN as .eaf.")
-    return document
+    def named(path: str) -> PurePosixPath:
+        return PurePosixPath(unquote(path).replace("\\", "/").lower())
+
+    def likeness(media: Element) -> tuple[bool, bool, bool]:
+        linked, wanted = named(media.get("MEDIA_URL", "")), named(audio)
+        is_sound = media.get("MIME_TYPE", "").startswith("audio")
+        return linked.name == wanted.name, linked.stem == wanted.stem, is_sound
+
+    media = max(document.iterfind("HEADER/MEDIA_DESCRIPTOR"), key=likeness, default=None)
+    return 0 if media is None else int(media.get("TIME_ORIGIN") or 0)
 
 
-def _tiers(document: Element) -> Iterator[Tier]:
+def _tiers(document: Element, origin: int) -> Iterator[Tier]:
     slots = document.iterfind("TIME_ORDER/TIME_SLOT[@TIME_VALUE]")
-    times = {slot.attrib["TIME_SLOT_ID"]: int(slot.attrib["TIME_VALUE"]) / 1000 for slot in slots}
+    times = {slot.attrib["TIME_SLOT_ID"]: (int(slot.attrib["TIME_VALUE"]) + origin) / 1000 for slot in slots}
     spans: dict[str, _Span] = {}
     children = defaultdict(list)
+    names = {tier.get("TIER_ID") for tier in document.iterfind("TIER")}
     for tier in document.iterfind("TIER"):
-        children[tier.get("PARENT_REF")].append(tier)
+        children[tier.get("PARENT_REF") if tier.get("PARENT_REF") in names else None].append(tier)
     ordered = children.pop(None, [])
     for tier in ordered:  # grows, so that parents come before their children
         ordered += children.pop(tier.get("TIER_ID", ""), [])
         annotations = tier.findall("ANNOTATION/*")
         spans |= _own_spans([each for each in annotations if each.tag == "ALIGNABLE_ANNOTATION"], times)
         spans |= _shared_spans([each for each in annotations if each.tag == "REF_ANNOTATION"], spans)
-        intervals = [
-            (*spans[each.attrib["ANNOTATION_ID"]], each.findtext("ANNOTATION_VALUE", ""))
-            for each in annotations
-        ]
+        values = {each.attrib["ANNOTATION_ID"]: each.findtext("ANNOTATION_VALUE", "") for each in annotations}
+        intervals = [(*spans[name], value) for name, value in values.items() if name in spans]
         intervals.sort(key=lambda interval: interval[0])
         yield tier_of(tier.get("TIER_ID", ""), intervals)._replace(
-            participant=tier.get("PARTICIPANT", "").strip(), dependent="PARENT_REF" in tier.attrib
+            participant=tier.get("PARTICIPANT", "").strip(),
+            dependent="PARENT_REF" in tier.attrib,
+            untimed=tuple(value for name, value in values.items() if name not in spans and value.strip()),
         )
 
 
 def _own_spans(annotations: list[Element], times: dict[str, Seconds]) -> dict[str, _Span]:
-    """Fills in `times` for the slots that were never aligned."""
+    """Fills in `times` for the slots that were never aligned, where a chain leads through them."""
     slots = {
         each.attrib["ANNOTATION_ID"]: (each.attrib["TIME_SLOT_REF1"], each.attrib["TIME_SLOT_REF2"])
         for each in annotations
@@ -79,11 +76,16 @@ def _own_spans(annotations: list[Element], times: dict[str, Seconds]) -> dict[st
     following = dict(slots.values())
     for first in [slot for slot in following if slot in times]:
         chain = [following.pop(first)]
-        while chain[-1] not in times:
+        while chain[-1] not in times and chain[-1] in following:
             chain.append(following.pop(chain[-1]))
-        step = (times[chain[-1]] - times[first]) / len(chain)
-        times |= {slot: times[first] + step * place for place, slot in enumerate(chain[:-1], 1)}
-    return {name: (times[start], times[end]) for name, (start, end) in slots.items()}
+        if chain[-1] in times:
+            step = (times[chain[-1]] - times[first]) / len(chain)
+            times |= {slot: times[first] + step * place for place, slot in enumerate(chain[:-1], 1)}
+    return {
+        name: (times[start], times[end])
+        for name, (start, end) in slots.items()
+        if start in times and end in times
+    }
 
 
 def _shared_spans(annotations: list[Element], spans: dict[str, _Span]) -> dict[str, _Span]:
@@ -92,6 +94,8 @@ def _shared_spans(annotations: list[Element], spans: dict[str, _Span]) -> dict[s
         below[each.attrib["ANNOTATION_REF"]].append(each)
     shared = {}
     for parent, parts in below.items():
+        if parent not in spans:
+            continue
         after = {part.get("PREVIOUS_ANNOTATION", ""): part.attrib["ANNOTATION_ID"] for part in parts}
         start, end = spans[parent]
         step, name = (end - start) / len(parts), ""

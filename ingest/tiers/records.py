@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from lenite.ingest.text import decode
 from lenite.schema.errors import InputError
-from lenite.schema.records import Seconds
+from lenite.schema.records import Problem, Seconds
 
 # How a tier of words is cut into utterances.
 LONGEST_WHOLE_UTTERANCE: Seconds = 40.0
@@ -46,6 +46,12 @@ class Tier(NamedTuple):
     labels: Sequence[str]
     participant: str = ""
     dependent: bool = False  # in ELAN, it annotates another tier
+    untimed: tuple[str, ...] = ()  # the labels that have no times, and so are in no interval
+
+    def without_times(self, path: str) -> Iterator[Problem]:
+        for label in self.untimed:
+            reason = f'has "{label[:40]}" with no times, in the tier "{self.name}". Give it times in ELAN.'
+            yield Problem(path, "transcript", reason)
 
 
 def tier_of(name: str, intervals: Iterable[tuple[Seconds, Seconds, str]]) -> Tier:

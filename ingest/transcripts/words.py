@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 _TYPOGRAPHY = str.maketrans(
@@ -13,11 +14,14 @@ _TYPOGRAPHY = str.maketrans(
 )
 _LETTER = r"(?:[^\W_]|[\u0300-\u036f])"
 _JOINER = r"(?:'-?|-'?|&|(?<=\d)[.:/](?=\d)|(?<=\d),(?=\d{3}(?!\d)))"
-_EVENT = r"(?:laugh|cough|sigh|chuckl|sneez|breath|noise|inaudible|unintelligible|unclear|crosstalk)"
+_EVENT = (
+    r"(?:laugh|cough|sigh|chuckl|giggl|sneez|sniff|breath|inhal|exhal|noise|inaudible|unintelligible|indistinct"
+    r"|unclear|crosstalk|overlapping|applause|music\b|clears throat|phone ring)"
+)
 _ITEM = re.compile(
     rf"""
       (?P<mark> \[[^\[\]\n]{{1,80}}\] | <[^<>\n\s][^<>\n]{{0,80}}> | \{{[^{{}}\n]{{1,80}}\}}
-              | \(\([^()\n]{{0,200}}\)\) | \({_EVENT}[^()\n]{{0,20}}\) )
+              | \(\([^()\n]{{0,200}}\)\) | \((?:(?:both|all|they|s?he|background)[ ])?{_EVENT}[^()\n]{{0,20}}\) )
     | (?P<initials> [a-z](?:\.[a-z])+ (?!{_LETTER}) (?:\.(?:'s\b)?)? )
     | (?P<word> (?: ' | (?<=[ \t])-(?=[a-z]) | (?<![\w.])\.(?=\d) )? (?:[$£€](?=\d))?
                 {_LETTER}+ (?:{_JOINER}{_LETTER}+)* (?: % | ' | -(?!-) )? )
@@ -28,6 +32,31 @@ _ITEM = re.compile(
 )
 _MARKUP = re.compile(r"</?(?:b|i|u|em|strong)>|</?(?:font|span)\b[^<>]{0,200}>|\x1b\[[\d;]{0,20}m")
 _UNSAID_PART = re.compile(r"(?<=[a-z])(?:\[[a-z']{1,30}\]|\([a-z']{1,30}\))-")  # Switchboard's "th[e]-"
+# Conversation analysts' notation, and other typists' ways with pauses and noises. Applied before lower case.
+_NOTATION = tuple(
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (
+            r"(?i)(?<!\()\((?:pause:? ?)?(?:\d{0,2}[.,]\d{1,3}|\d|\d\d(?= ?s))(?: ?s\w{0,6})?(?: pause)?\)",
+            " ",
+        ),
+        (r"(?i)(?<!\()\((?:long |short |brief )?(?:pause|silence)[^()\n]{0,12}\)", " "),
+        (r"(?<=[A-Za-z])\(h+\)|(?<=[A-Za-z])[↑↓↗↘°]+(?=[A-Za-z:])", ""),
+        (r"(?<=[a-z]):+(?=[a-z'-])|(?<=[A-Z]):+(?=[A-Za-z'-])(?![A-Z][a-z])", ""),
+        (r"(?i)(?<![\w'-])(?:[.·]h+|h{2,})(?![\w'-])", " [breath] "),
+        (r"(?i)(?<![\w'\[(<{-])x{3,}(?![\w'-])", "[xxx]"),
+        (rf"(?i)\*({_EVENT}[^*\n]{{0,20}})\*", r"[\1]"),
+        (r"\b([A-Za-z']{1,30})\[([A-Za-z][^\[\]\n]{0,60})\](?!-)", r"[\1\2]"),  # overlap begins inside a word
+        (r"(\[[^\[\]\n]{0,60}[a-z])\]([a-z']{1,30})", r"\1\2]"),
+    )
+)
+_HAS_NOTATION = re.compile(r"[(:*\[↑↓↗↘°]|[.·][hH]|\b[hH]{2}|[xX]{3}")
+_JEFFERSON = re.compile(r"\(\d?\.\d?\)|[a-z]::|[a-z]:[a-z]|[↑↓°]|(?<!\S)>\w[^<>]*\w<")
+_RESPONSE = re.compile(
+    r"m+-?h*m*|h+m+|u+h*m*|e+r+m*|[aeo]+h+|uh-?huh|uh-?uh|nuh-?uh|aha|huh|yeah|yea|yes|yep|yup|aye|no|nope|nah"
+    r"|ok(?:ay)?|right|alright|sure|really|wow|exactly|true|good|great|cool|nice|well|so|what|absolutely|definitely",
+    re.IGNORECASE,
+)
 _LOST_START = frozenset(
     {"'bout", "'cause", "'cept", "'cos", "'cuz", "'d", "'em", "'er", "'fore", "'im", "'kay", "'ll", "'m"}
     | {"'n", "'n'", "'neath", "'nuff", "'re", "'s", "'til", "'till", "'tis", "'twas", "'twere", "'ve"}
@@ -46,14 +75,37 @@ def is_mark(word: str) -> bool:
     return word.startswith(("[", "<", "{", "(", "-")) or word.endswith("-")
 
 
+def is_event(text: str) -> bool:
+    """Such as "laughs"."""
+    return bool(re.search(rf"\b{_EVENT}|^(?:pause|silence|lg|ns|br|cg|ls|sil|unk|spn)$", text.lower()))
+
+
+def is_response(word: str) -> bool:
+    """Such as "mhm" or "yeah", which may be a whole turn."""
+    return bool(_RESPONSE.fullmatch(word))
+
+
+def without_tempo_marks(texts: Sequence[str]) -> list[str]:
+    """To a conversation analyst ">so<" is fast speech and "<so>" slow. To others, "<noise>" is a mark."""
+    if not any(map(_JEFFERSON.search, texts)):
+        return list(texts)
+    marks = re.compile(r">[^<>]+<|<[^<>]+>")
+    return [
+        marks.sub(lambda m: m[0] if is_event(m[0][1:-1]) else f" {m[0][1:-1]} ", _MARKUP.sub("", text))
+        for text in texts
+    ]
+
+
 def words_of(text: str) -> tuple[str, ...]:
     """Lower-case words without punctuation.
 
     Hyphenated words, numbers, initials, cut-off words ("th-") and marks ("[laugh]") each stay one item.
     """
-    text = unicodedata.normalize("NFKC", text.translate(_TYPOGRAPHY)).lower()
+    text = unicodedata.normalize("NFKC", text.translate(_TYPOGRAPHY))
+    for pattern, replacement in _NOTATION if _HAS_NOTATION.search(text) else ():
+        text = pattern.sub(replacement, text)
     items = []
-    for match in _ITEM.finditer(_UNSAID_PART.sub("-", _MARKUP.sub("", text))):
+    for match in _ITEM.finditer(_UNSAID_PART.sub("-", _MARKUP.sub("", text.lower()))):
         item = match.group()
         if match.lastgroup == "mark":
             item = "_".join(item.split())

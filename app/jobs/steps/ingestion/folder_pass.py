@@ -12,6 +12,7 @@ import polars as pl
 from lenite.ingest.alignments.bundles import Bundle
 from lenite.ingest.corpora.speakers import Cast, cast_speakers
 from lenite.ingest.corpora.voices import Voice
+from lenite.ingest.short_lists import some
 from lenite.ingest.sync.alignment_files import Plan, found_files, plan_files
 from lenite.ingest.sync.changes import Found
 from lenite.ingest.sync.scope import Scope
@@ -51,9 +52,12 @@ def cast_for(voices: Sequence[Voice], scope: Scope, found: Survey, options: Opti
         return Cast({}, {}, (), ())
     sheet = Path(options.speakers) if options.speakers else None
     speaker_from = options.speaker_from or AUTOMATIC
-    return cast_speakers(
+    cast = cast_speakers(
         sorted(set(voices)), scope.root, sheet=sheet, found=found.sheets, speaker_from=speaker_from
     )
+    if strays := [name for name in found.strays if not sheet or name != sheet.name]:
+        return cast._replace(warnings=(*cast.warnings, f"Files that are not alignments: {some(strays, 5)}."))
+    return cast
 
 
 class FolderPass:

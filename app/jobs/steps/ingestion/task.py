@@ -23,7 +23,7 @@ BYTES_IN_A_TASK = 4 * 2**20
 FILES_IN_A_TASK = 500
 LEAST_BYTES_FOR_WORKERS = 24 * 2**20  # below this, starting them takes longer than reading
 
-_SHOW_THEIR_END = ("TextGrid", "ELAN", "Parquet")
+_SHOW_THEIR_END = ("TextGrid", "ELAN", "JSON", "Parquet")
 
 
 class Task(NamedTuple):

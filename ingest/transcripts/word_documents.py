@@ -1,0 +1,59 @@
+"""Word's .docx: paragraphs and tables, as they read with tracked changes accepted."""
+
+import io
+import unicodedata
+import zipfile
+from typing import Any
+
+from lenite.ingest.spreadsheets import MAX_UNPACKED_BYTES, Row
+from lenite.ingest.transcripts.lines import Draft, Line
+from lenite.ingest.transcripts.tables import read_rows
+
+_OUTSIDE = "ancestor::w:del or ancestor::w:moveFrom or ancestor::w:txbxContent"
+_STRUCK = "w:rPr/*[self::w:strike or self::w:vanish][not(@w:val='0' or @w:val='false')]"
+
+
+def read_docx(draft: Draft, data: bytes) -> None:
+    import docx  # slow to import
+
+    try:
+        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_UNPACKED_BYTES:
+            raise ValueError
+        document = docx.Document(io.BytesIO(data))
+    except Exception:  # python-docx lets through whatever its zip and XML parsers raise
+        limit = f"{MAX_UNPACKED_BYTES >> 20} MB"
+        raise draft.refusal(f"is not a readable Word document of under {limit}. Save it as .docx.") from None
+    headings = {
+        style.style_id
+        for style in document.styles
+        if (style.name or "").startswith(("Title", "Subtitle", "Heading"))
+    }
+    body = document.element.body
+    for number, block in enumerate(body.xpath(f"(.//w:p | .//w:tbl)[not(ancestor::w:tbl or {_OUTSIDE})]"), 1):
+        if block.tag.endswith("}p"):
+            heading = block.style in headings
+            draft.lines += [Line(text, number=number, heading=heading) for text in _text(block).split("\n")]
+        else:
+            _add_table(draft, block)
+    if body.xpath(".//w:txbxContent//w:t"):
+        draft.unused.append("text boxes")
+    if body.xpath(".//w:footnoteReference | .//w:endnoteReference | .//w:commentReference"):
+        draft.unused.append("footnotes and comments")
+    if body.xpath(f".//w:r[{_STRUCK}]/w:t"):
+        draft.unused.append("text that is hidden or struck out")
+
+
+def _add_table(draft: Draft, table: Any) -> None:
+    cells = [
+        ["\n".join(map(_text, cell.xpath(".//w:p"))).strip() for cell in row.tc_lst] for row in table.tr_lst
+    ]
+    rows = [Row(number, tuple(" ".join(cell.split()) for cell in row)) for number, row in enumerate(cells, 1)]
+    if not read_rows(draft, [row for row in rows if any(row.cells)]):
+        joined = (": ".join(cell.rstrip(":") for cell in row if cell) for row in cells)
+        draft.lines += [Line(text) for row in joined for text in row.split("\n")]
+
+
+def _text(paragraph: Any) -> str:
+    """python-docx's own `text` leaves out tracked insertions and content controls."""
+    runs = paragraph.xpath(f".//w:r[not({_OUTSIDE} or {_STRUCK})]")
+    return unicodedata.normalize("NFC", "".join(run.text for run in runs).replace("\xa0", " "))
