@@ -1,14 +1,18 @@
 """Forced alignment of one utterance, then of the turns and recordings that are made of utterances."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
 
 from lenite.align.audio.features import mel_power
 from lenite.align.audio.quality import measure, pooled
 from lenite.align.audio.sound_files import SAMPLE_RATE, Samples, probe_audio, unheard_sound
 from lenite.align.model.acoustic_model import Listener, load_model
 from lenite.align.remarks import Outcome, Remark, as_problems, not_heard
+from lenite.align.repair.channels import in_best_channel, in_loudest_channels
 from lenite.align.repair.lenient_decoder import decode_leniently
 from lenite.align.repair.long_stretches import utterances_in
+from lenite.align.repair.loose_turns import with_loose_turns_joined
 from lenite.align.repair.mismatch import MismatchError
 from lenite.align.repair.overlap import without_overlap
 from lenite.align.repair.uncounted_tokens import without_ends
@@ -17,7 +21,7 @@ from lenite.align.tuning import TUNING
 from lenite.align.turns import sound_of_turns
 from lenite.rules import RuleSet
 from lenite.schema.errors import InputError
-from lenite.schema.records import AlignedRecording, Alignment, Problem, Recording, Utterance
+from lenite.schema.records import AlignedRecording, Alignment, Problem, Recording, Seconds, Utterance
 
 
 class Aligner:
@@ -51,7 +55,7 @@ class Aligner:
 
     def _align_turn(self, turn: Utterance, samples: Samples, lexicon: Lexicon) -> Iterator[Outcome]:
         """A long turn is cut, and each piece heard afresh, to come out as it would from a file of its own."""
-        if len(samples) <= TUNING.limits.longest_utterance * SAMPLE_RATE:
+        if len(samples) <= TUNING.limits.longest_utterance * SAMPLE_RATE and not turn.speaker_of_words:
             yield from self._align_utterance(turn, samples, lexicon)
             return
         for found in utterances_in(turn, samples, lexicon, self._listener, self._decoder):
@@ -62,9 +66,15 @@ class Aligner:
             for outcome in self._align_utterance(utterance, sound, lexicon):
                 yield without_ends(outcome, *doubtful) if isinstance(outcome, Alignment) else outcome
 
+    def _align_channel(
+        self, audio: Path, duration: Seconds, turns: Sequence[Utterance], lexicon: Lexicon
+    ) -> Iterator[Outcome]:
+        for found in sound_of_turns(audio, duration, turns):
+            yield from [found] if isinstance(found, Remark) else self._align_turn(*found, lexicon)
+
     def align(self, recording: Recording, lexicon: Lexicon) -> AlignedRecording:
         """Whatever cannot be read or aligned is among the result's problems."""
-        name, audio, turns = recording
+        name, audio, _ = recording
         try:
             if audio is None:
                 raise InputError(name, "there is no sound file. Put one beside the transcript.", kind="audio")
@@ -73,11 +83,14 @@ class Aligner:
         except InputError as error:
             return AlignedRecording(name, audio, 0.0, (), None, (error.problem,))
         outcomes: list[Outcome] = []
+        align_channel = partial(self._align_channel, audio, duration, lexicon=lexicon)
+        turns = with_loose_turns_joined(recording.utterances, duration)
+        if channels > 1:
+            turns = in_best_channel(audio, duration, in_loudest_channels(audio, turns), align_channel)
         for channel in dict.fromkeys(turn.channel for turn in turns):
             own = sorted((turn for turn in turns if turn.channel == channel), key=lambda turn: turn.start)
             if channel is None or 0 <= channel < channels:
-                for found in sound_of_turns(audio, duration, own):
-                    outcomes += [found] if isinstance(found, Remark) else self._align_turn(*found, lexicon)
+                outcomes += align_channel(own)
             else:
                 reason = f"there is no channel {channel + 1}, only {channels}. Name another one for {own[0].speaker}."
                 problems.append(Problem(str(audio), "audio", reason))
@@ -89,8 +102,8 @@ class Aligner:
             alignments, remarks = [], [remark for remark in remarks if remark.kind != "mismatch"]
             problems.append(Problem(str(audio), "mismatch", str(MismatchError())))
         problems += as_problems(audio, remarks, timed=len(turns) > 1 or len(outcomes) > 2)
-        if len(turns) > 1:
-            alignments = list(without_overlap(alignments, turns))
+        if len(timed := [turn for turn in turns if not turn.loose]) > 1:
+            alignments = list(without_overlap(alignments, timed))
         return AlignedRecording(
             name,
             audio,

@@ -25,6 +25,19 @@ class Turns(NamedTuple):
 
     overrun: float = 1.0  # seconds by which a turn may end after the sound without remark
     touching: float = 0.01  # seconds by which turns that were meant to meet may cross
+    slack: float = 10.0  # seconds by which a caption's time, or a time stamp, may be wrong
+
+
+class Channels(NamedTuple):
+    """Whose each channel of a recording is."""
+
+    turns: int = 12  # of a speaker's, about so many are listened to
+    of_each: float = 2.0  # seconds, for their loudness
+    louder: float = 4.0  # a speaker belongs to a channel that has so many times the power of any other
+    moments: int = 60  # at most so many are sampled, to tell whether the channels hold different voices
+    moment: float = 0.25  # seconds
+    floor: float = 0.01  # of the loudest one's power; quieter moments say nothing
+    swing: float = 0.5  # they do if one channel's share of the power varies by more
 
 
 class Wav2Vec2(NamedTuple):
@@ -248,6 +261,7 @@ class Cuts(NamedTuple):
 class Tuning(NamedTuple):
     limits: Limits = Limits()
     turns: Turns = Turns()
+    channels: Channels = Channels()
     wav2vec2: Wav2Vec2 = Wav2Vec2()
     whisper: Whisper = Whisper()
     quality: Quality = Quality()

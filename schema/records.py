@@ -37,6 +37,7 @@ class Utterance(NamedTuple):
     channel: int | None = None  # from 0; None: all channels mixed
     loose: bool = False  # its times are hints, or there are none: it follows the turn before it
     automatic: bool = False  # a recogniser wrote its words
+    speaker_of_words: tuple[str, ...] = ()  # only while the aligner holds several people's loose turns as one
 
 
 class Recording(NamedTuple):

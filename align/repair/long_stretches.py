@@ -1,4 +1,4 @@
-"""Finds the utterances in a stretch that is too long to align whole."""
+"""Finds the utterances in a stretch that is too long to align whole, or that several people speak in."""
 
 from collections.abc import Iterator
 
@@ -24,7 +24,12 @@ def utterances_in(
     whole: Utterance, samples: Samples, lexicon: Lexicon, listener: Listener, decoder: Decoder
 ) -> Iterator[tuple[Piece, Samples] | Remark]:
     heard = _hear_in_blocks(samples, listener, decoder)
-    placed = place_words(heard, [decoder.word_graph(word, lexicon.get(word, ())) for word in whole.words])
+    graphs = [decoder.word_graph(word, lexicon.get(word, ())) for word in whole.words]
+    short = len(samples) <= TUNING.limits.longest_utterance * SAMPLE_RATE  # too short to be sure of an anchor
+    if short and len(path := gaps.search_with_gaps(heard, graphs, TUNING.gaps.highest_level)):
+        placed = gaps.placement(path, heard.sounding)
+    else:
+        placed = place_words(heard, graphs)
     found, least = placed.spoken[:, 1] >= 0, TUNING.mismatch.least_found
     explained = heard.sounding[np.repeat(found, np.diff(placed.edges))].sum()
     if found.sum() < least * len(whole.words) and explained <= least * heard.sounding.sum():

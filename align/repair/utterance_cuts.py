@@ -1,4 +1,4 @@
-"""Cuts a long stretch of placed words into utterances, at pauses."""
+"""Cuts a long stretch of placed words into utterances, at pauses and where the speaker changes."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -28,7 +28,9 @@ def cut(whole: Utterance, placed: Placement) -> Iterator[Piece]:
     in_gaps = np.cumsum(np.diff(placed.edges) * (placed.spoken[:, 1] == GAP))
     after_gap = np.diff(in_gaps[placed.is_word], prepend=0, append=in_gaps[-1]) >= TUNING.cuts.always
     typed = _places_in_text(whole.text, whole.words)
-    forced = np.flatnonzero((pauses[1:-1] >= TUNING.cuts.always) | (np.diff(words) > 1)) + 1
+    speakers = np.array(whole.speaker_of_words or [whole.speaker] * len(whole.words), object)[words]
+    parted = (pauses[1:-1] >= TUNING.cuts.always) | (np.diff(words) > 1) | (speakers[1:] != speakers[:-1])
+    forced = np.flatnonzero(parted) + 1
     pending = list(pairwise([0, *forced.tolist(), len(words)]))[::-1]
     while pending:
         low, high = pending.pop()
@@ -46,6 +48,7 @@ def cut(whole: Utterance, placed: Placement) -> Iterator[Piece]:
         start = whole.start + (int(starts[low]) - padding[low]) * FRAME_MS / 1000
         end = min(whole.start + (int(ends[high - 1]) + padding[high]) * FRAME_MS / 1000, whole.end or np.inf)
         utterance = whole._replace(text=text, words=whole.words[first:stop], start=start, end=end)
+        utterance = utterance._replace(speaker=speakers[low], speaker_of_words=())
         yield Piece(utterance, (bool(after_gap[low]), bool(after_gap[high])))
 
 

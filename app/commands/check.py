@@ -1,5 +1,6 @@
 """lenite check."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from lenite.commands.shared.output import SET_ASIDE, printable, show
 from lenite.study import Study
 
 WORDS_SHOWN = 20
+FILES_SHOWN, ONE_TURN_FILES_SHOWN = 30, 3
 
 
 @click.command()
@@ -25,13 +27,29 @@ def check(study: Study, corpus: Path, format: str, **options: Any) -> None:
     """Say what run would find in a folder and what it would set aside, without aligning."""
     findings = study.check(corpus, **options)
     if format == "table":
-        show(findings.filter(status="found").select(found="kind", count="count", detail="detail"), format)
-        for line in _complaints(findings):
+        summary = findings.filter(pl.col("kind") != "turn", status="found")
+        show(summary.select(found="kind", count="count", detail="detail"), format)
+        for line in (*_first_turns(findings, corpus), *_complaints(findings)):
             click.echo(printable(line))
     else:
         show(findings, format)
     if "set aside" in findings["status"]:
         raise SystemExit(SET_ASIDE)
+
+
+def _first_turns(findings: pl.DataFrame, corpus: Path) -> Iterator[str]:
+    """Transcripts of several turns come first, since they can be misread in more ways."""
+    files = findings.filter(kind="turn").group_by("path", maintain_order=True).agg("detail").rows()
+    files.sort(key=lambda file: len(file[1]) == 1)
+    shown = max(ONE_TURN_FILES_SHOWN, min(FILES_SHOWN, sum(len(turns) > 1 for _, turns in files)))
+    root = f"{corpus.expanduser().resolve()}{os.sep}"
+    if files:
+        yield "First turns, as understood:"
+    for path, turns in files[:shown]:
+        yield f"  {path.removeprefix(root)}"
+        yield from (f"    {turn}" for turn in turns)
+    if len(files) > shown:
+        yield f"  … and {len(files) - shown:,} more files (--format csv lists them all)"
 
 
 def _complaints(findings: pl.DataFrame) -> Iterator[str]:

@@ -9,6 +9,7 @@ import polars as pl
 
 from lenite.align.audio.sound_files import probe_audio, unheard_sound
 from lenite.align.limits import refusal
+from lenite.align.repair.loose_turns import with_loose_turns_joined
 from lenite.align.tuning import TUNING
 from lenite.arguments import PathLike, as_paths
 from lenite.ingest.corpora import Corpus, read_corpus
@@ -28,6 +29,9 @@ from lenite.schema.stores.rule_sets import rules_in_use
 from lenite.workers.local_pool import usable_cores
 
 FOUND, WARNING, SET_ASIDE = "found", "warning", "set aside"
+
+TURN = "turn"
+TURNS_SHOWN, WORDS_SHOWN = 3, 12
 
 TELEPHONE_RATE = 8000
 MOST_WORDS_A_SECOND = 8.0
@@ -79,6 +83,7 @@ def check(
         *_about_audio(found.recordings),
         *_about_words(found.recordings, known),
         *_about_speakers(found),
+        *_first_turns(found.recordings),
         *map(_set_aside, found.problems),
     ]
     findings.sort(key=lambda finding: (FOUND, WARNING, SET_ASIDE).index(finding.status))
@@ -118,6 +123,19 @@ def _about_speakers(corpus: Corpus) -> Iterator[Finding]:
         yield Finding(WARNING, "corpus", warning)
 
 
+def _first_turns(recordings: Sequence[Recording]) -> Iterator[Finding]:
+    """As they were understood: the speaker, the times and the words that will be aligned."""
+    for recording in recordings:
+        for turn in recording.utterances[:TURNS_SHOWN]:
+            times = f" {turn.start:g}–{turn.end:g} s" if turn.end is not None else ""
+            if turn.loose and (turn.start or turn.end):
+                times = f" about{times or f' {turn.start:g} s'}"
+            channel = "" if turn.channel is None else f", channel {turn.channel + 1}"
+            words = " ".join(turn.words[:WORDS_SHOWN]) + (" …" if len(turn.words) > WORDS_SHOWN else "")
+            detail = f"{turn.speaker}{times}{channel}: {words}"
+            yield Finding(FOUND, TURN, detail, len(turn.words), str(recording.audio or recording.name))
+
+
 def _about_audio(recordings: Sequence[Recording]) -> Iterator[Finding]:
     """Files are measured, not decoded."""
     seconds, long_ones = 0.0, []
@@ -133,6 +151,9 @@ def _about_audio(recordings: Sequence[Recording]) -> Iterator[Finding]:
         yield from map(_set_aside, unheard_sound(recording.audio))
         seconds += duration
         rates[rate] += 1
+        recording = recording._replace(
+            utterances=tuple(with_loose_turns_joined(recording.utterances, duration))
+        )
         yield from _about_turns(recording, duration, channels)
         if any(
             (turn.end or duration) - turn.start > TUNING.limits.longest_utterance
@@ -163,7 +184,11 @@ def _about_turns(recording: Recording, duration: Seconds, channels: int) -> Iter
             yield _set_aside(Problem(path, "audio", reason))
         elif refused := refusal(length, len(turn.words)):
             yield _set_aside(Problem(path, "alignment", refused))
-        elif not FEWEST_WORDS_A_SECOND * (length - 10) <= len(turn.words) <= 2 + MOST_WORDS_A_SECOND * length:
+        elif (
+            not FEWEST_WORDS_A_SECOND * (length - 10 - 2 * TUNING.turns.slack * turn.loose)
+            <= len(turn.words)
+            <= 2 + MOST_WORDS_A_SECOND * length
+        ):
             detail = f"has {len(turn.words):,} words for {length:.1f} s{place}. Check that the transcript is its own."
             yield Finding(WARNING, "transcript", detail, None, path)
 

@@ -1,4 +1,4 @@
-"""From a folder to its recordings and speakers. Only interviews have their audio opened, briefly."""
+"""From a folder to its recordings and speakers. No audio is opened."""
 
 import os
 import re

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from lenite.ingest.corpora.channels import overlapped, with_channels
 from lenite.ingest.corpora.findings import Findings
 from lenite.ingest.corpora.folders import AUDIO, Companions, File
+from lenite.ingest.corpora.overlaps import overlapped
 from lenite.ingest.short_lists import some
 from lenite.ingest.text import read_text
 from lenite.ingest.transcripts.formats import MAX_TEXT_BYTES, TRANSCRIPTS, read_transcript
@@ -51,14 +51,16 @@ def read_paired(files: Sequence[File], found: Findings) -> None:
         except InputError as error:
             found.problems.append(error.problem)
             continue
-        utterances = with_channels(Path(audio.path), turns)
-        found.recordings.append(Recording(name, Path(audio.path), utterances))
-        overlaps += len(overlapped([turn for turn in utterances if not turn.loose]))
+        found.recordings.append(Recording(name, Path(audio.path), tuple(turns)))
+        overlaps += len(overlapped([turn for turn in turns if not turn.loose]))
     found.problems += [problem for problem, _ in listed.values()]
     found.problems += [problem for transcript in transcripts for problem in transcript.problems]
     found.warnings += _warnings(transcripts)
     if overlaps:
-        found.warnings.append(f"Turns that overlap another speaker's in the same channel: {overlaps:,}.")
+        found.warnings.append(
+            f"Turns that overlap another speaker's: {overlaps:,}. The words that overlap count only if each "
+            "speaker has a channel to themselves."
+        )
 
 
 def _librispeech_lists(files: Sequence[File], found: Findings) -> dict[str, tuple[Problem, Utterance]]:

@@ -27,7 +27,8 @@ def found_recordings(
     found = []
     for recording in recordings:
         if recording.audio is not None:
-            said = [(u.speaker, u.text, u.words, u.start, u.end, u.channel) for u in recording.utterances]
+            # The last fields count only where they are set, so that older studies are not aligned again.
+            said = [u[:8] if u.loose or u.automatic else u[:6] for u in recording.utterances]
             bases = [forms.get(word) for u in recording.utterances for word in u.words]
             fingerprint = hashlib.sha256(repr((aligned_with, said, bases)).encode()).hexdigest()
             path = str(recording.audio.absolute())

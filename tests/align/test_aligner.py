@@ -233,3 +233,36 @@ def test_unscripted_speech_is_aligned_and_not_with_a_transcript_that_shares_its_
         assert len(tokens(aligned)) == len(own.words)
         assert len(uncounted(aligned)) < 0.15 * len(own.words)
         assert kinds(aligner.align(Recording("other", sound, (other,)), lexicon)) == ["mismatch"]
+
+
+@pytest.mark.parametrize("own", [0, 1])
+def test_a_lone_speaker_is_found_in_their_channel_though_another_voice_is_louder(align, sounds, own):
+    other = np.resize(read_audio(DEMO / "cori" / "cori_09.opus"), len(sounds[0]))
+    stereo = np.column_stack([0.4 * sounds[0], other][:: 1 - 2 * own])
+    aligned = align(stereo, turn(TEXTS[0], 0.0, seconds(sounds[0])))
+    assert ([each.utterance.channel for each in aligned.alignments], uncounted(aligned)) == ([own], [])
+
+
+@pytest.mark.parametrize(
+    "hints",
+    [
+        [(0.0, None)] * 4,
+        [(1.5, 3.0), (3.0, 4.0), (8.0, 9.0), (9.0, 11.0)],
+        [(34200.0 + 3 * n, None) for n in range(4)],
+    ],
+    ids=["no times", "captions that are seconds out", "the time of day"],
+)
+def test_the_sound_says_where_loosely_timed_turns_lie(align, sounds, hints):
+    who = ["ann", "bob", "ann", "bob"]
+    turns = [
+        turn(*row)._replace(speaker=name, loose=True)
+        for name, *row in zip(who, TEXTS, *zip(*hints, strict=True), strict=False)
+    ]
+    aligned = align(sounds[:4], *turns)
+    assert [(each.utterance.speaker, each.utterance.words) for each in aligned.alignments] == [
+        (each.speaker, each.words) for each in turns
+    ]
+    for place, each in enumerate(aligned.alignments):
+        assert seconds(*sounds[:place]) - 0.1 <= each.tokens[0].start
+        assert each.tokens[-1].end <= seconds(*sounds[: place + 1]) + 0.1
+    assert aligned.problems == ()

@@ -7,7 +7,9 @@ from pathlib import Path
 
 from torch import Tensor
 
-from lenite.align.audio.sound_files import Samples, read_audio
+from lenite.align.audio.sound_files import Samples, probe_audio, read_audio
+from lenite.align.repair.channels import in_loudest_channels
+from lenite.align.repair.loose_turns import with_loose_turns_joined
 from lenite.align.training.clips import Clip, analysed
 from lenite.ingest.alignments.bundles import find_bundles
 from lenite.ingest.alignments.formats import read_alignment
@@ -48,7 +50,12 @@ def read_clips(
         if recording.audio is None:
             continue
         stat = recording.audio.stat()
-        for utterance in recording.utterances:
+        try:
+            turns = with_loose_turns_joined(recording.utterances, probe_audio(recording.audio)[0])
+        except InputError as error:
+            problems.append(error.problem)
+            continue
+        for utterance in in_loudest_channels(recording.audio, turns):
             name = digest(recording.audio, stat.st_size, stat.st_mtime_ns, utterance)
             read = partial(read_audio, recording.audio, utterance.start, utterance.end, utterance.channel)
             try:

@@ -1,6 +1,4 @@
-import numpy as np
 import pytest
-import soundfile
 from textgrids import eaf, textgrid, tiers_of, write_files
 
 from lenite.ingest.corpora import read_corpus
@@ -59,15 +57,6 @@ def test_roles_are_different_people_in_different_interviews(tmp_path):
         "y/Interviewer",
         "y/Speaker 1",
     ]
-
-
-@pytest.mark.parametrize(("leak", "channels"), [(0.1, [1, 0]), (0.9, [None, None])])
-def test_each_speaker_gets_the_channel_that_they_are_loud_in(tmp_path, leak, channels):
-    noise = np.random.default_rng(0).uniform(-0.5, 0.5, 8000)
-    sound = np.zeros((32000, 2))
-    sound[4000:12000], sound[16000:24000] = np.outer(noise, [leak, 1]), np.outer(noise, [1, leak])
-    soundfile.write(tmp_path / "talk.wav", sound, 8000)
-    assert [turn.channel for turn in turns(tmp_path, {"talk.TextGrid": textgrid(TIERS)})] == channels
 
 
 def test_overlap_is_kept_and_told_unless_the_channels_differ(tmp_path):
