@@ -24,7 +24,8 @@ _HARMLESS = {
     ),
     "ffmpeg": (
         rf"(?:(?:-(?:nostdin|hide_banner|nostats|y|vn)|-(?:v|loglevel|f|ar|ac|ab|acodec|c:a|sample_fmt) {_ANY}"
-        rf"|-i (?:[-{_FILE}]|pipe:0?)|(?:-map_channel 0\.0\.|-af pan=(?:mono|1c)\|c0=c)(?P<from_zero>\d)) )+(?:-|pipe:1?)"
+        rf"|-i (?:[-{_FILE}]|pipe:0?)|(?:-map_channel 0\.0\.|-af pan=(?:mono|1c)\|c0=c)(?P<from_zero>\d)) )+"
+        r"(?:-|pipe:1?)"
     ),
 }
 _IS_AUDIO = re.compile(rf".\.(?:{'|'.join(AUDIO)}|wv[12])$", re.IGNORECASE)

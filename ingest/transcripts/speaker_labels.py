@@ -34,7 +34,8 @@ _ABOUT = re.compile(
 )
 _BOUNDARY = re.compile(
     r"\W*(?:(?:end|start|beginning) of (?:the )?(?:transcript\w*|recording|interview|audio|tape|file)\W*"
-    r"|(?:transcribed|subtitles|captions) by .{1,60}|page \d+(?: of \d+)?\W*|.{1,40} (?:started|stopped) transcription)",
+    r"|(?:transcribed|subtitles|captions) by .{1,60}|page \d+(?: of \d+)?\W*"
+    r"|.{1,40} (?:started|stopped) transcription)",
     re.IGNORECASE,
 )
 # A sentence may open with one of these and a colon. A name does not.

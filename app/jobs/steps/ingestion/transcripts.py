@@ -4,7 +4,6 @@ from contextlib import closing
 from pathlib import Path
 
 from lenite.ingest.corpora import Corpus
-from lenite.ingest.corpora.channels import with_channels
 from lenite.ingest.sync.alignment_files import found_files
 from lenite.ingest.sync.scope import Scope
 from lenite.ingest.sync.survey import survey
@@ -33,7 +32,7 @@ def as_corpus(scope: Scope, options: Options, rules: RuleSet, jobs: int) -> Corp
                 turns[number].append(Utterance(speaker, text, tuple(text.split()), start, end))
             for name, own in zip(batch.recordings["name"], turns, strict=True):
                 audio = Path(path) if (path := found.sounds.find(name)) else None
-                recordings.append(Recording(name, audio, with_channels(audio, own) if audio else tuple(own)))
+                recordings.append(Recording(name, audio, tuple(own)))
     problems = (*found.problems, *held.problems, *cast.problems)
     return Corpus(tuple(recordings), cast.attributes, problems, cast.warnings)
 
