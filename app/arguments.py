@@ -32,6 +32,16 @@ def located(path: PathLike) -> Path:
     return whole.resolve() if whole.is_dir() else whole.parent.resolve() / whole.name
 
 
+def file_to_write(path: PathLike, *inputs: Path) -> Path:
+    """Checked before the work begins. It may not be one of the job's `inputs`."""
+    file = Path(path).expanduser()
+    if file.is_dir() or not file.parent.is_dir():
+        raise LeniteError(f"{file} cannot be written. Name a file in a folder that exists.")
+    if any(file.resolve() == other.resolve() for other in inputs):
+        raise LeniteError(f"{file} is one of this command's inputs. Name another file to write.")
+    return file
+
+
 def require_jobs(jobs: int | None) -> None:
     if jobs is not None and jobs < 1:
         raise LeniteError(f"jobs must be 1 or more, not {jobs}.")

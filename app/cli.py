@@ -26,6 +26,7 @@ from lenite.commands.lexicon.list import list_sources
 from lenite.commands.lexicon.remove import remove
 from lenite.commands.lexicon.table import table
 from lenite.commands.merge import merge
+from lenite.commands.pronounce import pronounce
 from lenite.commands.rates import rates
 from lenite.commands.run import run
 from lenite.commands.shared.messages import NOTICES, say
@@ -74,6 +75,6 @@ _LEXICON = click.Group(
 
 for _command in (
     run, demo, check, ingest, merge, estimate, rates, compare, compare_rules, discover, evaluate,
-    explain, expand, _LEXICON, train, _EXPORT, dashboard, sql, status,
+    explain, pronounce, expand, _LEXICON, train, _EXPORT, dashboard, sql, status,
 ):  # fmt: skip
     main.add_command(_command)

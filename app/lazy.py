@@ -25,6 +25,7 @@ _HOMES = {
     "em": "lenite.analysis.em.estimate",
     "findings": "lenite.analysis.groups.findings",
     "free_phones": "lenite.jobs.steps.free_phones",
+    "speech_synthesis": "lenite.jobs.steps.speech_synthesis",
     "words": "lenite.ingest.transcripts.words",
     "torch": "torch",
     "tqdm": "tqdm",
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
         ingest,
         lexicon,
         merge,
+        pronounce,
         query,
         run,
         train,
@@ -63,7 +65,7 @@ if TYPE_CHECKING:
     from lenite.jobs.export import lexicon as export_lexicon
     from lenite.jobs.export import sites as export_sites
     from lenite.jobs.export import textgrids as export_textgrids
-    from lenite.jobs.steps import free_phones
+    from lenite.jobs.steps import free_phones, speech_synthesis
     from lenite.workers import dask_pool
 else:
 

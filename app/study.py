@@ -210,6 +210,26 @@ class Study:
         """
         return lazy.explain.explain(self._access, words, rules, phones, steps)
 
+    @stage("Pronouncing")
+    def pronounce(
+        self,
+        text: str,
+        *,
+        style: str | float = 0.0,
+        where: Where = None,
+        n: int = 5,
+        sample: bool = False,
+        seed: int | None = None,
+        speak: PathLike | None = None,
+        rules: PathLike | None = None,
+    ) -> pl.DataFrame:
+        """The `n` most probable pronunciations of a text, across words, or with `sample` as many drawn at random.
+
+        `style` is "careful", "casual", or a number to add to each reduction's log odds. `where`, as in `rates`,
+        takes one group's rates. `speak` is a WAV file to write, of the first row in a synthetic voice.
+        """
+        return lazy.pronounce.pronounce(self._access, text, rules, style, where, n, sample, seed, speak)
+
     @stage("Applying the rules")
     def expand(self, *, rules: PathLike | None = None, all: bool = False) -> pl.DataFrame:
         """Store the derivations of the spoken words, or with `all` of every word between pauses.
@@ -339,7 +359,7 @@ class Study:
         Port 0 takes any free port. With `read_only`, nobody can correct a token or estimate again.
         `browser` opens the page, where there is a screen.
         """
-        served = lazy.dashboard.Served(self._access, None if read_only else self.estimate)
+        served = lazy.dashboard.Served(self._access, None if read_only else self.estimate, self.pronounce)
         lazy.dashboard_server.serve(served, port, browser=browser)
 
     @stage("Querying")

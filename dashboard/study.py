@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
 
+import polars as pl
 import streamlit as st
 
 from lenite.analysis.browsing import contents
@@ -25,6 +26,7 @@ class Served(NamedTuple):
     access: StudyAccess
     estimate: Callable[[], object] | None
     """Estimates again. None makes the dashboard read-only."""
+    pronounce: Callable[..., pl.DataFrame] | None = None
 
 
 class Version(NamedTuple):

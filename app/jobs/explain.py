@@ -10,11 +10,15 @@ import polars as pl
 
 from lenite.arguments import PathLike
 from lenite.ingest.alphabets import UnmappedError, detect_alphabet
-from lenite.ingest.dictionaries import cmudict
-from lenite.ingest.g2p import pronounce
 from lenite.ingest.transcripts.words import words_of
 from lenite.jobs.steps.rule_sets import Model, rules_with_rates
-from lenite.jobs.steps.weighted_forms import Entry, in_context, weighted_entries
+from lenite.jobs.steps.weighted_forms import (
+    Entry,
+    derivations_of,
+    entries_or_guesses,
+    in_context,
+    whole_dictionary,
+)
 from lenite.rules import (
     Context,
     Derivation,
@@ -23,7 +27,6 @@ from lenite.rules import (
     RuleSet,
     builtin_names,
     builtin_rules,
-    expand,
     seen_by_neighbours,
     without_stress,
 )
@@ -33,7 +36,6 @@ from lenite.rules.fst.transducers import probability_of
 from lenite.rules.language.checks import never_matching
 from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.statements import sql_text
-from lenite.schema.stores.lexicon import StoredLexicon, has_source
 
 MAX_WORDS = 200
 MAX_PHONES = 200
@@ -75,7 +77,10 @@ def explain(
         raise LeniteError(f'Give from 1 to {MAX_WORDS} words or phrases, such as butter or "did you".')
     if phones is not None and sum(map(len, phrases)) > 1:
         raise LeniteError("A phone string is parsed against one word. Give only one.")
-    entries = _entries_or_guesses(access, {word for phrase in phrases for word in phrase}, model.rules)
+    spoken = {word for phrase in phrases for word in phrase}
+    entries = entries_or_guesses(access, spoken, model.rules)
+    if missing := sorted(spoken - entries.keys()):
+        raise LeniteError(f'"{missing[0]}" is in no dictionary. Correct it, or use `lenite lexicon add`.')
     heard = _heard(access, list(entries)) if model.rates else None
     variants = [variant for phrase in phrases for variant in _phrase(phrase, entries, model, heard)]
     if phones is not None:
@@ -85,32 +90,6 @@ def explain(
     if steps:
         return pl.DataFrame(list(_step_rows(variants, model.rules)), _STEPS, orient="row")
     return pl.DataFrame(list(map(_row, variants)), _MATCHES if phones else _FORMS, orient="row")
-
-
-def _entries_or_guesses(access: StudyAccess, words: set[str], rules: RuleSet) -> dict[str, list[Entry]]:
-    entries = weighted_entries(access, words, rules)
-    if unknown := sorted(words - entries.keys()):
-        made_up = pronounce(unknown, _dictionary(access, rules), letter_to_sound=not rules.own_phones)
-        for source, lexicon in made_up.items():
-            for word, forms in lexicon.items():
-                entries.setdefault(word, []).extend(Entry(source, form) for form in forms)
-    if missing := sorted(words - entries.keys()):
-        raise LeniteError(f'"{missing[0]}" is in no dictionary. Correct it, or use `lenite lexicon add`.')
-    return entries
-
-
-def _dictionary(access: StudyAccess, rules: RuleSet) -> dict[str, tuple[Form, ...]] | StoredLexicon:
-
-    stored: dict[str, tuple[Form, ...]] | StoredLexicon = {}
-    if access.exists():
-        with reading(access) as db:
-            stored = StoredLexicon(db)
-            if has_source(db, "CMU"):
-                return stored
-    if rules.own_phones:
-        return stored
-    default = cmudict().entries
-    return {**default, **{word: forms + default.get(word, ()) for word, forms in stored.items()}}
 
 
 def _heard(access: StudyAccess, words: list[str]) -> Heard:
@@ -125,7 +104,7 @@ def _heard(access: StudyAccess, words: list[str]) -> Heard:
 def _warn_of_idle_rules(access: StudyAccess, rules: RuleSet) -> None:
     if rules.name in builtin_names() and rules == builtin_rules(rules.name):
         return
-    lexicon = _dictionary(access, rules)
+    lexicon = whole_dictionary(access, rules)
     words = list(lexicon)
     listed = sorted(word for word in rules.splitter.listed_words if word in lexicon)
     order = listed + [word for start in range(_SAMPLE_STRIDE) for word in words[start::_SAMPLE_STRIDE]]
@@ -174,8 +153,7 @@ def _variants(
             )
     ways: dict[Form, list[tuple[Entry, Derivation]]] = {}
     for entry in kept:
-        as_written = [Derivation(without_stress(entry.base, model.rules.phone_set), ())]
-        for derivation in as_written if entry.is_surface else expand(word, entry.base, model.rules, context):
+        for derivation in derivations_of(word, entry, model.rules, context):
             ways.setdefault(derivation.surface, []).append((entry, derivation))
 
     def probability(derivations: list[tuple[Entry, Derivation]]) -> float:

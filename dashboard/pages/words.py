@@ -10,12 +10,16 @@ from lenite.analysis.browsing.words import WordView, matching_words, surface_pro
 from lenite.dashboard import phones, url_state
 from lenite.dashboard.charts.figure import show_chart
 from lenite.dashboard.charts.forms import graph_chart, heard_chart
-from lenite.dashboard.study import ask
+from lenite.dashboard.study import ask, remembered, served
 from lenite.dashboard.tables import show_table
 from lenite.dashboard.text import counted, say
-from lenite.rules import Context
+from lenite.rules import Context, LeniteError
+from lenite.rules.fst.style import STYLES
 
 MOST_PATHS, MOST_BARS = 48, 10
+STYLE_STEPS = [f"{halves / 2:g}" for halves in range(-10, 11)]
+STYLE_NAMES = {f"{shift:g}": name for name, shift in STYLES.items()}
+STYLE_NAMES |= {"-5": "very careful", "0": "as measured", "5": "very casual"}
 
 
 def show() -> None:
@@ -72,6 +76,7 @@ def show() -> None:
             help="What each dictionary has. One that the rules derive from another has no derivations of its own.",
         )
         show_table(view.base_forms, "base forms")
+    _show_pronunciations(word)
 
 
 def _choose_context(view: WordView) -> Context:
@@ -133,6 +138,35 @@ def _show_heard(word: str, view: WordView) -> None:
         form=pl.when(alike).then(pl.format("{} ({})", "form", "surface")).otherwise("form")
     )
     show_chart(heard_chart(drawn), "forms heard", "How many tokens had each surface form", width=360)
+
+
+def _show_pronunciations(word: str) -> None:
+    if not (pronounce := served().pronounce):
+        return
+    st.subheader(
+        "Pronounce", anchor=False, help="The most probable pronunciations of any text, across words."
+    )
+    typing, styling = st.columns([3, 2], gap="large")
+    text = st.query_params.get("say", "").strip() or word
+    typing.text_input("Text", **url_state.bound("say", text))
+    style = url_state.chosen("style", STYLE_STEPS, "0")
+    styling.select_slider(
+        "Style, from careful to casual",
+        STYLE_STEPS,
+        format_func=lambda step: STYLE_NAMES.get(step, f"{float(step):+g}"),
+        help="Added to the log odds of each reduction. A rule that leans careful moves the other way.",
+        **url_state.bound("style", style),
+    )
+    try:
+        rows = remembered(lambda: pronounce(text, style=style), "pronounce", text, style, lasting="file")
+    except LeniteError as error:
+        say(str(error), "notice")
+        return
+    meanings = {
+        "probability": "Of this pronunciation, by any derivation. A rule with no rate counts as one half."
+    }
+    shown = rows.drop("ipa") if phones.alphabet() == "ipa" else rows
+    show_table(shown, "pronunciations", meanings=meanings, decimals=3)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from lenite.rules.records import Context, Process, Reduction, Rule
 class RuleSet:
     """`text` is the whole source, includes and all, so `parse_rules(text, name)` gives an equal set.
 
-    `bare` is the text less its titles and processes. Those change no derivation, so they make no set unequal.
+    `bare` is the text less its titles, processes and leanings. Those change no derivation, so they make no set unequal.
     """
 
     name: str
@@ -24,6 +24,7 @@ class RuleSet:
     processes: tuple[Process, ...] = field(repr=False, compare=False)
     mode: str = field(compare=False)  # "cascade", "parallel" or "queue"
     depth: int = field(repr=False, compare=False)  # of the queue
+    leanings: dict[str, str] = field(default_factory=dict, repr=False, compare=False)  # as the text declares
 
     @property
     def phones(self) -> Form:

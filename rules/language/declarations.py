@@ -1,4 +1,4 @@
-"""The lines of a rule file that are not rules: phones, features, classes, word lists and the mode."""
+"""The lines of a rule file that are not rules: phones, features, classes, word lists, leanings and the mode."""
 
 import re
 from collections.abc import Iterable
@@ -12,7 +12,8 @@ from lenite.rules.records import Member, Slot
 MAX_PHONES = 1000
 MAX_QUEUE_DEPTH = 20
 DEFAULT_QUEUE_DEPTH = 5
-KEYWORDS = ("class", "feature", "words", "phones", "vowels", "onsets", "combine")
+KEYWORDS = ("class", "feature", "words", "phones", "vowels", "onsets", "combine", "lean")
+LEANINGS = {"casual": 1, "careful": -1, "neither": 0}
 
 _DEFINITION = re.compile(r"\w+\s+(?P<name>[^\W\d][\w-]*)\s*(?P<sign>\+?=)")
 _COMBINE = re.compile(
@@ -32,6 +33,7 @@ class Declarations:
         self.word_lists: dict[str, frozenset[str]] = {match["name"]: frozenset() for match in lists if match}
         self.mode = "cascade"
         self.depth = DEFAULT_QUEUE_DEPTH
+        self.leanings: dict[str, tuple[str, Line]] = {}
         self._own_phones = False
         self._combined: Line | None = None
 
@@ -45,6 +47,8 @@ class Declarations:
             self._combine(line)
         elif keyword in ("phones", "vowels"):
             self._inventory(keyword, line, after_rules)
+        elif keyword == "lean":
+            self._lean(line)
         elif keyword == "onsets":
             self._onsets(line)
         elif keyword in KEYWORDS:
@@ -66,6 +70,12 @@ class Declarations:
         (self.mode, self.depth), self._combined = chosen, line
         if not 1 <= self.depth <= MAX_QUEUE_DEPTH:
             raise line.error(f"the queue's depth must be from 1 to {MAX_QUEUE_DEPTH}.")
+
+    def _lean(self, line: Line) -> None:
+        words = line.text.replace(",", " ").split()
+        if len(words) < 3 or words[1] not in LEANINGS:
+            raise line.error('write "lean casual", "lean careful" or "lean neither", and then rules\' names.')
+        self.leanings |= dict.fromkeys(words[2:], (words[1], line))
 
     def _inventory(self, keyword: str, line: Line, after_rules: bool) -> None:
         match = _INVENTORY.match(line.text)

@@ -106,4 +106,13 @@ def _without(lines: list[Line], dropped: list[str], include: Line) -> list[Line]
         if name not in names:
             remedy = suggestion(name, filter(None, names), "Remove it from this line.")
             raise include.error(f'the included set has no rule "{name}". {remedy}')
-    return [line for line, name in zip(lines, names, strict=True) if name not in dropped]
+    kept = (line for line, name in zip(lines, names, strict=True) if name not in dropped)
+    return [rest for line in kept if (rest := _without_leanings(line, dropped))]
+
+
+def _without_leanings(line: Line, dropped: list[str]) -> Line | None:
+    words = line.text.replace(",", " ").split()
+    if words[:1] != ["lean"] or len(words) < 3 or HEADER.match(line.text):
+        return line
+    names = [name for name in words[2:] if name.partition(".")[0] not in dropped]
+    return line._replace(text=" ".join(words[:2] + names)) if names else None

@@ -11,7 +11,7 @@ from lenite.rules.language.declarations import Declarations
 from lenite.rules.language.includes import HEADER, SETS, Includer, builtin_names, builtin_text, gather_lines
 from lenite.rules.language.patterns import read_pattern
 from lenite.rules.language.processes import PROCESS, read_processes, with_lone_rules
-from lenite.rules.language.scanner import Cursor, Line
+from lenite.rules.language.scanner import Cursor, Line, suggestion
 from lenite.rules.records import Process, Reduction, Rule
 
 MAX_RULES = 1000
@@ -33,15 +33,17 @@ def parse_rules(
     declarations, rules = _read(lines)
     processes = read_processes(lines, rules, declarations.names) or _inherited_processes(rules)
     whole = "".join(f"{line.text}\n" for line in lines)
+    parts = tuple(p for rule in rules for p in _with_choices(rule._replace(validated=_is_validated(rule))))
     return RuleSet(
         name or (PurePath(origin).stem if origin.endswith(".rules") else origin),
         whole,
         bare_text(whole),
         declarations.phone_set,
-        tuple(part for rule in rules for part in _with_choices(rule._replace(validated=_is_validated(rule)))),
+        parts,
         with_lone_rules(processes, rules),
         declarations.mode,
         declarations.depth,
+        _leanings(declarations, parts),
     )
 
 
@@ -84,12 +86,12 @@ def _read(lines: list[Line]) -> tuple[Declarations, list[Rule]]:
 
 
 def bare_text(text: str) -> str:
-    """A set's `text` with no titles, processes or spacing."""
+    """A set's `text` with no titles, processes, leanings or spacing."""
     lines = []
     for line in text.splitlines():
         if header := HEADER.match(line):
             lines.append(f"{header['kind'] or ''} {header['name']}: {line[header.end() :]}")
-        elif not PROCESS.match(line):
+        elif not PROCESS.match(line) and line.split()[:1] != ["lean"]:
             lines.append(line)
     return "".join(" ".join(line.split()) + "\n" for line in lines)
 
@@ -161,6 +163,15 @@ def _with_choices(rule: Rule) -> list[Rule]:
         Rule(f"{rule.name}.{number}", f"{rule.title or rule.name}, output {number}", rule.notation, False)
         for number in range(2, outputs + 1)
     ]
+
+
+def _leanings(declarations: Declarations, rules: tuple[Rule, ...]) -> dict[str, str]:
+    optional = [rule.name for rule in rules if not rule.obligatory]
+    for name, (_, line) in declarations.leanings.items():
+        if name not in optional:
+            remedy = suggestion(name, optional, "Remove it from this line.")
+            raise line.error(f'there is no optional rule "{name}" to lean. {remedy}')
+    return {name: leaning for name, (leaning, _) in declarations.leanings.items()}
 
 
 def _is_validated(rule: Rule) -> bool:

@@ -21,7 +21,9 @@ MARKED = "**b**<img src=x>:smile:"
 
 
 def visit(study, address, *, read_only=False):
-    open_study(Served(study._access._replace(wait=0.1), None if read_only else study.estimate))
+    open_study(
+        Served(study._access._replace(wait=0.1), None if read_only else study.estimate, study.pronounce)
+    )
     page, _, parameters = address.partition("?")
     app = AppTest.from_file(str(SCRIPT), default_timeout=120).switch_page(f"{page}.py")
     app.query_params.update(parse_qs(parameters))
@@ -193,3 +195,15 @@ def test_a_locked_study_shows_what_was_seen_or_a_message(study):
         assert "Flapping" in html(app)
         assert "Another program is holding the study" in html(visit(study, "overview"))
     assert "changed since its last estimate" in html(ran(app))
+
+
+def test_the_slider_moves_a_text_from_careful_to_casual(study):
+    def flapped(app):
+        rows = app.dataframe[-1].value
+        return rows[rows["surface"].str.contains("dx")]["probability"].sum()
+
+    app = visit(study, "words?word=butter")
+    measured = flapped(app)
+    assert flapped(ran(app.select_slider[0].set_value("-2"))) < measured - 0.2
+    assert flapped(visit(study, "words?word=butter&style=2")) > measured + 0.2
+    assert "Give a text" in html(visit(study, "words?word=butter&say=..."))

@@ -14,8 +14,8 @@ from lenite.arguments import PathLike
 from lenite.jobs.estimate import current_rates
 from lenite.jobs.steps.base_forms import WORDS_SHOWN, lexicon_for
 from lenite.jobs.steps.derivations import expansions, prepare
+from lenite.jobs.steps.rule_sets import complete_rates
 from lenite.rules import LeniteError, RuleSet
-from lenite.rules.fst.transducers import UNKNOWN_RATE
 from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.errors import InputError, StudyError
 from lenite.schema.statements import query, registered, sql_text
@@ -50,7 +50,12 @@ def export_lexicon(
     pooled = _by_rule(current_rates(access))
     with reading(access) as db:
         learned = lexicon_weights(db, where, base_forms=base_forms is not None, per_word=per_word)
-    probabilities = _rule_probabilities(rules, pooled, learned.rules, of_group=bool(where))
+    rates = (
+        complete_rates(rules, pooled, learned.rules)
+        if where
+        else complete_rates(rules, pooled | learned.rules)
+    )
+    probabilities = list(rates.values())
     path.parent.mkdir(parents=True, exist_ok=True)
     wanted = None if words is None else sorted(set([words] if isinstance(words, str) else words))
     entries, base_weights = _entries_to_export(access, wanted, rules, learned)
@@ -90,20 +95,6 @@ def _entries_to_export(
     if entries.is_empty():
         raise StudyError("There are no words to export. Add a dictionary with `lenite lexicon add`.")
     return entries, base_weights
-
-
-def _rule_probabilities(
-    rules: RuleSet, pooled: dict[str, float], own: dict[str, float], *, of_group: bool
-) -> list[float]:
-    """In the rules' order: the group's rate, or else all speakers', or else one half."""
-    if of_group and not own:
-        raise StudyError("That group has no sites of any rule. See the groups with `lenite rates --by`.")
-    optional = [rule.name for rule in rules.rules if not rule.obligatory]
-    if borrowed := [name for name in optional if name in pooled and name not in own]:
-        log.warning("The group has no rate for %s, so all speakers' rates stand in.", ", ".join(borrowed))
-    if unmeasured := [name for name in optional if name not in pooled and name not in own]:
-        log.warning("The study has no rate for %s, so one half stands in.", ", ".join(unmeasured))
-    return [(pooled | own).get(rule.name, UNKNOWN_RATE) for rule in rules.rules]
 
 
 def _by_rule(rates: pl.DataFrame) -> dict[str, float]:

@@ -1,14 +1,19 @@
 """The rule set that a job works with."""
 
+import logging
 from typing import NamedTuple
 
 from lenite.arguments import PathLike
 from lenite.ingest.rule_files import load_rules
 from lenite.rules import RuleSet
+from lenite.rules.fst.transducers import UNKNOWN_RATE
 from lenite.schema.connections import StudyAccess, reading, writing
+from lenite.schema.errors import StudyError
 from lenite.schema.stores.rule_sets import StoredRules, rules_in_use, use_rules
 
 DEFAULT_RULES = "english"
+
+log = logging.getLogger("lenite")
 
 
 class Model(NamedTuple):
@@ -39,5 +44,20 @@ def rules_with_rates(access: StudyAccess, name_or_path: PathLike | None) -> Mode
             in_use = rules_in_use(db)
             if in_use and rules in (None, in_use.rules):
                 query = "SELECT rule, probability FROM rule_rates WHERE probability IS NOT NULL"
-                return Model(in_use.rules, dict(db.execute(query).fetchall()))
+                return Model(rules or in_use.rules, dict(db.execute(query).fetchall()))
     return Model(rules or load_rules(DEFAULT_RULES), {})
+
+
+def complete_rates(
+    rules: RuleSet, pooled: dict[str, float], group: dict[str, float] | None = None
+) -> dict[str, float]:
+    """For each rule in order: the group's rate, or else all speakers', or else one half."""
+    if group is not None and not group:
+        raise StudyError("That group has no sites of any rule. See the groups with `lenite rates --by`.")
+    own = group or pooled
+    optional = [rule.name for rule in rules.rules if not rule.obligatory]
+    if borrowed := [name for name in optional if name in pooled and name not in own]:
+        log.warning("The group has no rate for %s, so all speakers' rates stand in.", ", ".join(borrowed))
+    if unmeasured := [name for name in optional if name not in pooled and name not in own]:
+        log.warning("The study has no rate for %s, so one half stands in.", ", ".join(unmeasured))
+    return {rule.name: (pooled | own).get(rule.name, UNKNOWN_RATE) for rule in rules.rules}

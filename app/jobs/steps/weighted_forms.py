@@ -4,10 +4,11 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from lenite.ingest.dictionaries import cmudict
-from lenite.rules import Context, Form, RuleSet, underlying_forms
+from lenite.ingest.g2p import pronounce
+from lenite.rules import Context, Derivation, Form, RuleSet, expand, underlying_forms, without_stress
 from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.statements import sql_text
-from lenite.schema.stores.lexicon import has_source
+from lenite.schema.stores.lexicon import StoredLexicon, has_source
 
 
 class Entry(NamedTuple):
@@ -52,3 +53,34 @@ def in_context(word: str, entries: list[Entry], rules: RuleSet, context: Context
         entries = [entry for entry in entries if entry.is_surface or entry.base in kept[entry.source]]
     total = sum(entry.weight for entry in entries)
     return [entry._replace(weight=entry.weight / total if total else 1 / len(entries)) for entry in entries]
+
+
+def entries_or_guesses(access: StudyAccess, words: set[str], rules: RuleSet) -> dict[str, list[Entry]]:
+    """Nothing is stored, and a word that cannot be guessed is left out."""
+    entries = weighted_entries(access, words, rules)
+    if unknown := sorted(words - entries.keys()):
+        made_up = pronounce(unknown, whole_dictionary(access, rules), letter_to_sound=not rules.own_phones)
+        for source, lexicon in made_up.items():
+            for word, forms in lexicon.items():
+                entries.setdefault(word, []).extend(Entry(source, form) for form in forms)
+    return entries
+
+
+def whole_dictionary(access: StudyAccess, rules: RuleSet) -> dict[str, tuple[Form, ...]] | StoredLexicon:
+
+    stored: dict[str, tuple[Form, ...]] | StoredLexicon = {}
+    if access.exists():
+        with reading(access) as db:
+            stored = StoredLexicon(db)
+            if has_source(db, "CMU"):
+                return stored
+    if rules.own_phones:
+        return stored
+    default = cmudict().entries
+    return {**default, **{word: forms + default.get(word, ()) for word, forms in stored.items()}}
+
+
+def derivations_of(word: str, entry: Entry, rules: RuleSet, context: Context) -> list[Derivation]:
+    if entry.is_surface:
+        return [Derivation(without_stress(entry.base, rules.phone_set), ())]
+    return expand(word, entry.base, rules, context)
