@@ -58,6 +58,13 @@ def _timit_phones(path: Path) -> tuple[Interval, ...]:
     return tuple(phones)
 
 
+def _timit_words(path: Path, phones: tuple[Interval, ...]) -> tuple[Interval, ...]:
+    """TIMIT gives a third of its glottal stops to no word. They are the next word's onset, as when ingested."""
+    words = _intervals(path)
+    onsets = {end: start for start, end, label in phones if label == "q" and all(w.end != end for w in words)}
+    return tuple(word._replace(start=onsets.get(word.start, word.start)) for word in words)
+
+
 class TrainingData:
     """Version 0 of a clip is the sound as it was recorded, and each other version is degraded in its own way."""
 
@@ -92,11 +99,12 @@ class TrainingData:
     def _timit_at(self, speed: int) -> list[Clip]:
         clips = []
         for path in sorted(self.data.glob("timit/*/*.wav")):
-            speaker, words = path.parent.name, tuple(_intervals(path.with_suffix(".wrd")))
+            speaker, phones = path.parent.name, _timit_phones(path.with_suffix(".phn"))
+            words = _timit_words(path.with_suffix(".wrd"), phones)
             name, spelled = f"timit_{speaker}_{path.stem}@{speed}", tuple(word.label for word in words)
             clips.append(
                 self._clip(name, speaker, spelled, partial(_read_at, path, speed))._replace(
-                    phones=times_at_speed(_timit_phones(path.with_suffix(".phn")), speed / 100),
+                    phones=times_at_speed(phones, speed / 100),
                     word_times=times_at_speed(words, speed / 100),
                 )
             )
