@@ -19,7 +19,8 @@ _TITLES = {
     "word_number": r"(?:word|token)_?(?:id|index|number|no|num)",
     "word": r"words?(?:_label)?",
     "phone": r"(?:phones?|phoneme|segment)(?:_label)?",
-    "text": r"label|text|transcript(?:ion)?|utterance|annotation|content|sentence|speech|dialog(?:ue)?",
+    "text": r"label|text|transcript(?:ion)?|utterance|annotation|content|sentence|speech|dialog(?:ue)?"
+    r"|what(?:_(?:was|is)_said)?",
     "tier": r"tier(?:_?name)?|type",
     "speaker": r"(?:speaker|spk|spkr|talker|participant)(?:_?(?:id|name|code|label))?|who",
     "recording": r"(?:file|recording|utt|utterance|audio)(?:_?(?:id|name))?|path",

@@ -1,5 +1,6 @@
 """Audio files that each have a transcript of the same name, or a line in LibriSpeech's lists."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,6 +17,10 @@ from lenite.ingest.transcripts.words import words_of
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem, Recording, Utterance
 
+# As in talk.wav.txt, talk.en.vtt and Zoom's talk.transcript.vtt.
+_ADDED_TO_NAME = re.compile(
+    rf"(?:\.(?:{'|'.join(AUDIO)}|cc|en(?:-\w+)?)|[-_ .]+(?:transcript(?:ion)?|otter_ai))+$", re.IGNORECASE
+)
 _OTHER_DOCUMENTS = ("doc", "odt", "rtf", "pdf", "pages", "xls", "ods")
 
 
@@ -24,6 +29,11 @@ def read_paired(files: Sequence[File], found: Findings) -> None:
     companions = Companions(files)
     listed = _librispeech_lists(files, found)
     names = dict.fromkeys(file.name for file in files if file.extension in AUDIO)
+    renamed = Companions(
+        file._replace(name=_ADDED_TO_NAME.sub("", file.name))
+        for file in files
+        if file.name not in names and _ADDED_TO_NAME.search(file.name)
+    )
     transcripts = []
     overlaps = 0
     for name in names:
@@ -32,9 +42,7 @@ def read_paired(files: Sequence[File], found: Findings) -> None:
         if name.lower().endswith(".wav") and name[:-4] in names:
             continue  # some copies of TIMIT hold SA1.WAV and the same sound as SA1.WAV.wav
         audio = sounds[0]
-        candidates = companions.find(name, TRANSCRIPTS) or companions.find(
-            f"{name}.{audio.extension}", TRANSCRIPTS
-        )
+        candidates = companions.find(name, TRANSCRIPTS) or renamed.find(name, TRANSCRIPTS)
         if candidates and candidates[0].path in found.used:
             reason = f"shares its transcript with another audio file ({candidates[0].path}). Remove one."
             found.problems.append(Problem(audio.path, "duplicate", reason))

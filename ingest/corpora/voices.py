@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from lenite.ingest.corpora.speaker_paths import SESSION, speakers_by_path
 from lenite.ingest.short_lists import some
-from lenite.ingest.transcripts.roles import CODE, is_numbered, is_role
+from lenite.ingest.transcripts.roles import is_numbered, is_role
 
 # An aligner that was told no speakers calls each "utt", and its output folder is not a speaker either.
 _UNSORTED_OUTPUT = re.compile(
     r"(?:^|[-_ /])(?:mfa|fave|maus|aligned|alignments)(?:[-_ ][^/]*)?/[^/]*$", re.IGNORECASE
 )
+_COUNTED = re.compile(r"([^\W\d_]+)[-_ #]{0,2}(\d{1,3})")
 _LEAST_FILES_TO_DOUBT = 3
 
 
@@ -31,7 +32,7 @@ def voices_with_roles(voices: Sequence[Voice]) -> set[Voice]:
     voices_in = Counter(voice.recording for voice in voices)
     series = defaultdict(list)
     for voice in voices:
-        if code := CODE.fullmatch(voice.label):
+        if code := _COUNTED.fullmatch(voice.label):
             series[code[1].lower()].append((voice, int(code[2])))
     roles = {voice for voice in voices if is_role(voice.label)}
     for own in series.values():

@@ -11,8 +11,8 @@ _NUMBERED = re.compile(
 _PART = re.compile(
     r"(?:interviewe[er]|participant|subject|informant|respondent|fieldworker|caller|agent|child|mother|father"
     r"|researcher|investigator|experimenter|moderator|facilitator|host|narrator|teacher|student|doctor|patient"
-    rf"|consultant|man|woman|male|female)(?:{_NUMBER})?"
-    r"|(?:chi|mot|fat|inv|int|par|exp|iv|ivr|iver|ir|ie|fw|resp)[-_ ]?\d?|[iqrps]",
+    rf"|consultant|man|woman|male|female|husband|wife|parent|mum|mom|dad|friend|me)(?:{_NUMBER})?"
+    r"|(?:chi|mot|fat|inv|int|par|exp|iv|ivr|iver|ir|ie|fw|resp)[-_ ]?\d?|[fimpqrs]",
     re.IGNORECASE,
 )
 CODE = re.compile(r"([a-z]{1,3})[-_ ]?(\d{1,2})", re.IGNORECASE)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from lenite.ingest.short_lists import some
@@ -12,10 +13,10 @@ from lenite.ingest.transcripts.words import is_event, is_response
 
 MOST_WORDS_OF_FRONT_MATTER = 60
 
-_NAME = r"(?P<name>[^\W_][\w.'’#&/ -]{0,40}?)(?:,? ?\([^()]{1,30}\))?"
+_NAME = r"(?P<name>[^\W_][\w.'’#&/ -]{0,40}?(?:, [A-Z][\w.'’-]{0,20})?)(?:,? ?\([^()]{1,30}\))?"
 _LEAD = r"[\s>*_•→–—-]*"
 _COLON = re.compile(rf"{_LEAD}[\[(<{{]?{_NAME}[\])>}}*_ ]*[:：](?!:)[*_]*(?:\s+|$|(?=[A-Z\"“\[(]))")
-_HEADING = re.compile(rf"[#=]*{_LEAD}{_NAME}[*_= ]*$(?<![.])")
+_HEADING = re.compile(rf"[#=]*{_LEAD}{_NAME}[*_= -]*$(?<![.])")
 _FORMS = (
     _COLON,
     re.compile(rf"{_LEAD}[\[(<{{]{_NAME}[\])>}}]\s*"),
@@ -23,7 +24,9 @@ _FORMS = (
     re.compile(r"(?P<name>[QAIR]|[A-Z]{2,12}|[A-Z]{1,3}\d\d?)[.)]\s+"),
     _HEADING,
 )
-_WITHIN = re.compile(r"(?<=[.?!…\])\"”])\s+(?=([A-Z][\w-]*(?: [A-Z\d][\w-]*)?):\s)")
+_WITHIN = re.compile(
+    r"(?<=[.?!…\])\"”])(?<!\b[A-Z]\.)(?<![DM][rsx]\.)(?<!Mrs\.)(?<!Prof\.)\s+(?=([A-Z][\w-]*(?: [A-Z\d][\w-]*)?):\s)"
+)
 _ABOUT = re.compile(
     r"(?:(?:interview|recording|audio|file|start|end|total|participant|project)[ _])?"
     r"(?:date|time|title|place|location|setting|duration|length|file|name|filename|id|number|code|recorded|recording"
@@ -43,7 +46,7 @@ _NO_NAME = re.compile(
     r"(?:i|you|he|she|it|we|they|the|a|an|this|that|these|there|here|my|our|and|but|or|so|well|now|then|first|second"
     r"|third|finally|next|look|listen|remember|see|say|warning|caution|example|question|answer|chapter|step|rule"
     r"|hello|hi|thanks|thank|please|sorry|what|why|how|who|when|where|in|on|at|about|for|to|of|like|one|two|three"
-    r"|good|http|https)(?:$|[ '’])",
+    r"|good|dear|http|https)(?:$|[ '’])",
     re.IGNORECASE,
 )
 
@@ -90,7 +93,7 @@ def is_name(text: str) -> bool:
         0 < len(words) <= 4
         and text[0].isalpha()
         and all(re.fullmatch(r"[\w.'’#&/-]+", word) and not word[0].islower() for word in words)
-        and _may_be_name(text)
+        and _may_be_name(" ".join(words))
     )
 
 
@@ -99,18 +102,20 @@ def _is_code(name: str) -> bool:
 
 
 def _may_be_name(text: str) -> bool:
-    return not (_NO_NAME.match(text) or _ABOUT.fullmatch(text) or is_response(text) or is_event(text))
+    other = _NO_NAME.match(text) or _ABOUT.fullmatch(text) or is_response(text) or is_event(text)
+    return not other and (text.count(" ") < 3 or not re.search(r"\s[a-z]", text))
 
 
 def _one_label_each(lines: Sequence[Line]) -> Iterator[Line]:
     """Turns may run on in one paragraph."""
     opening = {match["name"] for line in lines if (match := _COLON.match(line.text))}
     within = Counter(name for line in lines for name in _WITHIN.findall(line.text))
-    known = {
-        name
-        for name, count in within.items()
-        if is_name(name) and (name in opening or count > 1 or _is_code(name) or (opening and len(lines) == 1))
-    }
+    known = {name for name in within if is_name(name) and name in opening}
+    if len(opening) < 2:  # else "I: think" is a long vowel
+        alone = opening and len(lines) == 1
+        known |= {
+            name for name, count in within.items() if is_name(name) and (count > 1 or _is_code(name) or alone)
+        }
     for line in lines:
         cuts = [match.end() for match in _WITHIN.finditer(line.text) if match[1] in known] if known else []
         for first, stop in zip([0, *cuts], [*cuts, None], strict=True):
@@ -127,18 +132,15 @@ def _labels(lines: Sequence[Line], stem: str) -> dict[int, _Label]:
             for place in places
             if place not in labels and (match := form.match(lines[place].text))
         }
+        cast = _cast(found, places) if form in (_COLON, _HEADING) else set()
         uses = Counter(label.name.lower() for label in found.values())
-        habit = form is _COLON and len(found) == len(places) > 1
+        habit = len(found) == len(places) > 1
         found = {
-            place: label
-            for place, label in found.items()
-            if is_name(label.name)
-            or (
-                form is _COLON
-                and (habit or uses[label.name.lower()] > 1)
-                and label.name.count(" ") < 3
-                and _may_be_name(label.name)
-            )
+            place: _Label(name, rest)
+            for place, (name, rest) in found.items()
+            if is_name(name)
+            or name.lower() in cast
+            or (form is _COLON and (habit or uses[name.lower()] > 1) and _may_be_name(name))
         }
         if form is _HEADING:
             found = _headings(found, places, labels)
@@ -148,6 +150,16 @@ def _labels(lines: Sequence[Line], stem: str) -> dict[int, _Label]:
             known = {label.name for label in labels.values() if len(label.name) > 1}
             labels |= {place: label for place, label in found.items() if label.name in known}
     return labels
+
+
+def _cast(found: dict[int, _Label], places: Sequence[int]) -> set[str]:
+    """A few short labels that take turns through most of a file are names, whatever else they could be."""
+    uses = Counter(label.name.lower() for label in found.values() if label.name.count(" ") < 3)
+    cast = {name for name, count in uses.most_common(8) if count > 1 and not _ABOUT.fullmatch(name)}
+    order = [label.name.lower() for label in found.values() if label.name.lower() in cast]
+    changes = sum(earlier != later for earlier, later in pairwise(order))
+    speech = all(map(is_response, cast))
+    return cast if not speech and changes > 2 and 3 * changes > len(order) >= len(places) / 3 else set()
 
 
 def _headings(
@@ -201,7 +213,9 @@ def _front_matter(lines: Sequence[Line], labels: dict[int, _Label]) -> int:
     for place, line in enumerate(lines):
         words += len(line.text.split())
         if label := labels.get(place):
-            introduced = is_role(label.name) and is_name(label.rest)
+            introduced = (is_role(label.name) and is_name(label.rest)) or (
+                len(label.rest) > 4 and is_role(label.rest)
+            )
             once = recur and uses[label.name] == 1 and not _is_code(label.name) and line.start is None
             ahead = (introduced or (once and len(label.rest.split()) <= 6)) and not line.text.endswith(
                 tuple(".?!")

@@ -29,7 +29,7 @@ _WHISPERS = ("start", "end", "text")
 def rows_in(draft: Draft, text: str) -> list[Row]:
     """The rows of a text file, if it is laid out as a table rather than as prose."""
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    for separator in "\t;|,":
+    for separator in "\t;," if "<|" in text else "\t;|,":  # Whisper's own stamps are <|2.50|>
         cut = [[cell.strip(' "') for cell in line.split(separator)] for _, line in lines[:200]]
         titled = any(
             len(titled_columns(cells).keys() & {"start", "speaker", "text"}) > 1 for cells in cut[:10]
@@ -37,7 +37,8 @@ def rows_in(draft: Draft, text: str) -> list[Row]:
         timed = sum(len(cells) > 2 and _times_in(cells[:8]) > (separator == ",") for cells in cut)
         if separator == "," and not titled:  # or it may be someone counting
             timed *= any(re.search(r"\d[.:]\d+\"?, ?\"?\d", line) for _, line in lines[:200])
-        tabbed = separator == "\t" and text.count("\t") > len(lines) and len(lines) > 2 and _is_header(cut[0])
+        tabbed = separator == "\t" and len(lines) > 2 and _is_header(cut[0])
+        tabbed = tabbed and text.count("\t") > (1 if all(map(is_name, cut[0])) else len(lines))
         if (titled and len(lines) > 1) or tabbed or 2 * timed > len(cut) - 1 + (len(cut) < 2):
             quoted = separator != "\t" or re.search(r'^"[^"\t]*"\t', text, re.MULTILINE)
             return split_rows(text, draft.path, separator, quotes=bool(quoted))
@@ -53,6 +54,7 @@ def rows_in(draft: Draft, text: str) -> list[Row]:
 
 def read_rows(draft: Draft, rows: Sequence[Row]) -> bool:
     """False, with nothing added, if no column holds speech."""
+    rows = [row for row in rows if re.search(r"[^\W_]", "".join(row.cells))]  # not a ruled line
     start = _first_of_body(rows)
     header = rows[start - 1] if start and sum(map(bool, rows[start - 1].cells)) > 1 else Row(0, ())
     if start == 1 and titled_columns(rows[0].cells).keys() == {"text"}:
@@ -74,7 +76,11 @@ def read_rows(draft: Draft, rows: Sequence[Row]) -> bool:
     tiers: dict[tuple[str, str], list[Line]] = defaultdict(list)
     for row in body:
         said = [(header.cell(column), row.cell(column)) for column in voices]
-        said = [pair for pair in said or [(table.cell(row, "tier"), table.cell(row, "text"))] if pair[1]]
+        said = [
+            pair
+            for pair in said or [(table.cell(row, "tier").rstrip(":"), table.cell(row, "text"))]
+            if pair[1]
+        ]
         try:
             if header.cells and table.too_wide(row):
                 reason = (
@@ -83,7 +89,8 @@ def read_rows(draft: Draft, rows: Sequence[Row]) -> bool:
                 raise draft.refusal(reason, row.line)
             first, last = table.span(row) if timed else (_stamp(table.cell(row, "start")), None)
         except InputError as error:
-            if said or _times_in(row.cells) or len(max(row.cells, key=len).split()) > 2:
+            longest = max(row.cells, key=len)
+            if said or _times_in(row.cells) or len(longest.split()) > 2 or is_response(longest.strip(".?!")):
                 draft.set_aside(error.problem.reason, row.line)
             else:
                 draft.pass_over(Line(" ".join(row.cells)))
@@ -112,6 +119,12 @@ def read_rows(draft: Draft, rows: Sequence[Row]) -> bool:
             lines[:] = [
                 line._replace(start=(line.start or 0) / 1000, end=(line.end or 0) / 1000) for line in lines
             ]
+    for lines in tiers.values() if timed and not draft.loose else ():
+        for line in lines:
+            if line.start == line.end:
+                draft.set_aside("ends as it starts on this line. Correct the times.", line.number)
+        lines[:] = [line for line in lines if line.start != line.end]
+    tiers = {key: lines for key, lines in tiers.items() if lines}
     _add_lines(draft, tiers, timed, "column" if voices else "tier")
     return True
 

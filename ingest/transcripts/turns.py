@@ -9,7 +9,7 @@ from lenite.ingest.spreadsheets import one_spelling
 from lenite.ingest.transcripts.lines import Draft, Line, NoTranscriptError
 from lenite.ingest.transcripts.speaker_labels import with_speakers
 from lenite.ingest.transcripts.time_stamps import without_stamps
-from lenite.ingest.transcripts.words import is_mark, without_tempo_marks, words_of
+from lenite.ingest.transcripts.words import is_mark, without_analysts_brackets, words_of
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem, Utterance
 
@@ -30,7 +30,7 @@ def transcript_of(draft: Draft) -> Transcript:
     if not draft.by_word:
         lines = with_speakers(without_stamps(lines), draft)
     spelling = one_spelling(line.speaker for line in lines)
-    texts = without_tempo_marks([line.text for line in lines])
+    texts = without_analysts_brackets([line.text for line in lines])
     lines = [
         line._replace(speaker=spelling[line.speaker], text=text)
         for line, text in zip(lines, texts, strict=True)

@@ -1,16 +1,20 @@
 """Word's .docx: paragraphs and tables, as they read with tracked changes accepted."""
 
 import io
+import re
 import unicodedata
 import zipfile
+from itertools import takewhile
 from typing import Any
 
 from lenite.ingest.spreadsheets import MAX_UNPACKED_BYTES, Row
 from lenite.ingest.transcripts.lines import Draft, Line
+from lenite.ingest.transcripts.speaker_labels import is_name
 from lenite.ingest.transcripts.tables import read_rows
 
 _OUTSIDE = "ancestor::w:del or ancestor::w:moveFrom or ancestor::w:txbxContent"
 _STRUCK = "w:rPr/*[self::w:strike or self::w:vanish][not(@w:val='0' or @w:val='false')]"
+_BOLD = "w:rPr/w:b[not(@w:val='0' or @w:val='false')]"
 
 
 def read_docx(draft: Draft, data: bytes) -> None:
@@ -29,12 +33,13 @@ def read_docx(draft: Draft, data: bytes) -> None:
         if (style.name or "").startswith(("Title", "Subtitle", "Heading"))
     }
     body = document.element.body
+    letters = _letters(body)
     for number, block in enumerate(body.xpath(f"(.//w:p | .//w:tbl)[not(ancestor::w:tbl or {_OUTSIDE})]"), 1):
         if block.tag.endswith("}p"):
             heading = block.style in headings
             draft.lines += [Line(text, number=number, heading=heading) for text in _text(block).split("\n")]
         else:
-            _add_table(draft, block)
+            _add_table(draft, block, letters)
     if body.xpath(".//w:txbxContent//w:t"):
         draft.unused.append("text boxes")
     if body.xpath(".//w:footnoteReference | .//w:endnoteReference | .//w:commentReference"):
@@ -43,12 +48,26 @@ def read_docx(draft: Draft, data: bytes) -> None:
         draft.unused.append("text that is hidden or struck out")
 
 
-def _add_table(draft: Draft, table: Any) -> None:
+def _letters(part: Any) -> int:
+    return sum(map(len, part.xpath(".//w:t/text()")))
+
+
+def _add_table(draft: Draft, table: Any, letters: int) -> None:
+    """`letters` is the size of the whole document."""
     cells = [
         ["\n".join(map(_text, cell.xpath(".//w:p"))).strip() for cell in row.tc_lst] for row in table.tr_lst
     ]
     rows = [Row(number, tuple(" ".join(cell.split()) for cell in row)) for number, row in enumerate(cells, 1)]
-    if not read_rows(draft, [row for row in rows if any(row.cells)]):
+    titles = {row.cell(0) for row in rows}
+    if (
+        len(titles) == len(rows) > 1
+        and max(map(len, cells)) == 2
+        and 2 * _letters(table) < letters
+        and not any(re.search(r"\d:\d", title) for title in titles)
+    ):
+        for row in rows:  # particulars, such as the date and the place
+            draft.pass_over(Line(" ".join(row.cells)))
+    elif not read_rows(draft, [row for row in rows if any(row.cells)]):
         joined = (": ".join(cell.rstrip(":") for cell in row if cell) for row in cells)
         draft.lines += [Line(text) for row in joined for text in row.split("\n")]
 
@@ -56,4 +75,12 @@ def _add_table(draft: Draft, table: Any) -> None:
 def _text(paragraph: Any) -> str:
     """python-docx's own `text` leaves out tracked insertions and content controls."""
     runs = paragraph.xpath(f".//w:r[not({_OUTSIDE} or {_STRUCK})]")
-    return unicodedata.normalize("NFC", "".join(run.text for run in runs).replace("\xa0", " "))
+    text = "".join(run.text for run in runs)
+    bold = "".join(run.text for run in takewhile(lambda run: run.xpath(_BOLD), runs))
+    if (
+        is_name(bold.strip())
+        and re.match(r" *[\w\"“]", text[len(bold) :])
+        and " " in text[len(bold) - 1 :][:2]
+    ):
+        text = f"{bold}\t{text[len(bold) :]}"  # only its weight sets the label apart
+    return unicodedata.normalize("NFC", text.replace("\xa0", " "))

@@ -44,7 +44,7 @@ _NOTATION = tuple(
         (r"(?<=[A-Za-z])\(h+\)|(?<=[A-Za-z])[↑↓↗↘°]+(?=[A-Za-z:])", ""),
         (r"(?<=[a-z]):+(?=[a-z'-])|(?<=[A-Z]):+(?=[A-Za-z'-])(?![A-Z][a-z])", ""),
         (r"(?i)(?<![\w'-])(?:[.·]h+|h{2,})(?![\w'-])", " [breath] "),
-        (r"(?i)(?<![\w'\[(<{-])x{3,}(?![\w'-])", "[xxx]"),
+        (r"(?i)(?<![\w'\[(<{-])x{3,}(?![\w'-])|(?<!\()\([ ?]*\)", "[xxx]"),
         (rf"(?i)\*({_EVENT}[^*\n]{{0,20}})\*", r"[\1]"),
         (r"\b([A-Za-z']{1,30})\[([A-Za-z][^\[\]\n]{0,60})\](?!-)", r"[\1\2]"),  # overlap begins inside a word
         (r"(\[[^\[\]\n]{0,60}[a-z])\]([a-z']{1,30})", r"\1\2]"),
@@ -52,6 +52,7 @@ _NOTATION = tuple(
 )
 _HAS_NOTATION = re.compile(r"[(:*\[↑↓↗↘°]|[.·][hH]|\b[hH]{2}|[xX]{3}")
 _JEFFERSON = re.compile(r"\(\d?\.\d?\)|[a-z]::|[a-z]:[a-z]|[↑↓°]|(?<!\S)>\w[^<>]*\w<")
+_HIDDEN = re.compile(r".(?:names?|place|city|town|school|person|anon\w*|redacted|x+)\b", re.IGNORECASE)
 _RESPONSE = re.compile(
     r"m+-?h*m*|h+m+|u+h*m*|e+r+m*|[aeo]+h+|uh-?huh|uh-?uh|nuh-?uh|aha|huh|yeah|yea|yes|yep|yup|aye|no|nope|nah"
     r"|ok(?:ay)?|right|alright|sure|really|wow|exactly|true|good|great|cool|nice|well|so|what|absolutely|definitely",
@@ -85,14 +86,25 @@ def is_response(word: str) -> bool:
     return bool(_RESPONSE.fullmatch(word))
 
 
-def without_tempo_marks(texts: Sequence[str]) -> list[str]:
-    """To a conversation analyst ">so<" is fast speech and "<so>" slow. To others, "<noise>" is a mark."""
+def without_analysts_brackets(texts: Sequence[str]) -> list[str]:
+    """To a conversation analyst ">so<" is fast speech, "<so>" slow, and "[so]" overlaps a neighbouring line.
+
+    To others, "<noise>" and "[name]" are marks.
+    """
     if not any(map(_JEFFERSON.search, texts)):
         return list(texts)
-    marks = re.compile(r">[^<>]+<|<[^<>]+>")
+
+    def opened(pair: re.Match[str]) -> str:
+        return pair[0] if is_event(pair[0][1:-1]) or _HIDDEN.match(pair[0]) else pair[0][1:-1]
+
+    texts = [
+        re.sub(r">[^<>]+<|<[^<>]+>", lambda m: f" {opened(m)} ", _MARKUP.sub("", text)) for text in texts
+    ]
+    plain = [re.sub(r"\[(?![^\[\]]*\])", "", re.sub(r"\[[^\[\]]+\]", opened, text)) for text in texts]
+    bracketed = [text != without for text, without in zip(texts, plain, strict=True)]
     return [
-        marks.sub(lambda m: m[0] if is_event(m[0][1:-1]) else f" {m[0][1:-1]} ", _MARKUP.sub("", text))
-        for text in texts
+        plain[place] if sum(bracketed[max(0, place - 2) : place + 3]) > 1 else text
+        for place, text in enumerate(texts)
     ]
 
 
@@ -108,7 +120,7 @@ def words_of(text: str) -> tuple[str, ...]:
     for match in _ITEM.finditer(_UNSAID_PART.sub("-", _MARKUP.sub("", text.lower()))):
         item = match.group()
         if match.lastgroup == "mark":
-            item = "_".join(item.split())
+            item = "_".join(re.sub(r"\s+(?=\W$)", "", item).split())
         elif match.lastgroup == "initials" and not item.endswith((".", "'s")):
             item += "."
         items.append(item)
