@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lenite.rules.errors import LeniteError
 
 PathLike = str | os.PathLike[str]
+Names = str | Sequence[str] | None
 
 KINDS = ("underlying", "reduced", "surface")
 ARCHITECTURES = ("same", "mlp")

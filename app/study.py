@@ -12,7 +12,7 @@ from lenite import lazy
 from lenite.analysis.em.collapse import Evidence
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.rates import BaseForms
-from lenite.arguments import AlignerOptions, PathLike
+from lenite.arguments import AlignerOptions, Names, PathLike
 from lenite.progress import stage
 from lenite.report import Evaluation, Report, TrainingReport
 from lenite.schema.connections import StudyAccess, reading, writing
@@ -59,15 +59,18 @@ class Study:
         device: str = "cpu",
         scheduler: str | None = None,
         prune: bool = False,
+        leave_out: Names = None,
     ) -> Report:
         """Align a folder of audio and transcripts, and estimate the rules. Only what is new is aligned.
 
         `rules` and `model` are names or files; left out, they stay as they were. `lexicons` are merged
         with CMUdict. `jobs` defaults to all cores; with `scheduler`, a Dask cluster does the work instead.
-        `prune` forgets the recordings whose files are no longer in the folder.
+        `prune` forgets the recordings whose files are no longer in the folder. `leave_out` is as in `estimate`.
         """
         aligner = AlignerOptions(model, jobs, device, scheduler)
-        return lazy.run.run(self._access, corpus, rules, lexicons, speakers, speaker_from, aligner, prune)
+        return lazy.run.run(
+            self._access, corpus, rules, lexicons, speakers, speaker_from, aligner, prune, leave_out
+        )
 
     def demo(self) -> Report:
         """`run` on the bundled corpus: 48 synthetic sentences, in two American voices and a British one."""
@@ -90,19 +93,20 @@ class Study:
         realign: bool = False,
         model: PathLike | None = None,
         jobs: int | None = None,
+        leave_out: Names = None,
     ) -> Report:
         """Take in the alignments in these files and folders, and estimate the rules. Only what is new is read.
 
         The options from `speakers` to `alphabet` are remembered for each folder; "auto" forgets one.
         `audio` is the folder of recordings, if they lie apart. Folders given one `source` are judged together
         on what they can show. `prune` forgets the files that have gone. `realign` keeps only the words, and
-        aligns the audio with `model`.
+        aligns the audio with `model`. `leave_out` is as in `estimate`.
         """
         given = lazy.ingest.folder_options(
             speakers, speaker_from, audio, source, word_tier, phone_tier, alphabet
         )
         aligner = AlignerOptions(model, jobs)
-        return lazy.ingest.ingest(self._access, paths, rules, given, prune, realign, aligner)
+        return lazy.ingest.ingest(self._access, paths, rules, given, prune, realign, aligner, leave_out)
 
     @stage("Checking")
     def check(
@@ -134,14 +138,16 @@ class Study:
         evidence: Evidence | None = None,
         base_forms: BaseForms | None = None,
         rules: PathLike | None = None,
+        leave_out: Names = None,
     ) -> pl.DataFrame:
         """Run EM over all the tokens, store the result, and return the rates.
 
         With `evidence` "hard", a token is its best variant, as in the 1995 paper; with "soft", its variants
-        are weighed by the sound. A word's `base_forms` are "equal" in probability, or "learned". An option
-        left out keeps the study's last choice: at first, "soft" and "equal".
+        are weighed by the sound. A word's `base_forms` are "equal" in probability, or "learned". `leave_out`
+        names speakers, roles such as "interviewer", or values such as "role=host", whose words do not count.
+        An option that is not given keeps the study's last choice: at first, "soft", "equal" and "nobody".
         """
-        return lazy.estimate.estimate(self._access, evidence, base_forms, rules)
+        return lazy.estimate.estimate(self._access, evidence, base_forms, rules, leave_out)
 
     @stage("Estimating")
     def rates(self, by: str | Sequence[str] = (), *, where: Where = None) -> pl.DataFrame:

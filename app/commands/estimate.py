@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from lenite.commands.shared.options import format_option, rules_option, with_study
+from lenite.commands.shared.options import format_option, leave_out_option, rules_option, with_study
 from lenite.commands.shared.output import show
 from lenite.study import Study
 
@@ -21,6 +21,7 @@ from lenite.study import Study
     help="Take a word's base forms as equally likely, or learn their shares.  [default: the study's, at first equal]",
 )
 @rules_option
+@leave_out_option
 @format_option
 @with_study
 def estimate(study: Study, format: str, **options: Any) -> None:

@@ -16,6 +16,7 @@ from lenite.commands.shared.options import (
     alphabet_option,
     format_option,
     jobs_option,
+    leave_out_option,
     phone_tier_option,
     rules_option,
     speakers_option,
@@ -34,6 +35,7 @@ log = logging.getLogger("lenite")
 @click.argument("paths", metavar="PATH...", type=PATH, nargs=-1, required=True)
 @rules_option
 @speakers_option
+@leave_out_option
 @click.option("--speaker-from", metavar="HOW", help=SPEAKER_FROM_HELP)
 @click.option(
     "--audio", type=PATH, metavar="FOLDER", help="The recordings, if they are not with the alignments."
@@ -64,14 +66,15 @@ def ingest(
 ) -> None:
     """Take in alignments made elsewhere, and print how often each rule applies.
 
-    Reads TextGrids, ELAN, TIMIT, Buckeye, CTM, MLF, BAS Partitur, CSV and Parquet. With nothing new it prints
-    nothing, so it can run from cron. A folder's options are remembered for later passes.
+    Reads TextGrids, ELAN, MFA's JSON, TIMIT, Buckeye, CTM, MLF, BAS Partitur, CSV and Parquet. With nothing
+    new it prints nothing, so it can run from cron. A folder's options are remembered for later passes.
     """
     if watch:
         _watch(study, paths, interval, format, options)
     report = study.ingest(paths, **options)
+    chosen = options["rules"] or options["leave_out"]
     # A program that asks for CSV or JSON needs rows to parse, new or not.
-    if report.added or report.removed or format != "table" or (options["rules"] and sys.stdout.isatty()):
+    if report.added or report.removed or format != "table" or (chosen and sys.stdout.isatty()):
         show(report.rates, format)
     elif sys.stderr.isatty():
         aside = " Some files are still set aside: see the view `problems`." if report.problems else ""
@@ -92,7 +95,9 @@ def _watch(
             if report.added or report.removed:
                 show(report.rates, format)
             working, complaint = True, ""
-            options["rules"] = None  # from now on the study's, which a colleague may change
+            options["rules"] = options["leave_out"] = (
+                None  # from now on the study's, which a colleague may change
+            )
         except (LeniteError, OSError) as error:
             if not working and not isinstance(error, StudyLockedError):
                 raise

@@ -10,8 +10,9 @@ from lenite.analysis.em.collapse import Evidence
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.rates import BaseForms, Settings, is_current, study_settings
 from lenite.analysis.rates import rates as stored_rates
-from lenite.arguments import PathLike
+from lenite.arguments import Names, PathLike
 from lenite.jobs.steps.derivations import prepare
+from lenite.jobs.steps.left_out import choose_left_out, tell_left_out
 from lenite.progress import stage
 from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.errors import StudyError
@@ -25,14 +26,18 @@ def estimate(
     evidence: Evidence | None = None,
     base_forms: BaseForms | None = None,
     rules: PathLike | None = None,
+    leave_out: Names = None,
 ) -> pl.DataFrame:
 
     if evidence not in (None, "hard", "soft"):
         raise StudyError(f'"{evidence}" is no kind of evidence. Choose hard or soft.')
     if base_forms not in (None, "equal", "learned"):
         raise StudyError(f'Base forms cannot be "{base_forms}". Choose equal or learned.')
+    access.require()
+    choose_left_out(access, leave_out)
     prepare(access, rules)
     with reading(access) as db:
+        tell_left_out(db)
         last = study_settings(db)
         estimate = lazy.em.make_estimate(
             db, Settings(last.rule_set_id, evidence or last.evidence, base_forms or last.base_forms)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from lenite.arguments import AlignerOptions, PathLike, as_paths, located, require_jobs
+from lenite.arguments import AlignerOptions, Names, PathLike, as_paths, located, require_jobs
 from lenite.ingest.sync.scope import Scope, scopes_of
 from lenite.jobs.estimate import current_rates
 from lenite.jobs.steps.alignment.recordings import align_changes
@@ -14,6 +14,7 @@ from lenite.jobs.steps.ingestion.folder_notes import known_folders, remember_opt
 from lenite.jobs.steps.ingestion.folder_pass import FolderPass, Outcome
 from lenite.jobs.steps.ingestion.options import Options
 from lenite.jobs.steps.ingestion.transcripts import as_corpus, without_audio
+from lenite.jobs.steps.left_out import choose_left_out
 from lenite.jobs.steps.rule_sets import choose_rules
 from lenite.report import Report, tell_problems
 from lenite.rules.errors import LeniteError
@@ -32,6 +33,7 @@ def ingest(
     prune: bool,
     realign: bool,
     aligner: AlignerOptions,
+    leave_out: Names,
 ) -> Report:
     require_jobs(aligner.jobs)
     if aligner.model is not None and not realign:
@@ -41,6 +43,7 @@ def ingest(
     known, roots = known_folders(access)
     scopes = scopes_of([located(path) for path in as_paths(paths)], roots)
     stored_rules = choose_rules(access, rules)
+    choose_left_out(access, leave_out)
     outcomes = {}
     for scope in scopes:
         remembered = known.get(str(scope.root))

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
-from lenite.arguments import AlignerOptions, PathLike, as_paths, require_jobs
+from lenite.arguments import AlignerOptions, Names, PathLike, as_paths, require_jobs
 from lenite.ingest.corpora import Corpus, read_corpus
 from lenite.ingest.sync.changes import Stored
 from lenite.jobs.estimate import current_rates
 from lenite.jobs.lexicon import lexicon_add
 from lenite.jobs.steps.alignment.recordings import align_changes
 from lenite.jobs.steps.base_forms import list_unknown_words
+from lenite.jobs.steps.left_out import choose_left_out
 from lenite.jobs.steps.rule_sets import choose_rules
 from lenite.report import Report, tell_problems
 from lenite.rules.errors import LeniteError
@@ -35,11 +36,13 @@ def run(
     speaker_from: str,
     aligner: AlignerOptions,
     prune: bool,
+    leave_out: Names,
 ) -> Report:
     require_jobs(aligner.jobs)
     folder = Path(corpus).expanduser().resolve()
     found = _read(folder, speakers, speaker_from)
     stored_rules = choose_rules(access, rules)
+    choose_left_out(access, leave_out)
     sources = [lexicon_add(access, lexicon)["source"].item() for lexicon in as_paths(lexicons)]
     with writing(access) as db:
         store_attributes(db, found.speakers)
@@ -93,7 +96,7 @@ def _read(folder: Path, speakers: PathLike | None, speaker_from: str) -> Corpus:
         raise InputError(
             folder,
             "No audio with a transcript was found here. Put beside each sound or video file "
-            "a .lab or .txt file of the same name that holds its words.",
+            "a transcript of the same name, such as a .txt, .docx, .srt or .TextGrid file.",
         )
     return found
 

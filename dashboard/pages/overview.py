@@ -133,7 +133,8 @@ def _show_figure(rules: pl.DataFrame) -> None:
 def _show_problems(kinds: pl.DataFrame, uncounted: Any) -> None:
     if uncounted:
         say(
-            f"{counted(uncounted, 'token')} not counted, being unknown speech or fitting the sound too badly."
+            f"{counted(uncounted, 'token')} not counted: unknown speech, words that fit the sound too badly, "
+            "or speakers who are left out."
         )
     if kinds.is_empty():
         say("No file, line or word was set aside.")

@@ -7,6 +7,7 @@ import polars as pl
 from lenite.schema.definitions import create_speakers_view
 from lenite.schema.statements import Connection, registered, run_script, scalar, sql_text
 from lenite.schema.stores.ids import add_speakers, mark_changed
+from lenite.schema.stores.left_out import recount
 
 # A sheet's column of such a name is stored as sheet_NAME, since the `speakers` view has its own.
 _TAKEN = {"speaker", "utterances", "tokens", "speech_seconds", "ms_per_phone", "tempo"}
@@ -30,4 +31,5 @@ def store_attributes(db: Connection, speakers: Mapping[str, Mapping[str, str]]) 
         run_script(db, sql_text(__package__, "store_attributes"))
     if scalar(db, summary) != before:
         create_speakers_view(db)
+        recount(db)
         mark_changed(db)

@@ -11,6 +11,7 @@ from lenite.schema.batches import Batch
 from lenite.schema.migrations import now
 from lenite.schema.statements import Connection, registered, run_script, scalar, sql_text
 from lenite.schema.stores.ids import add_speakers, add_surfaces, add_words, mark_changed
+from lenite.schema.stores.left_out import recount
 
 # A vowel or a syllabic consonant. In ours, and in most other phone sets, it starts with a vowel letter.
 _NUCLEUS = r"(?i)(?:^| )[aeiouæɐɑɒɔəɘɚɛɜɝɞɤɨɪɯɵɶʉʊʌʏøœ]"
@@ -70,6 +71,7 @@ def store_batch(db: Connection, batch: Batch, corpus_id: int, alignment_run_id: 
             nucleus=_NUCLEUS,
             now=now(),
         )
+    recount(db)
 
 
 def remove_recordings(db: Connection, recording_ids: Sequence[int]) -> None:

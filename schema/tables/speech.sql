@@ -74,7 +74,7 @@ CREATE TABLE word_token (
     surface_id INTEGER NOT NULL,  -- The phones heard, with all variants equally likely.
     phones SMALLINT NOT NULL,  -- How many they are.
     syllables SMALLINT NOT NULL,  -- In the word's first base form; with none, in the phones heard.
-    counted BOOLEAN NOT NULL  -- False for unknown speech, and for a word that fits the sound too badly.
+    counted BOOLEAN NOT NULL  -- False for unknown speech, a word that fits the sound too badly, and a speaker who is left out.
 );
 
 -- One phone of a token, as the aligner or the transcriber placed it.

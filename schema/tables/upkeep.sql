@@ -48,3 +48,13 @@ CREATE TABLE problem (
     reason VARCHAR NOT NULL,
     found_at TIMESTAMP NOT NULL
 );
+
+-- Whom the study leaves out, as given with --leave-out.
+CREATE TABLE left_out (
+    name VARCHAR NOT NULL  -- A speaker, a role such as interviewer, or attribute=value.
+);
+
+-- A token that would count if its speaker were not left out.
+CREATE TABLE left_out_token (
+    token_id BIGINT NOT NULL
+);

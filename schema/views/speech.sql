@@ -29,7 +29,7 @@ SELECT
     t.end_time,  -- Likewise.
     t.before,  -- The last underlying phone of the word before. Empty after a pause.
     t.after,  -- The first underlying phone of the word after. Empty before a pause.
-    counted,  -- False for unknown speech, and for a word that fits the sound too badly.
+    counted,  -- False for unknown speech, a word that fits the sound too badly, and a speaker who is left out.
     1000 * (t.end_time - t.start_time) / nullif(t.phones, 0) AS ms_per_phone,  -- The word's tempo, as in the 1995 paper.
     t.syllables / nullif(t.end_time - t.start_time, 0) AS syllables_per_second,  -- The word's tempo in underlying syllables.
     u.syllables / nullif(u.speech_seconds, 0) AS tempo,  -- The utterance's underlying syllables per second, without pauses.

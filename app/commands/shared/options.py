@@ -30,7 +30,14 @@ rules_option = click.option(
 speakers_option = click.option(
     "--speakers", type=PATH, metavar="FILE", help="A sheet of speakers' attributes."
 )
-
+leave_out_option = click.option(
+    "--leave-out",
+    multiple=True,
+    metavar="WHO",
+    callback=lambda _context, _option, names: names or None,
+    help="Do not count this speaker, a role such as interviewer, or ATTRIBUTE=VALUE. Repeat it for more.  "
+    "[default: the study's, at first nobody]",
+)
 
 where_option = click.option(
     "--where",

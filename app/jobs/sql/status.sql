@@ -9,6 +9,7 @@ SELECT
     (SELECT coalesce(sum(duration), 0) / 3600 FROM recording SEMI JOIN utterance USING (recording_id)) AS hours,
     (SELECT count(*) FROM word_token) AS tokens,
     (SELECT count(*) FROM word_token WHERE NOT counted) AS uncounted_tokens,
+    (SELECT string_agg(name, ', ' ORDER BY name) FROM left_out) AS left_out,
     (SELECT count(*) FROM token_correction) AS corrections,
     (SELECT count(*) FROM problem WHERE kind = 'unknown word') AS unknown_words,
     (SELECT count(*) FROM problem WHERE kind <> 'unknown word') AS problems,
