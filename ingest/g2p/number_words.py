@@ -2,19 +2,12 @@
 
 import re
 from collections.abc import Callable
+from functools import cache
 from itertools import product
 
-_SMALL = (
-    *("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven"),
-    *("twelve", "thirteen", "fourteen", "fifteen", "sixteen", "seventeen", "eighteen", "nineteen"),
-)
-_TENS = ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
-_SCALES = ((10**12, "trillion"), (10**9, "billion"), (10**6, "million"), (1000, "thousand"), (100, "hundred"))
+from unicode_rbnf import RbnfEngine
+
 _LONGEST_QUANTITY = 15  # digits
-_ORDINALS = {
-    "one": "first", "two": "second", "three": "third", "five": "fifth", "eight": "eighth", "nine": "ninth",
-    "twelve": "twelfth",
-}  # fmt: skip
 _CURRENCIES = {
     "$": ("dollar", "dollars", "cent", "cents"),
     "€": ("euro", "euros", "cent", "cents"),
@@ -37,15 +30,15 @@ def _then(*choices: list[str]) -> list[str]:
     return [" ".join(filter(None, parts)) for parts in product(*choices)]
 
 
-def _cardinal(number: int, with_and: bool = False) -> str:
-    for scale, name in _SCALES:
-        if number >= scale:
-            many, rest = divmod(number, scale)
-            tail = f"{' and' * (with_and and rest < 100)} {_cardinal(rest, with_and)}" if rest else ""
-            return f"{_cardinal(many, with_and)} {name}{tail}"
-    if number < 20:
-        return _SMALL[number]
-    return _TENS[number // 10 - 2] + (f" {_SMALL[number % 10]}" if number % 10 else "")
+@cache
+def _english() -> RbnfEngine:
+    return RbnfEngine.for_language("en")
+
+
+def _spelt(number: int, style: str = "cardinal") -> str:
+    """By the rules of Unicode's CLDR, in which "verbose" is with "and"."""
+    text = _english().format_number(number, ruleset_names=[f"spellout-{style}"]).text
+    return " ".join(re.findall("[a-z]+", text))
 
 
 def _quantity(digits: str) -> list[str]:
@@ -53,27 +46,27 @@ def _quantity(digits: str) -> list[str]:
     if len(digits) > _LONGEST_QUANTITY:
         return _digit_by_digit(digits)
     number = int(digits)
-    said = [_cardinal(number), _cardinal(number, with_and=True)]
+    said = [_spelt(number), _spelt(number, "cardinal-verbose")]
     if number >= 100 and not 1100 <= number < 2000:
         said += ["a" + one[3:] for one in said if one.startswith("one ")]
     if 1000 < number < 10000 and number % 100 == 0 and number % 1000:
-        said.insert(0, f"{_cardinal(number // 100)} hundred")
+        said.insert(0, f"{_spelt(number // 100)} hundred")
     return said
 
 
 def _digit_by_digit(digits: str) -> list[str]:
-    said = " ".join(_SMALL[int(digit)] for digit in digits)
+    said = " ".join(_spelt(int(digit)) for digit in digits)
     return [said, said.replace("zero", "oh")]
 
 
 def _two_digits(number: int) -> str:
-    return f"oh {_SMALL[number]}" if number < 10 else _cardinal(number)
+    return f"oh {_spelt(number)}" if number < 10 else _spelt(number)
 
 
 def _in_pairs(number: int) -> list[str]:
     """As years and room numbers are read: "nineteen oh five", "three twenty"."""
     head, tail = divmod(number, 100)
-    return [f"{_cardinal(head)} {_two_digits(tail)}"] if tail else []
+    return [f"{_spelt(head)} {_two_digits(tail)}"] if tail else []
 
 
 def _whole(digits: str) -> list[str]:
@@ -103,13 +96,9 @@ def _decimal(amount: str) -> list[str]:
     return _amount(amount) + (_then(_quantity(whole), [_two_digits(int(decimals))]) if as_price else [])
 
 
-def _as_ordinal(said: str) -> str:
-    *start, last = said.split()
-    return " ".join([*start, _ORDINALS.get(last) or re.sub("y$", "ie", last) + "th"])
-
-
 def _ordinal(digits: str) -> list[str]:
-    said = [_as_ordinal(one) for one in _quantity(digits)]
+    last = _spelt(int(digits.replace(",", "")[-_LONGEST_QUANTITY:]), "ordinal").split()[-1]
+    said = [re.sub(r"\S+$", last, one) for one in _quantity(digits)]
     return said + [one[2:] for one in said if one.startswith("a ")]  # "the hundredth"
 
 
@@ -128,16 +117,16 @@ def _money(sign: str, amount: str, multiple: str | None) -> list[str]:
     if not (change := int(decimals or 0)):
         # The singular is for "a $5 bill"; the bare number for "$5 million", whose unit comes later.
         return large + _then(_quantity(whole or "0")[:1], [unit, ""])
-    small = f"{_cardinal(change)} {cent if change == 1 else cents}"
+    small = f"{_spelt(change)} {cent if change == 1 else cents}"
     if not whole.strip("0"):
         return [small]
     return _then(_quantity(whole)[:1], [_two_digits(change)]) + _then(
-        large, [f"and {small}", small, _cardinal(change)]
+        large, [f"and {small}", small, _spelt(change)]
     )
 
 
 def _time(hours: str, minutes: str | None, half_of_day: str | None) -> list[str]:
-    hour = _cardinal(int(hours))
+    hour = _spelt(int(hours))
     if minutes and int(minutes):
         said = [f"{hour} {_two_digits(int(minutes))}"]
     elif half_of_day:
@@ -149,15 +138,13 @@ def _time(hours: str, minutes: str | None, half_of_day: str | None) -> list[str]
 
 def _fraction(above: str, below: str) -> list[str]:
     many, parts = int(above), int(below)
-    plainly = _then([_cardinal(many)], ["", "over"], [_cardinal(parts)])  # "24/7" and "9/11" too
+    plainly = _then([_spelt(many)], ["", "over"], [_spelt(parts)])  # "24/7" and "9/11" too
     if not 0 < many < parts:
         return plainly
-    names = {2: ["half"], 4: ["quarter", "fourth"]}.get(parts) or [_as_ordinal(_cardinal(parts))]
+    names = {2: ["half"], 4: ["quarter", "fourth"]}.get(parts) or [_spelt(parts, "ordinal")]
     if many == 1:
         return _then(["one", "an" if names[0][0] == "e" else "a"], names) + ["half"] * (parts == 2)
-    return (
-        _then([_cardinal(many)], [f"{name}'s" for name in names]) + plainly
-    )  # plurals sound as possessives do
+    return _then([_spelt(many)], [f"{name}'s" for name in names]) + plainly  # plurals sound as possessives do
 
 
 def _span(first: str, second: str) -> list[str]:
