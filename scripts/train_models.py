@@ -89,7 +89,7 @@ class Fold:
                 self._source(self.model_labelled, [0, 0, 0, 1, 2, 3, 4, 5], 28 if self.left_out else 60),
             ]
             start = self.earlier.network.state_dict() if self.earlier else self.recipe.trunk
-            return SMALL, start, sources, Schedule(500 if self.left_out else 3400, 0.008, 0.03, 0.06, False)
+            return SMALL, start, sources, Schedule(500 if self.left_out else 3000, 0.008, 0.03, 0.06, False)
         sources = [self._source(transcribed, [0, 0, 1], 3 if name == "accurate" else 20, whisper=True)]
         if name == "accurate":
             sources.append(self._source(self.model_labelled, [0], 11, whisper=True))

@@ -121,14 +121,22 @@ class TrainingData:
     @cached_property
     def unlabelled(self) -> list[Clip]:
         """Shuffled, so that any part of it is a fair sample."""
+        return self._readings(slice(LIBRISPEECH_UTTERANCES), slice(None), slice(LEARNERS))
+
+    @cached_property
+    def for_calibration(self) -> list[Clip]:
+        """Other utterances, but for some native readers: those whom training does not hear are all for testing."""
+        return self._readings(slice(-70, None), slice(24), slice(-16, None))
+
+    def _readings(self, utterances: slice, natives: slice, learners: slice) -> list[Clip]:
         groups, books = accent_groups(self.data), sorted(self.data.glob("librispeech/*/*/*.opus"))
         shuffler = random.Random(0)
         shuffler.shuffle(books)
         shuffler.shuffle(groups["learners"])
         lines = (line for path in self.data.glob("librispeech/*/*/*.trans.txt") for line in path.open())
         texts = dict(line.split(" ", 1) for line in lines)
-        chosen = [("lib", path, texts[path.stem]) for path in books[:LIBRISPEECH_UTTERANCES]]
-        for path in groups["native"] + groups["learners"][:LEARNERS]:
+        chosen = [("lib", path, texts[path.stem]) for path in books[utterances]]
+        for path in groups["native"][natives] + groups["learners"][learners]:
             chosen.append(("acc", path, path.with_suffix(".txt").read_text()))
         shuffler.shuffle(chosen)
         return [
