@@ -1,22 +1,19 @@
 """Whether two groups' rates differ, with the speaker as the unit."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import polars as pl
+from scipy.optimize.elementwise import find_root
 from scipy.special import stdtr, stdtrit
 
-from lenite.analysis.arrays import Floats, ratio
+from lenite.analysis.arrays import Floats, Integers, ratio
 from lenite.analysis.groups.axes import Grouping, build_grouping
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.groups.contrasts import holm, pair_groups
+from lenite.analysis.intervals.sampling_error import Uncertainty
 from lenite.analysis.intervals.wilson import wilson
 from lenite.analysis.rates import fit_groups, stored_rows
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection
-
-if TYPE_CHECKING:
-    from lenite.analysis.intervals.sampling_error import Uncertainty
 
 
 def compare_groups(
@@ -42,7 +39,7 @@ def differences(db: Connection, by: str, where: Where, versus: str | None) -> tu
     return with_differences(pair_groups(groups, grouping.names[0], versus), shared), grouping
 
 
-def with_differences(pairs: pl.DataFrame, shared: "Uncertainty | None") -> pl.DataFrame:
+def with_differences(pairs: pl.DataFrame, shared: Uncertainty | None) -> pl.DataFrame:
     """Test each of `pair_groups`. `shared` is their fit's uncertainty, where a speaker can be in both groups."""
     pairs = pairs.with_row_index("pair")
     testable = pairs.drop_nulls(["low", "low_versus"])
@@ -53,7 +50,7 @@ def with_differences(pairs: pl.DataFrame, shared: "Uncertainty | None") -> pl.Da
     return pairs.with_columns(difference=difference, p_value=holm(pairs["p_value"]))
 
 
-def _newcombe(pairs: pl.DataFrame, shared: "Uncertainty | None") -> tuple[Floats, Floats, Floats]:
+def _newcombe(pairs: pl.DataFrame, shared: Uncertainty | None) -> tuple[Floats, Floats, Floats]:
     """Newcombe's interval from the two Wilson intervals. The p-value is the level at which it touches 0."""
     p, variance, sites, freedom = (
         pairs.select(name, f"{name}_versus").to_numpy().T.astype(float)
@@ -70,20 +67,22 @@ def _newcombe(pairs: pl.DataFrame, shared: "Uncertainty | None") -> tuple[Floats
         )
         degrees = freedom.min(axis=0)
 
-    def bounds(t: Floats) -> tuple[Floats, Floats]:
-        low, high = wilson(p, sites, t)
-        down, up = p - low, high - p
+    def bounds(t: Floats, pair: Integers) -> tuple[Floats, Floats]:
+        rates = p[:, pair]
+        low, high = wilson(rates, sites[:, pair], t)
+        down, up = rates - low, high - rates
         below, above = (
-            np.sqrt(np.maximum(a**2 + b**2 - 2 * correlation * a * b, 0))
+            np.sqrt(np.maximum(a**2 + b**2 - 2 * correlation[pair] * a * b, 0))
             for a, b in ((down[0], up[1]), (up[0], down[1]))
         )
-        return p[0] - p[1] - below, p[0] - p[1] + above
+        return rates[0] - rates[1] - below, rates[0] - rates[1] + above
 
-    least, most = np.full(len(pairs), 1e-9), np.full(len(pairs), 1e6)
-    for _ in range(40):
-        middle = np.sqrt(least * most)
-        low, high = bounds(middle)
-        excludes = (low > 0) | (high < 0)
-        least, most = np.where(excludes, middle, least), np.where(excludes, most, middle)
-    low, high = bounds(stdtrit(degrees, 0.975))
-    return low.clip(-1, 1).round(6), high.clip(-1, 1).round(6), 2 * stdtr(degrees, -least)
+    def clear_of_zero(log_t: Floats, pair: Integers) -> Floats:
+        low, high = bounds(np.exp(log_t), pair)
+        return np.maximum(low, -high)
+
+    every, (least, most) = np.arange(len(pairs)), np.log([1e-9, 1e6])
+    root = find_root(clear_of_zero, (least, most), args=(every,), tolerances={"xatol": 1e-10})
+    t = np.exp(np.where(root.success, root.x, np.where(root.f_bracket[1] > 0, most, least)))
+    low, high = bounds(stdtrit(degrees, 0.975), every)
+    return low.clip(-1, 1).round(6), high.clip(-1, 1).round(6), 2 * stdtr(degrees, -t)
