@@ -14,17 +14,15 @@ from lenite.analysis.browsing.console import LOCKED, Limits, too_large, too_slow
 from lenite.rules import LeniteError
 from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.errors import StudyError, StudyLockedError
-from lenite.schema.statements import Connection, identifier
+from lenite.schema.statements import Connection, identifier, sql_text
+
+if sys.platform == "linux":
+    import resource
 
 _SHOWN_AS_THEY_ARE = {
     *("boolean", "varchar", "float", "double", "decimal", "date", "timestamp"),
     *(sign + size for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint")),
 }
-_LOCK_DOWN = """
-    SET temp_directory = '';
-    SET autoload_known_extensions = false;
-    SET enable_external_access = false;
-    SET lock_configuration = true;"""
 
 
 def main() -> None:
@@ -46,7 +44,7 @@ def main() -> None:
 
 
 def lock_down(db: Connection) -> None:
-    db.execute(_LOCK_DOWN)
+    db.execute(sql_text(__package__, "lock_down"))
 
 
 def select(db: Connection, text: str, limits: Limits) -> pl.DataFrame:
@@ -86,8 +84,6 @@ def _cast(kind: str) -> str:
 def _cap_memory(limits: Limits) -> None:
     """DuckDB's own limit does not cover single huge values. Only Linux can enforce this one."""
     if sys.platform == "linux":
-        import resource
-
         pages = int(Path("/proc/self/statm").read_text().split()[5])
         stacks = (os.cpu_count() or 1) * 32 * 2**20 + 2**29
         most = pages * resource.getpagesize() + stacks + limits.megabytes * 10**6

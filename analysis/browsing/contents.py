@@ -6,7 +6,9 @@ import polars as pl
 
 from lenite.analysis.browsing.scripts import rows
 from lenite.analysis.groups.attributes import is_measure, load_attribute, sheet_attributes
+from lenite.rules import builtin_rules
 from lenite.schema.statements import Connection, query
+from lenite.schema.stores.rule_sets import rules_in_use
 
 MOST_ROWS = 2000
 MOST_VALUES = 500
@@ -42,9 +44,6 @@ def rule_table(db: Connection) -> pl.DataFrame:
 
     `as_published` is false where the rule has the paper's name but another definition.
     """
-    from lenite.rules import builtin_rules
-    from lenite.schema.stores.rule_sets import rules_in_use
-
     in_use = rules_in_use(db)
     paper = {rule.name: rule for rule in builtin_rules("tajchman1995").rules if rule.name in PAPER_RATES}
     ours = [rule for rule in in_use.rules.rules if rule.name in paper] if in_use else []

@@ -6,6 +6,7 @@ import polars as pl
 
 from lenite.analysis.browsing.scripts import rows
 from lenite.analysis.em.posteriors import token_sites
+from lenite.analysis.groups.attributes import KEYS
 from lenite.analysis.groups.axes import build_grouping
 from lenite.analysis.groups.conditions import Where
 from lenite.schema.statements import Connection, query
@@ -14,14 +15,6 @@ from lenite.schema.stores.corrections import Sample
 TOKENS_AT_ONCE = 50_000
 LEAST_WEIGHT = 0.1
 """A site less likely than this to have been there at all is not worth a listener's time."""
-
-_KEYS = {
-    "speaker": "speaker_id",
-    "utterance": "utterance_id",
-    "word": "word_id",
-    "before": "phone_before",
-    "after": "phone_after",
-}
 
 
 class Selection(NamedTuple):
@@ -44,7 +37,7 @@ def selected_sites(db: Connection, selection: Selection) -> pl.DataFrame:
             if axis.scope == scope:
                 labels = axis.labels.gather(codes["code"] // axis.stride % len(axis.labels))
                 codes = codes.filter(labels.is_null() if label is None else labels == label)
-        kept[_KEYS[scope]] = codes["key"]
+        kept[KEYS[scope]] = codes["key"]
 
     def narrowed(frame: pl.DataFrame) -> pl.DataFrame:
         known = (pl.col(key).is_in(values.implode()) for key, values in kept.items() if key in frame.columns)
@@ -85,8 +78,8 @@ def rule_words(db: Connection, rule: str, where: Where = None) -> list[str]:
     """The spoken words in which the rule may have a site, the most frequent first."""
     tokens = rows(db, "rule_tokens", rule=rule)
     for scope, codes in build_grouping(db, (), where).codes.items():
-        if _KEYS[scope] in tokens.columns:
-            tokens = tokens.join(codes, left_on=_KEYS[scope], right_on="key", how="semi")
+        if KEYS[scope] in tokens.columns:
+            tokens = tokens.join(codes, left_on=KEYS[scope], right_on="key", how="semi")
     counts = tokens.group_by("word_id").len()
     words = query(db, "SELECT word_id, word FROM word SEMI JOIN word_token USING (word_id)")
     return counts.join(words, on="word_id").sort("len", "word", descending=[True, False])["word"].to_list()

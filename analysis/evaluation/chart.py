@@ -2,6 +2,7 @@
 
 import altair as alt
 import polars as pl
+import vl_convert
 
 from lenite.analysis.evaluation.scores import LEAST_RULES_TO_CORRELATE, LEAST_SITES_TO_SUMMARIZE
 
@@ -34,6 +35,4 @@ def rates_chart(rules: pl.DataFrame) -> alt.LayerChart:
 
 
 def as_svg(chart: alt.LayerChart) -> str:
-    import vl_convert
-
     return str(vl_convert.vegalite_to_svg(chart.to_dict(), allowed_base_urls=[]))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import polars as pl
+from pyarrow.parquet import ParquetWriter
 
 from lenite.analysis.em.posteriors import sites_in_batches
 from lenite.analysis.export.safe_csv import as_text_cells
@@ -62,8 +63,6 @@ def _write_csv(batches: Iterator[pl.DataFrame], path: Path) -> Iterator[int]:
 
 
 def _write_parquet(batches: Iterator[pl.DataFrame], path: Path) -> Iterator[int]:
-    from pyarrow.parquet import ParquetWriter
-
     first = next(batches).to_arrow()
     with ParquetWriter(path, first.schema) as writer:
         writer.write_table(first)

@@ -6,11 +6,14 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from lenite.schema.errors import StudyError
-from lenite.schema.statements import Connection, query
+from lenite.schema.statements import Connection, query, sql_text
 
 MOST_CODES = 8
 
 Scope = Literal["speaker", "utterance", "word", "before", "after"]
+KEYS: dict[Scope, str] = {"speaker": "speaker_id", "utterance": "utterance_id", "word": "word_id"}
+KEYS |= {"before": "phone_before", "after": "phone_after"}
+"""The column of a site that holds each scope's key."""
 
 
 class Attribute(NamedTuple):
@@ -20,13 +23,6 @@ class Attribute(NamedTuple):
     """Columns `key` (the scope's id, or a phone) and `value` (text or a number; null where unknown)."""
 
 
-_PHONES = """
-    SELECT phone AS key, phone AS value FROM (
-        SELECT DISTINCT regexp_replace(phone, '[012]$', '') AS phone FROM (
-            SELECT unnest(string_split(phones, ' ')) AS phone FROM base_form SEMI JOIN word_context USING (word_id)
-            UNION SELECT before FROM word_context UNION SELECT after FROM word_context UNION SELECT 'pause'
-        )
-    ) WHERE phone NOT IN ('', '#')"""
 _RECORDED = "FROM utterance JOIN recording USING (recording_id) JOIN corpus USING (corpus_id)"
 _BUILT_IN: dict[str, tuple[Scope, str]] = {
     "speaker": (
@@ -52,13 +48,9 @@ _BUILT_IN: dict[str, tuple[Scope, str]] = {
         "word",
         "SELECT word_id AS key, 1e6 * count(*) / sum(count(*)) OVER () AS value FROM word_token GROUP BY 1",
     ),
-    "phone_before": ("before", _PHONES),
-    "phone_after": ("after", _PHONES),
+    "phone_before": ("before", sql_text(__package__, "phones")),
+    "phone_after": ("after", sql_text(__package__, "phones")),
 }
-_SHEET = """
-    SELECT speaker_id AS key, nullif(trim(value), '') AS value
-    FROM (SELECT DISTINCT speaker_id FROM utterance)
-    LEFT JOIN (FROM speaker_attribute WHERE attribute = $attribute) USING (speaker_id)"""
 _RESULT_COLUMNS = {
     *("rule", "probability", "low", "high", "sites", "speakers", "note"),
     *("rule_id", "code", "parameter", "variance", "effective_sites", "freedom"),
@@ -81,7 +73,9 @@ def load_attribute(db: Connection, typed: str) -> Attribute:
     sheet = sheet_attributes(db)
     name = _resolve(typed, [*sheet, *_BUILT_IN])
     if name in sheet:
-        return Attribute(name, "speaker", query(db, _SHEET, attribute=sheet[name]))
+        return Attribute(
+            name, "speaker", query(db, sql_text(__package__, "sheet_values"), attribute=sheet[name])
+        )
     scope, statement = _BUILT_IN[name]
     return Attribute(name, scope, query(db, statement))
 

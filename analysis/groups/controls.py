@@ -9,7 +9,7 @@ import polars as pl
 from scipy.special import expit, logit, stdtr, stdtrit
 
 from lenite.analysis.arrays import Floats
-from lenite.analysis.groups.attributes import Attribute, Scope, as_numbers, is_measure, load_attribute
+from lenite.analysis.groups.attributes import KEYS, Attribute, as_numbers, is_measure, load_attribute
 from lenite.analysis.groups.axes import SITE_SCOPES, Grouping, token_group_sql
 from lenite.analysis.groups.comparison import differences
 from lenite.analysis.groups.conditions import Where
@@ -24,13 +24,6 @@ MOST_LEVELS = 60
 LEAST_OUTCOMES = 3
 """A model needs each group to apply the rule this often, and to leave it this often."""
 
-_KEYS: dict[Scope, str] = {
-    "speaker": "speaker_id",
-    "utterance": "utterance_id",
-    "word": "word_id",
-    "before": "phone_before",
-    "after": "phone_after",
-}
 _FIGURES = (
     "difference",
     "low",
@@ -98,7 +91,7 @@ def _sites(db: Connection, grouping: Grouping, controls: list[Attribute]) -> pl.
     for scope in SITE_SCOPES:
         if scope in grouping.codes:
             sites = sites.join(
-                grouping.codes[scope], left_on=_KEYS[scope], right_on="key", maintain_order="left"
+                grouping.codes[scope], left_on=KEYS[scope], right_on="key", maintain_order="left"
             )
             sites = sites.with_columns(pl.col("code") + pl.col("code_right")).drop("code_right")
     sites = sites.with_columns(group=grouping.label_columns(sites["code"])[0])
@@ -106,7 +99,7 @@ def _sites(db: Connection, grouping: Grouping, controls: list[Attribute]) -> pl.
         values = as_numbers(attribute.values["value"]) if is_measure(attribute) else attribute.values["value"]
         values = values.log10() if attribute.name == "word_frequency" else values
         known = attribute.values.select("key", values.alias(f"control{place}")).drop_nulls()
-        sites = sites.join(known, left_on=_KEYS[attribute.scope], right_on="key", maintain_order="left")
+        sites = sites.join(known, left_on=KEYS[attribute.scope], right_on="key", maintain_order="left")
     return sites
 
 

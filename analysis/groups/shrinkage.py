@@ -1,7 +1,7 @@
 """Partial pooling: each speaker's rate, drawn towards the others' as far as its few sites call for."""
 
 import numpy as np
-from scipy.special import betaincinv, betaln
+import scipy
 
 from lenite.analysis.arrays import Floats
 
@@ -17,9 +17,10 @@ def pooled_rates(p: Floats, sites: Floats) -> tuple[Floats, Floats, Floats]:
     mean = ((worth * p).sum(axis=1, keepdims=True) + 0.5) / (total + 1)
     mean_variance = mean * (1 - mean) / (total + 2)
     applied, unapplied = strength * mean + sites * p, strength * (1 - mean) + sites * (1 - p)
-    fit = (betaln(applied, unapplied) - betaln(strength * mean, strength * (1 - mean))).sum(
-        axis=1, keepdims=True
-    )
+    fit = (
+        scipy.special.betaln(applied, unapplied)
+        - scipy.special.betaln(strength * mean, strength * (1 - mean))
+    ).sum(axis=1, keepdims=True)
     belief = np.exp(fit - fit.max()) / np.sqrt(total + 1)
     belief /= belief.sum()
 
@@ -27,5 +28,5 @@ def pooled_rates(p: Floats, sites: Floats) -> tuple[Floats, Floats, Floats]:
     variance = own * (1 - own) / (strength + sites + 1) + (strength / (strength + sites)) ** 2 * mean_variance
     rate = (belief * own).sum(axis=0)
     size = np.maximum(rate * (1 - rate) / (belief * (variance + (own - rate) ** 2)).sum(axis=0) - 1, 0.1)
-    low, high = (betaincinv(size * rate, size * (1 - rate), tail) for tail in (0.025, 0.975))
+    low, high = (scipy.special.betaincinv(size * rate, size * (1 - rate), tail) for tail in (0.025, 0.975))
     return rate, np.minimum(low, rate), np.maximum(high, rate)
