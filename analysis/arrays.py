@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from lenite.schema.statements import Connection, registered, run_script
@@ -11,6 +12,12 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Columns = dict[str, NDArray[Any]]
+Sparse = Any
+"""SciPy's `csr_array`. A plain `import scipy` loads each part on first use, so stored rates print at once."""
+
+
+def sparse(*parts: Any, **options: Any) -> Sparse:
+    return scipy.sparse.csr_array(*parts, **options)
 
 
 def fetch_columns(db: Connection, script: str, **parameters: object) -> Columns:

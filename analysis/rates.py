@@ -1,28 +1,18 @@
 """Rule probabilities for any groups: those that the latest estimate stored, or else by EM now."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import polars as pl
 
-from lenite.analysis.em.collapse import Evidence, arrange_cells, collect_evidence
+from lenite.analysis.em.collapse import Evidence, arrange_cells, collect_evidence, learned_forms
 from lenite.analysis.groups.axes import Grouping, build_grouping
+from lenite.analysis.groups.breakdown import Breakdown, break_down
 from lenite.analysis.groups.conditions import Where
 from lenite.schema.errors import StudyError
-from lenite.schema.statements import Connection, query, scalar
-
-if TYPE_CHECKING:
-    from lenite.analysis.groups.breakdown import Breakdown
+from lenite.schema.statements import Connection, query, scalar, sql_text
 
 BaseForms = Literal["equal", "learned"]
-
-_STORED = """
-    SELECT name AS rule, value, probability, low, high, sites, speakers, note,
-           rule_id, variance, effective_sites, freedom,
-           row_number() OVER (PARTITION BY rule_id ORDER BY p.rowid) AS code
-    FROM latest_estimate JOIN rule_probability p USING (estimate_id) JOIN rule USING (rule_id)
-    WHERE is_current AND attribute IS NOT DISTINCT FROM $attribute
-    ORDER BY position, code"""
 
 
 class Settings(NamedTuple):
@@ -63,25 +53,14 @@ def public_columns(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def stored_rows(db: Connection, attribute: str | None = None) -> pl.DataFrame | None:
-    rows = query(db, _STORED, attribute=attribute)
+    rows = query(db, sql_text(__package__, "stored_rates"), attribute=attribute)
     if rows.is_empty():
         return None
     return rows.drop("value") if attribute is None else rows.rename({"value": attribute})
 
 
-def fit_groups(db: Connection, grouping: Grouping) -> "Breakdown":
-    from lenite.analysis.groups.breakdown import (
-        break_down,  # SciPy is slow to import, and stored rates need none.
-    )
-
+def fit_groups(db: Connection, grouping: Grouping) -> Breakdown:
     settings = study_settings(db)
-    forms = query(db, "SELECT base_form_id, weight FROM base_form_weight WHERE weight <> 1")
-    collect_evidence(db, settings.rule_set_id, settings.evidence, grouping, forms)
-    require_tokens(db, grouping)
+    collect_evidence(db, settings.rule_set_id, settings.evidence, grouping, learned_forms(db))
     start = dict(db.execute("SELECT rule_id, probability FROM latest_probability").fetchall())
     return break_down(db, settings.rule_set_id, arrange_cells(db), grouping, start)
-
-
-def require_tokens(db: Connection, grouping: Grouping) -> None:
-    if grouping.filtered and not scalar(db, "SELECT EXISTS (FROM em_token)"):
-        raise StudyError("No counted token meets all the conditions. Loosen or drop a --where.")

@@ -7,12 +7,15 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from lenite.analysis.arrays import Integers, fetch_columns, offer_columns
-from lenite.analysis.groups.axes import EVERYONE, Grouping, site_level_sql, token_group_sql
-from lenite.schema.statements import Connection, query, run_script, scalar, sql_text
+from lenite.analysis.arrays import Floats, Integers, fetch_columns, offer_columns
+from lenite.analysis.groups.axes import EVERYONE, SITE_SCOPES, Grouping, site_level_sql, token_group_sql
+from lenite.schema.errors import StudyError
+from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
 
 Evidence = Literal["hard", "soft"]
 CANDIDATES_AT_ONCE = 2_000_000
+FORM_RULE = -1
+EQUAL_FORMS = pl.DataFrame(schema={"base_form_id": pl.Int32, "weight": pl.Float64})
 
 
 @dataclass(frozen=True)
@@ -35,50 +38,48 @@ class Cells:
     """Ranges of token numbers, each with few enough candidates to work on at once."""
 
 
-def statement(name: str, **parts: object) -> str:
-    """One of our scripts. The `parts` that fill its braces are our own SQL, never a user's text."""
-    text = sql_text(__package__, name)
-    for key, part in parts.items():
-        text = text.replace(f"{{{key}}}", str(part))
-    return text
-
-
 def collect_evidence(
     db: Connection,
     rule_set_id: int,
     evidence: Evidence,
     grouping: Grouping = EVERYONE,
-    forms: pl.DataFrame | None = None,
+    forms: pl.DataFrame = EQUAL_FORMS,
+    *,
+    by_word: bool = False,
 ) -> None:
-    """`forms` has the `base_form_id` and `weight` of any base forms that are not equally likely."""
-    weigh_forms(db, forms)
-    settings = {
-        "rule_set_id": rule_set_id,
-        "by_before": "before" in grouping.codes,
-        "by_after": "after" in grouping.codes,
-        "soft": evidence == "soft",
-    }
-    run_script(db, statement("outcomes", **site_level_sql(db, grouping)), **settings)
-    run_script(db, statement("evidence", **token_group_sql(db, grouping, "t")), **settings)
+    """`forms` has the `base_form_id` and `weight` of any base forms that are not equally likely.
+
+    `by_word` makes each word a level of its own for every rule, and each base form a level of `FORM_RULE`.
+    """
+    offer_columns(db, "em_learned", **{column.name: column.to_numpy() for column in forms})
+    levels = {"level": "word_id", "level_joins": ""} if by_word else site_level_sql(db, grouping)
+    script = sql_text(__package__, "collapse").format(  # with our own SQL, never a user's text
+        by_word=by_word, form_rule=FORM_RULE, **levels, **token_group_sql(db, grouping, "t")
+    )
+    sides = {f"by_{side}": side in grouping.codes for side in SITE_SCOPES}
+    run_script(db, script, rule_set_id=rule_set_id, soft=evidence == "soft", **sides)
+    if grouping.filtered and not scalar(db, "SELECT EXISTS (FROM em_token)"):
+        raise StudyError("No counted token meets all the conditions. Loosen or drop a --where.")
 
 
-def weigh_forms(db: Connection, forms: pl.DataFrame | None) -> None:
-    if forms is None:
-        forms = pl.DataFrame(schema={"base_form_id": pl.Int32, "weight": pl.Float64})
-    offer_columns(
-        db, "em_learned", base_form_id=forms["base_form_id"].to_numpy(), weight=forms["weight"].to_numpy()
-    )
-    db.execute(
-        "CREATE OR REPLACE TEMP VIEW em_form_weight AS "
-        "SELECT base_form_id, coalesce(weight, 1) AS weight FROM base_form LEFT JOIN em_learned USING (base_form_id)"
-    )
+def learned_forms(db: Connection) -> pl.DataFrame:
+    """The `forms` of the latest estimate."""
+    return query(db, "SELECT base_form_id, weight FROM base_form_weight WHERE weight <> 1")
+
+
+def weigh_outcomes(db: Connection, cells: Cells, p: Floats) -> None:
+    """Make `em_chance` and `em_outcome_prior` from the probabilities of one group."""
+    with registered(db, rule_rate={"rule_id": cells.parameters["rule_id"].to_numpy(), "p": p}):
+        run_script(db, sql_text(__package__, "outcome_priors"))
 
 
 def arrange_cells(db: Connection, speakers: Grouping | None = None) -> Cells:
     """Lay the collected evidence out by its groups, or else by these groups of speakers."""
     outcomes = scalar(db, "SELECT coalesce(max(outcome_id), 0) + 1 FROM em_outcome")
     parts = token_group_sql(db, speakers, "e") if speakers else {"group": "e.group_id", "group_joins": ""}
-    parameters = query(db, statement("cells", outcomes=outcomes, **parts)).drop("parameter_id")
+    parameters = query(db, sql_text(__package__, "cells").format(outcomes=outcomes, **parts)).drop(
+        "parameter_id"
+    )
     groups = fetch_columns(
         db, "SELECT group_id, sum(candidates)::BIGINT AS n FROM em_cell GROUP BY ALL ORDER BY 1"
     )

@@ -2,12 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import polars as pl
 
-from lenite.analysis.arrays import offer_columns
-from lenite.analysis.em.collapse import Cells, arrange_cells, collect_evidence, statement
-from lenite.analysis.em.fit import Fit, set_priors
+from lenite.analysis.em.collapse import EQUAL_FORMS, Cells, arrange_cells, collect_evidence, weigh_outcomes
 from lenite.analysis.em.word_rates import train
 from lenite.analysis.groups.attributes import sheet_attributes
 from lenite.analysis.groups.axes import EVERYONE, build_grouping
@@ -17,9 +14,6 @@ from lenite.schema.migrations import now
 from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
 
 MOST_STORED_GROUPS = 4
-
-_LEARNED_FORMS = """
-    SELECT word_id, source_id, phones, weight AS probability FROM em_learned JOIN base_form USING (base_form_id)"""
 
 
 @dataclass(frozen=True)
@@ -36,13 +30,14 @@ class Estimate:
 
 
 def make_estimate(db: Connection, settings: Settings) -> Estimate:
-    collect_evidence(db, settings.rule_set_id, settings.evidence)
+    forms = EQUAL_FORMS
     if settings.base_forms == "learned":
-        forms = train(db, base_forms=True, per_word=False).forms
-        collect_evidence(db, settings.rule_set_id, settings.evidence, forms=forms)
+        forms = train(db, settings.rule_set_id, settings.evidence, base_forms=True, per_word=False).forms
+    collect_evidence(db, settings.rule_set_id, settings.evidence, forms=forms)
     cells = arrange_cells(db)
     everyone = break_down(db, settings.rule_set_id, cells, EVERYONE)
-    surface_counts = _surface_counts(db, cells, everyone.fit)
+    weigh_outcomes(db, cells, everyone.fit.p)
+    surface_counts = query(db, sql_text(__package__, "surface_counts"))
     probabilities = [_stored_rows(everyone, None)]
     if name := _likeliest_breakdown(db):
         grouping = build_grouping(db, name)
@@ -58,7 +53,9 @@ def make_estimate(db: Connection, settings: Settings) -> Estimate:
         pl.concat(probabilities),
         _iterations(cells, everyone),
         surface_counts,
-        query(db, _LEARNED_FORMS),
+        query(
+            db, "SELECT *, weight AS probability FROM em_learned JOIN base_form USING (base_form_id)"
+        ).select("word_id", "source_id", "phones", "probability"),
     )
 
 
@@ -72,7 +69,7 @@ def store_estimate(db: Connection, estimate: Estimate) -> None:
     ):
         run_script(
             db,
-            statement("store_estimate"),
+            sql_text(__package__, "store_estimate"),
             estimate_id=scalar(db, "SELECT coalesce(max(estimate_id), 0) + 1 FROM estimate"),
             revision=estimate.revision,
             now=now(),
@@ -95,14 +92,9 @@ def _revision_seen(db: Connection, rule_set_id: int) -> int:
 
 def _likeliest_breakdown(db: Connection) -> str | None:
     """One breakdown is worked out ahead, while the evidence is at hand: by sex, or else the coarsest."""
-    rows = db.execute(
-        "SELECT attribute FROM speaker_attribute SEMI JOIN utterance USING (speaker_id) GROUP BY attribute "
-        "HAVING count(DISTINCT value) BETWEEN 2 AND ? "
-        "ORDER BY attribute NOT IN ('sex', 'gender'), count(DISTINCT value), attribute",
-        [MOST_STORED_GROUPS],
-    ).fetchall()
+    rows = query(db, sql_text(__package__, "likeliest_breakdown"), most=MOST_STORED_GROUPS)
     names = sheet_attributes(db)
-    return next((name for (name,) in rows if name in names), None)
+    return next((name for name in rows["attribute"] if name in names), None)
 
 
 def _stored_rows(breakdown: Breakdown, attribute: str | None) -> pl.DataFrame:
@@ -121,15 +113,3 @@ def _iterations(cells: Cells, everyone: Breakdown) -> pl.DataFrame:
         for number, (p, likelihood) in enumerate(everyone.fit.history, 1)
     ]
     return pl.concat(passes).join(everyone.rows.drop_nulls("probability"), on="rule_id", how="semi")
-
-
-def _surface_counts(db: Connection, cells: Cells, fit: Fit) -> pl.DataFrame:
-    db.execute(
-        "CREATE OR REPLACE TEMP TABLE em_variant_count AS "
-        "SELECT variant_id, count(*)::DOUBLE AS tokens FROM em_certain_token GROUP BY ALL"
-    )
-    set_priors(db, cells, fit.p, np.ones(len(cells.groups), dtype=bool))
-    for first, end in cells.spans:
-        run_script(db, statement("variant_counts"), first=first, end=end)
-    offer_columns(db, "em_rule_rate", rule_id=cells.parameters["rule_id"].to_numpy(), p=fit.p)
-    return query(db, statement("surface_counts"))

@@ -7,13 +7,12 @@ import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
-from lenite.analysis.arrays import offer_columns
-from lenite.analysis.em.collapse import arrange_cells, collect_evidence, statement
+from lenite.analysis.em.collapse import arrange_cells, collect_evidence, weigh_outcomes
 from lenite.analysis.em.fit import run_em
 from lenite.analysis.groups.axes import Grouping
 from lenite.analysis.intervals.information import load_terms
 from lenite.schema.errors import StudyError
-from lenite.schema.statements import Connection, query, scalar
+from lenite.schema.statements import Connection, query, scalar, sql_text
 
 FOLDS = 5
 
@@ -33,7 +32,7 @@ class HeldOut(NamedTuple):
 def hold_out(db: Connection, rule_set_id: int) -> HeldOut:
     """Cross-validate over speakers, on hard evidence: every set must predict the same strings."""
     collect_evidence(db, rule_set_id, "hard")
-    surface_forms, words = query(db, statement("held_out"), rule_set_id=rule_set_id).row(0)
+    surface_forms, words = query(db, sql_text(__package__, "held_out"), rule_set_id=rule_set_id).row(0)
     speakers = query(
         db, "SELECT speaker_id AS key FROM speaker SEMI JOIN em_heard USING (speaker_id) ORDER BY name"
     )
@@ -48,9 +47,8 @@ def hold_out(db: Connection, rule_set_id: int) -> HeldOut:
         )
         cells = arrange_cells(db, Grouping((), {"speaker": training}))
         counts = run_em(db, cells, load_terms(db, cells)).counts
-        smoothed = (counts.applied + 0.5) / (counts.sites + 1)
-        offer_columns(db, "em_rule_rate", rule_id=cells.parameters["rule_id"].to_numpy(), p=smoothed)
-        scores.append(query(db, statement("held_out_scores")))
+        weigh_outcomes(db, cells, (counts.applied + 0.5) / (counts.sites + 1))
+        scores.append(query(db, sql_text(__package__, "held_out_scores")))
     return HeldOut(
         scalar(db, "SELECT name FROM rule_set WHERE rule_set_id = ?", rule_set_id),
         scalar(db, "SELECT count(*) FROM rule WHERE rule_set_id = ? AND NOT obligatory", rule_set_id),

@@ -6,8 +6,7 @@ import numpy as np
 import polars as pl
 
 from lenite.analysis.arrays import offer_columns
-from lenite.analysis.em.collapse import statement
-from lenite.schema.statements import Connection, query, scalar
+from lenite.schema.statements import Connection, query, scalar, sql_text
 
 TOKENS_AT_ONCE = 50_000
 Ids = Collection[int] | None
@@ -20,7 +19,7 @@ def candidate_posteriors(db: Connection, *, recordings: Ids = None, tokens: Ids 
     string was matched to a form); surface; probability; derivation_id (the form's most probable); its tags.
     """
     choose_tokens(db, recordings=recordings, tokens=tokens)
-    return query(db, statement("candidate_posteriors"))
+    return query(db, sql_text(__package__, "candidate_posteriors"))
 
 
 def token_sites(db: Connection, *, recordings: Ids = None, tokens: Ids = None) -> pl.DataFrame:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import polars as pl
 
-from lenite.analysis.em.collapse import collect_evidence
+from lenite.analysis.em.collapse import learned_forms
 from lenite.analysis.em.word_rates import train
 from lenite.analysis.groups.axes import SITE_SCOPES, build_grouping
 from lenite.analysis.groups.conditions import Where
-from lenite.analysis.rates import rates, require_tokens, study_settings
+from lenite.analysis.rates import rates, study_settings
 from lenite.schema.errors import StudyError
-from lenite.schema.statements import Connection, query
+from lenite.schema.statements import Connection, query, sql_text
 
 
 class Weights(NamedTuple):
@@ -34,19 +34,18 @@ def lexicon_weights(
             "A lexicon's weights are for whole words. Drop the condition on a neighbouring phone."
         )
     settings = study_settings(db)
-    forms = query(db, "SELECT base_form_id, weight FROM base_form_weight WHERE weight <> 1")
+    forms = learned_forms(db)
     word_rules = pl.DataFrame(schema={"word_id": pl.Int32, "rule_id": pl.Int32, "probability": pl.Float64})
     rules = query(db, "SELECT rule_id, name AS rule FROM rule")
     if base_forms or per_word:
-        collect_evidence(db, settings.rule_set_id, settings.evidence, grouping)
-        require_tokens(db, grouping)
+        learn = base_forms or settings.base_forms == "learned"
         shared, forms, word_rules = train(
-            db, base_forms=base_forms or settings.base_forms == "learned", per_word=per_word
+            db, settings.rule_set_id, settings.evidence, grouping, base_forms=learn, per_word=per_word
         )
         shared = shared.filter(pl.col("sites") >= 0.5).join(rules, on="rule_id")
     else:
         shared = rates(db, where=where).drop_nulls("probability")
-    named = query(db, _SPOKEN_FORMS)
+    named = query(db, sql_text(__package__, "spoken_forms"))
     return Weights(
         dict(zip(shared["rule"], shared["probability"], strict=True)),
         named.join(forms, on="base_form_id", maintain_order="left").select(
@@ -56,9 +55,3 @@ def lexicon_weights(
         .join(rules, on="rule_id")
         .select("word", "rule", "probability"),
     )
-
-
-_SPOKEN_FORMS = """
-    SELECT base_form_id, word_id, word, source.name AS source, phones
-    FROM base_form JOIN word USING (word_id) JOIN source USING (source_id) SEMI JOIN word_token USING (word_id)
-    ORDER BY base_form_id"""

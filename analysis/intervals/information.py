@@ -11,11 +11,20 @@ from operator import add
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from lenite.analysis.arrays import Columns, Flags, Floats, Integers, fetch_columns, offer_columns, ratio
+from lenite.analysis.arrays import (
+    Columns,
+    Flags,
+    Floats,
+    Integers,
+    Sparse,
+    fetch_columns,
+    offer_columns,
+    ratio,
+    sparse,
+)
 from lenite.analysis.em.collapse import Cells
-from lenite.schema.statements import Connection, scalar
+from lenite.schema.statements import Connection, scalar, sql_text
 
 SAMPLED_CANDIDATES = 400_000
 LEAST_SAMPLED_IN_GROUP = 5_000
@@ -25,7 +34,7 @@ SPANS_AT_ONCE = 2
 class Tokens(NamedTuple):
     """Each row stands for `copies` tokens that are alike, and has the likelihood of each cell."""
 
-    likelihood: csr_array
+    likelihood: Sparse
     copies: Floats
     speaker: Integers
 
@@ -38,21 +47,21 @@ class Tokens(NamedTuple):
 class Terms:
     cells: Integers
     cell_group: Integers
-    weight: csr_array
+    weight: Sparse
     """Cells by terms."""
 
-    applied: csr_array
+    applied: Sparse
     """Terms by parameters."""
 
-    sites: csr_array
+    sites: Sparse
 
 
 class Moments(NamedTuple):
     """Sums over tokens. `scores` and `sites` have a row for each speaker."""
 
-    missing: csr_array
-    scores: csr_array
-    sites: csr_array
+    missing: Sparse
+    scores: Sparse
+    sites: Sparse
 
 
 def load_terms(db: Connection, cells: Cells) -> Terms:
@@ -64,9 +73,9 @@ def load_terms(db: Connection, cells: Cells) -> Terms:
     return Terms(
         codes,
         np.searchsorted(cells.groups, terms["group_id"][first]),
-        csr_array((terms["weight"], (row, terms["term_id"])), shape=(len(codes), count)),
-        csr_array((tags["applied"].astype(float), places), shape=shape),
-        csr_array(((tags["applied"] + tags["unapplied"]).astype(float), places), shape=shape),
+        sparse((terms["weight"], (row, terms["term_id"])), shape=(len(codes), count)),
+        sparse((tags["applied"].astype(float), places), shape=shape),
+        sparse(((tags["applied"] + tags["unapplied"]).astype(float), places), shape=shape),
     )
 
 
@@ -74,19 +83,14 @@ def sampled_tokens(db: Connection, cells: Cells, terms: Terms) -> Tokens:
     """Enough to steer by: every certain token, and in a large group one doubtful token in so many."""
     allowed = max(SAMPLED_CANDIDATES // len(cells.groups), LEAST_SAMPLED_IN_GROUP)
     offer_columns(db, "em_sample", group_id=cells.groups, one_in=1 + cells.candidates // allowed)
-    rows = """
-        SELECT token_id, 0 AS speaker_id, cell, likelihood, one_in::DOUBLE AS tokens
-        FROM em_doubtful JOIN em_sample USING (group_id) WHERE hash(token_id) % one_in::UBIGINT = 0
-        UNION ALL SELECT -1 - cell, 0, cell, 1, tokens FROM em_certain"""
-    return _tokens(fetch_columns(db, rows), terms)
+    return _tokens(fetch_columns(db, sql_text(__package__, "sampled_tokens")), terms)
 
 
 def _all_rows(db: Connection, cells: Cells) -> Iterator[Columns]:
     certain = fetch_columns(db, "SELECT speaker_id, cell, tokens::DOUBLE AS tokens FROM em_speaker_cell")
     count = len(certain["cell"])
     yield {**certain, "token_id": np.arange(count), "likelihood": np.ones(count)}
-    doubtful = """
-        SELECT token_id, speaker_id, cell, likelihood FROM em_doubtful WHERE token_id >= $first AND token_id < $end"""
+    doubtful = "FROM em_doubtful SELECT * EXCLUDE (group_id) WHERE token_id >= $first AND token_id < $end"
     for first, end in cells.spans:
         rows = fetch_columns(db, doubtful, first=first, end=end)
         yield {**rows, "tokens": np.ones(len(rows["cell"]))}
@@ -96,7 +100,7 @@ def _tokens(rows: Columns, terms: Terms) -> Tokens:
     order = np.argsort(rows["token_id"], kind="stable")
     ids = rows["token_id"][order]
     starts = np.flatnonzero(np.concatenate([[True], ids[1:] != ids[:-1]])[: len(ids)])
-    likelihood = csr_array(
+    likelihood = sparse(
         (
             rows["likelihood"][order].astype(float),
             _places(terms.cells, rows["cell"])[order],
@@ -123,11 +127,11 @@ def moments(terms: Terms, tokens: Tokens, p: Floats, speakers: int = 1) -> Momen
     term_score = terms.applied - scaled(terms.sites, columns=p)
     token_score = cell_given_token @ (term_given_cell @ term_score)
     term_tokens = tokens.copies @ cell_given_token @ term_given_cell
-    spoke = csr_array(
+    spoke = sparse(
         (tokens.copies, (tokens.speaker, np.arange(len(tokens.copies)))), shape=(speakers, len(tokens.copies))
     )
     return Moments(
-        csr_array(
+        sparse(
             term_score.T @ scaled(term_score, rows=term_tokens)
             - token_score.T @ scaled(token_score, rows=tokens.copies)
         ),
@@ -174,16 +178,16 @@ def observed_blocks(
         yield members, blocks
 
 
-def scaled(matrix: csr_array, *, rows: Floats | None = None, columns: Floats | None = None) -> csr_array:
+def scaled(matrix: Sparse, *, rows: Floats | None = None, columns: Floats | None = None) -> Sparse:
     data = matrix.data
     if rows is not None:
         data = data * np.repeat(rows, np.diff(matrix.indptr))
     if columns is not None:
         data = data * columns[matrix.indices]
     # SciPy sorts indices in place when it sees fit, so two matrices must never share them.
-    return csr_array((data, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
+    return sparse((data, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
 
 
-def _normalised(matrix: csr_array) -> tuple[csr_array, Floats]:
+def _normalised(matrix: Sparse) -> tuple[Sparse, Floats]:
     totals = matrix @ np.ones(matrix.shape[1])
     return scaled(matrix, rows=1 / np.maximum(totals, 1e-290)), totals

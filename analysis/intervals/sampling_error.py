@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.special import stdtrit
+import scipy
 
-from lenite.analysis.arrays import Flags, Floats, Integers, ratio
+from lenite.analysis.arrays import Flags, Floats, Integers, Sparse, ratio, sparse
 from lenite.analysis.em.collapse import Cells
 from lenite.analysis.em.fit import Fit
 from lenite.analysis.intervals.information import Terms, observed_blocks, scaled, speaker_moments
@@ -31,7 +30,7 @@ class Uncertainty:
     plain_sites: Floats
     """How many independent sites, heard for certain, would say as much as these do."""
 
-    influence: csr_array
+    influence: Sparse
     """Speakers by parameters: how far the rate moves without that speaker, by a one-step jackknife."""
 
     speakers: Integers
@@ -75,7 +74,7 @@ def measure_uncertainty(db: Connection, cells: Cells, terms: Terms, fit: Fit) ->
     share = scaled(found.sites, columns=ratio(np.ones(count), total, 0.0))
     scores = found.scores - scaled(share, columns=found.scores.sum(axis=0))
     scale = ratio(np.ones(count), np.sqrt(total * centre * (1 - centre)), 0.0)
-    sensitivity = csr_array(
+    sensitivity = sparse(
         (values * scale[rows] * (scale * centre * (1 - centre))[columns], (rows, columns)),
         shape=(count, count),
     )
@@ -83,7 +82,7 @@ def measure_uncertainty(db: Connection, cells: Cells, terms: Terms, fit: Fit) ->
     leverage = share.copy()
     leverage.data = share.data / np.maximum(1 - share.data, 0.01)
     moved = scores @ sensitivity
-    influence = scaled(csr_array(moved + moved.multiply(leverage)), columns=np.sqrt(1 - 1 / speakers))
+    influence = scaled(sparse(moved + moved.multiply(leverage)), columns=np.sqrt(1 - 1 / speakers))
     effective_speakers = ratio(np.ones(count), share.power(2).sum(axis=0), 1.0)
     freedom = np.maximum(effective_speakers - 1, 1)
     return Uncertainty(
@@ -99,5 +98,5 @@ def _twins(members: Integers, inverse: Floats, confounded: Flags) -> Integers:
 
 def interval(p: Floats, doubt: Uncertainty) -> tuple[Floats, Floats]:
     """Wilson's interval, on as many independent sites as give the wider of the two margins of error."""
-    by_speaker = doubt.speaker_variance * (stdtrit(doubt.freedom, 0.975) / Z) ** 2
+    by_speaker = doubt.speaker_variance * (scipy.special.stdtrit(doubt.freedom, 0.975) / Z) ** 2
     return wilson(p, doubt.centre * (1 - doubt.centre) / np.maximum(by_speaker, doubt.site_variance))

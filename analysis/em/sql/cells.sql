@@ -1,6 +1,6 @@
 -- A cell is an outcome in a group, a term is a pattern in a group, and a parameter is a rule at a level in a group.
 CREATE OR REPLACE TEMP VIEW em_doubtful AS
-SELECT token_id, speaker_id, {group} AS group_id, {group} * {outcomes} + outcome_id AS cell, variant_id, likelihood
+SELECT token_id, speaker_id, {group} AS group_id, {group} * {outcomes} + outcome_id AS cell, likelihood
 FROM em_candidate e {group_joins};
 
 CREATE OR REPLACE TEMP VIEW em_speaker_cell AS
@@ -9,6 +9,11 @@ FROM em_count e {group_joins};
 
 CREATE OR REPLACE TEMP TABLE em_certain AS
 SELECT group_id, cell, sum(tokens)::DOUBLE AS tokens FROM em_speaker_cell GROUP BY ALL;
+
+-- The certain tokens of one cell are one token with one candidate, many times over.
+CREATE OR REPLACE TEMP VIEW em_evidence AS
+SELECT token_id, group_id, cell, likelihood, 1::DOUBLE AS tokens FROM em_doubtful
+UNION ALL SELECT -1 - cell, group_id, cell, 1, tokens FROM em_certain;
 
 CREATE OR REPLACE TEMP TABLE em_cell AS
 SELECT cell, cell // {outcomes} AS group_id, cell % {outcomes} AS outcome_id, sum(candidates)::BIGINT AS candidates

@@ -1,16 +1,10 @@
--- The likelihood of each speaker who was left out of the fit, whose rates are in em_rule_rate.
-WITH chance AS (
-    SELECT pattern, product(coalesce(p, 0.5) ^ applied * (1 - coalesce(p, 0.5)) ^ unapplied) AS chance
-    FROM em_pattern_tag LEFT JOIN em_rule_rate USING (rule_id)
-    GROUP BY ALL
-), prior AS (
-    SELECT outcome_id, sum(weight * coalesce(chance, 1)) AS prior FROM em_outcome LEFT JOIN chance USING (pattern) GROUP BY ALL
-), training AS (
+-- The likelihood of each speaker who was left out of the fit. Follows outcome_priors.sql.
+WITH training AS (
     SELECT (coalesce(sum(tokens) FILTER (outcome_id IS NULL), 0) + 0.5) / (coalesce(sum(tokens), 0) + 1) AS unexplained
     FROM em_heard SEMI JOIN em_speaker_code ON key = speaker_id
 )
 SELECT speaker_id, sum(tokens)::DOUBLE AS tokens, coalesce(sum(tokens) FILTER (outcome_id IS NOT NULL), 0)::DOUBLE AS covered,
        sum(tokens * ln((1 - unexplained) * coalesce(prior, 0) + unexplained * fallback)) AS log_likelihood
 FROM em_heard ANTI JOIN em_speaker_code ON key = speaker_id
-JOIN em_fallback USING (heard_id) LEFT JOIN prior USING (outcome_id) CROSS JOIN training
+JOIN em_fallback USING (heard_id) LEFT JOIN em_outcome_prior USING (outcome_id) CROSS JOIN training
 GROUP BY ALL;

@@ -1,4 +1,5 @@
--- What each string that could be heard says about the rules, with everything else about its word forgotten.
+-- Collapse the study for EM. First the lexicon: what each string that could be heard says about the rules, with
+-- everything else about its word forgotten. Then the tokens, as counts of these outcomes.
 
 CREATE OR REPLACE TEMP TABLE em_word AS
 SELECT alignment_run_id, word_id, rule_set_id IS NOT DISTINCT FROM $rule_set_id AS offered
@@ -20,6 +21,7 @@ FROM em_setting JOIN derivation USING (word_id, context_id)
 WHERE rule_set_id = $rule_set_id;
 
 -- A tag with no level is one that the token says nothing of. It counts as an even chance.
+-- To learn the weights of base forms, the choice of one is a tag too, of a rule that always applies.
 CREATE OR REPLACE TEMP VIEW em_tag AS
 SELECT setting_id, derivation_id, rule_id, applied,
        if(u.rule_id IS NULL AND x.rule_id IS NULL, {level}, NULL)::BIGINT AS level
@@ -27,7 +29,9 @@ FROM em_derivation
 JOIN tag USING (derivation_id)
 LEFT JOIN unobservable u USING (alignment_run_id, rule_id)
 LEFT JOIN word_exclusion x USING (word_id, rule_id)
-{level_joins};
+{level_joins}
+UNION ALL
+SELECT setting_id, derivation_id, {form_rule}, true, base_form_id FROM em_derivation WHERE {by_word};
 
 -- Derivations with the same numbers of +RULE and -RULE for each rule are one pattern.
 -- One from a secondary base form is discounted to nothing where another base form gives its surface form.
@@ -73,8 +77,8 @@ SELECT heard_id, p.* FROM em_derivation_pattern p JOIN em_match USING (setting_i
 -- A word's prior is shared among the base forms that have derivations in its context.
 CREATE OR REPLACE TEMP TABLE em_variant_pattern AS
 WITH form AS (
-    SELECT setting_id, base_form_id, weight / sum(weight) OVER (PARTITION BY setting_id) AS prior
-    FROM (SELECT DISTINCT setting_id, base_form_id FROM em_derivation_pattern) JOIN em_form_weight USING (base_form_id)
+    SELECT setting_id, base_form_id, coalesce(weight, 1) / sum(coalesce(weight, 1)) OVER (PARTITION BY setting_id) AS prior
+    FROM (SELECT DISTINCT setting_id, base_form_id FROM em_derivation_pattern) LEFT JOIN em_learned USING (base_form_id)
 )
 SELECT setting_id, heard_id, pattern, sum(prior * discount) AS weight, count(*) AS derivations
 FROM em_explanation JOIN form USING (setting_id, base_form_id)
@@ -93,3 +97,36 @@ CREATE OR REPLACE TEMP TABLE em_outcome AS
 SELECT outcome_id, pattern, weight, derivations / sum(derivations) OVER (PARTITION BY outcome_id) AS equal_share
 FROM em_variant_pattern
 JOIN (SELECT DISTINCT ON (outcome_id) outcome_id, setting_id, heard_id FROM em_variant) USING (setting_id, heard_id);
+
+-- The counted tokens, as outcomes. One whose likeliest string no derivation explains drops out here.
+CREATE OR REPLACE TEMP TABLE em_token AS
+WITH placed AS MATERIALIZED (
+    SELECT alignment_run_id, word_id, before, after, setting_id
+    FROM word_context JOIN em_setting USING (word_id, context_id)
+    WHERE rule_set_id = $rule_set_id
+      AND edge_before = if($by_before, before, '') AND edge_after = if($by_after, after, '')
+)
+SELECT token_id, t.speaker_id, ({group})::BIGINT AS group_id, placed.setting_id, variant_id, outcome_id,
+       c.surface_id IS NOT NULL AS corrected
+FROM word_token t
+JOIN placed USING (alignment_run_id, word_id, before, after)
+LEFT JOIN token_correction c USING (token_id)
+JOIN em_variant v ON v.setting_id = placed.setting_id AND v.heard_id = coalesce(c.surface_id, t.surface_id)
+{group_joins}
+WHERE counted;
+
+CREATE OR REPLACE TEMP TABLE em_rivalled AS
+SELECT token_id FROM token_candidate WHERE $soft GROUP BY ALL HAVING count(*) > 1;
+
+CREATE OR REPLACE TEMP TABLE em_candidate AS
+SELECT token_id, speaker_id, group_id, v.variant_id, v.outcome_id, exp(score)::FLOAT AS likelihood
+FROM token_candidate c
+JOIN (FROM em_token SEMI JOIN em_rivalled USING (token_id) WHERE NOT corrected) t USING (token_id)
+JOIN em_variant v ON v.setting_id = t.setting_id AND v.heard_id = c.surface_id
+WHERE $soft;
+
+CREATE OR REPLACE TEMP VIEW em_certain_token AS
+FROM em_token WHERE corrected OR token_id NOT IN (FROM em_rivalled);
+
+CREATE OR REPLACE TEMP TABLE em_count AS
+SELECT speaker_id, group_id, outcome_id, count(*) AS tokens FROM em_certain_token GROUP BY ALL;
