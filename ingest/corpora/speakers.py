@@ -175,6 +175,8 @@ def _best_join(sheets: list[Sheet], speaker_of: dict[Voice, str], may_rename: bo
 def _by_file_and_label(sheets: list[Sheet], speaker_of: dict[Voice, str]) -> _Join | None:
     """A sheet may have a row for each voice of each interview."""
     labels = {voice: _key(voice.label) for voice in speaker_of if voice.label and not voice.listed}
+    if not labels:
+        return None
     places = {}
     for voice in labels:
         steps = list(map(_key, voice.recording.split("/")))

@@ -13,7 +13,7 @@ def parse_json(content: Content) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        if error.pos >= len(text) - 1 or error.msg.startswith("Unterminated"):
+        if error.pos >= len(text) or not text.endswith(("}", "]")) or error.msg.startswith("Unterminated"):
             raise cut_short(content.path, error.lineno) from None
         raise InputError(
             content.path, f"is not valid JSON ({error.msg}). Correct it.", error.lineno
@@ -34,7 +34,7 @@ def read_json_tiers(document: Any, path: str) -> tuple[list[Tier], Seconds] | No
                 str(name), [(float(start), float(end), str(label)) for start, end, label in tier["entries"]]
             )
             for name, tier in named
-            if str(tier.get("type", tier.get("class", "interval"))).lower().startswith("interval")
+            if not str(tier.get("type", tier.get("class"))).lower().startswith(("point", "text"))
         ]
         last = max((end for tier in tiers for end in tier.ends), default=0.0)
         return tiers, float(document.get("end", document.get("xmax", last)))

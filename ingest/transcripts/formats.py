@@ -72,21 +72,26 @@ def read_transcript(path: Path, audio: str = "") -> Transcript:
         case "srt" | "vtt":
             read_captions(draft, content.text())
         case "tsv" | "csv" | "xlsx":
-            _read_table(draft, content, kind)
+            draft = _read_table(draft, content, kind)
         case _:
             _read_text(draft, content.text())
     return transcript_of(draft)
 
 
-def _read_table(draft: Draft, content: Content, kind: str) -> None:
+def _read_table(draft: Draft, content: Content, kind: str) -> Draft:
+    """Of a workbook, the worksheet with the most turns."""
     rows = rows_in(draft, content.text()) if kind == "tsv" else []
-    pages = [page for page in ([rows] if rows else read_pages(draft.path)) if page]
-    used = next((place for place, page in enumerate(pages) if read_rows(draft, page)), None)
-    if used is None:
+    pages = {
+        number: page for number, page in enumerate([rows] if rows else read_pages(draft.path), 1) if page
+    }
+    drafts = {number: own for number, page in pages.items() if read_rows(own := Draft(draft.path), page)}
+    if not drafts:
         raise NoTranscriptError(
             draft.path, "is not a table of turns. Give it the columns speaker, start, end and text."
         )
-    draft.unused += [f"worksheet {place + 1}" for place in range(len(pages)) if place != used]
+    used = max(drafts, key=lambda number: sum(1 + (line.start is not None) for line in drafts[number].lines))
+    drafts[used].unused += [f"worksheet {number}" for number in pages if number != used]
+    return drafts[used]
 
 
 def _read_text(draft: Draft, text: str) -> None:

@@ -17,12 +17,14 @@ _NAME = r"(?P<name>[^\W_][\w.'’#&/ -]{0,40}?(?:, [A-Z][\w.'’-]{0,20})?)(?:,?
 _LEAD = r"[\s>*_•→–—-]*"
 _COLON = re.compile(rf"{_LEAD}[\[(<{{]?{_NAME}[\])>}}*_ ]*[:：](?!:)[*_]*(?:\s+|$|(?=[A-Z\"“\[(]))")
 _HEADING = re.compile(rf"[#=]*{_LEAD}{_NAME}[*_= -]*$(?<![.])")
+_BARE = re.compile(r"(?P<name>[A-Z][\w'-]{0,20}(?: \d\d?)?) (?=\S)")
 _FORMS = (
     _COLON,
     re.compile(rf"{_LEAD}[\[(<{{]{_NAME}[\])>}}]\s*"),
     re.compile(rf"{_LEAD}{_NAME}(?: *\t| +[-–—|] |[>;] |—| {{2,}})\s*"),
     re.compile(r"(?P<name>[QAIR]|[A-Z]{2,12}|[A-Z]{1,3}\d\d?)[.)]\s+"),
     _HEADING,
+    _BARE,
 )
 _WITHIN = re.compile(
     r"(?<=[.?!…\])\"”])(?<!\b[A-Z]\.)(?<![DM][rsx]\.)(?<!Mrs\.)(?<!Prof\.)\s+(?=([A-Z][\w-]*(?: [A-Z\d][\w-]*)?):\s)"
@@ -76,9 +78,12 @@ def with_speakers(lines: Sequence[Line], draft: Draft) -> list[Line]:
             continue
         spoken.append(line._replace(speaker=line.speaker or speaker))
     names = Counter(label.name for place, label in labels.items() if place >= body)
-    if max(names.values(), default=2) == 1 and not any(map(_is_code, names)):
+    once = [name for name, count in names.items() if count == 1 and not _is_code(name)]
+    if once and (len(once) == len(names) or names.total() > 10):
+        draft.doubts.append(f"is taken to name these speakers, once each: {some(once)}. If not, reword it.")
+    if 2 * sum(line.text[:1].isdigit() and " " in line.text for line in spoken) > max(4, len(spoken)):
         draft.doubts.append(
-            f"is taken to name its speakers: {some(list(names))}. If that is speech, reword it."
+            "begins most lines with a number, which is aligned as speech. If it is not, remove it."
         )
     if len(names) < 2 and sum(line.text.startswith((">>", "- ")) for line in spoken if not line.speaker) > 1:
         draft.doubts.append(
@@ -132,6 +137,8 @@ def _labels(lines: Sequence[Line], stem: str) -> dict[int, _Label]:
             for place in places
             if place not in labels and (match := form.match(lines[place].text))
         }
+        if form is _BARE and (labels or not _take_turns(found, places)):
+            continue
         cast = _cast(found, places) if form in (_COLON, _HEADING) else set()
         uses = Counter(label.name.lower() for label in found.values())
         habit = len(found) == len(places) > 1
@@ -150,6 +157,15 @@ def _labels(lines: Sequence[Line], stem: str) -> dict[int, _Label]:
             known = {label.name for label in labels.values() if len(label.name) > 1}
             labels |= {place: label for place, label in found.items() if label.name in known}
     return labels
+
+
+def _take_turns(found: dict[int, _Label], places: Sequence[int]) -> bool:
+    """Whether names with nothing to set them apart begin nearly every line, and a sentence follows each."""
+    named = {place: label for place, label in found.items() if is_name(label.name) and label.name != "I"}
+    sentences = all(_is_code(name) and len(name) > 1 for name, _ in named.values()) or 2 * sum(
+        rest[0].isupper() for _, rest in named.values()
+    ) > len(named)
+    return sentences and 5 * len(named) >= 4 * len(places) and len(_cast(named, places)) > 1
 
 
 def _cast(found: dict[int, _Label], places: Sequence[int]) -> set[str]:

@@ -169,7 +169,7 @@ def _annotates(tier: Tier, hosts: Sequence[Tier]) -> bool:
             heading=not responds
             and len(words) < 4
             and sum(length for length, _ in shared) > _SLOWEST_WORD * len(words),
-            no_words=not any(re.search("[a-z]{2}", word) for word in words) and not is_role(owner),
+            no_words=not any(re.search(r"[^\W\d_]{2}", word) for word in words) and not is_role(owner),
         )
     if len(tier.labels) < 3:  # two people may each have one interval, as long as the recording
         del signs["same_times"]

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise, permutations
 from statistics import median
 
 from lenite.ingest.spreadsheets import Row, split_rows
@@ -29,10 +29,16 @@ _WHISPERS = ("start", "end", "text")
 def rows_in(draft: Draft, text: str) -> list[Row]:
     """The rows of a text file, if it is laid out as a table rather than as prose."""
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    if len(lines) < 2 and not re.search(r"\d", text):
+        return []
     for separator in "\t;," if "<|" in text else "\t;|,":  # Whisper's own stamps are <|2.50|>
+        if separator not in text:
+            continue
         cut = [[cell.strip(' "') for cell in line.split(separator)] for _, line in lines[:200]]
         titled = any(
-            len(titled_columns(cells).keys() & {"start", "speaker", "text"}) > 1 for cells in cut[:10]
+            len(titled_columns(cells).keys() & {"start", "speaker", "text"}) > 1
+            for cells in cut[:10]
+            if cells[1:]
         )
         timed = sum(len(cells) > 2 and _times_in(cells[:8]) > (separator == ",") for cells in cut)
         if separator == "," and not titled:  # or it may be someone counting
@@ -43,9 +49,10 @@ def rows_in(draft: Draft, text: str) -> list[Row]:
             quoted = separator != "\t" or re.search(r'^"[^"\t]*"\t', text, re.MULTILINE)
             return split_rows(text, draft.path, separator, quotes=bool(quoted))
     spaced = {number: match for number, line in lines if (match := _SPACED.fullmatch(line))}
-    if 2 * sum(bool(re.search(r"\.\d", match[2] + match[3])) for match in spaced.values()) > max(
-        2, len(lines)
-    ):
+    spans = [(seconds(match[2]) or 0.0, seconds(match[3]) or 0.0) for match in spaced.values()]
+    decimals = sum("." in match[2] + match[3] for match in spaced.values())
+    rising = sum(start < end and start < later for (start, end), (later, _) in pairwise(spans)) + 1
+    if 2 * max(decimals, rising) > max(2, len(lines)):
         return [
             Row(number, spaced[number].groups("") if number in spaced else (line,)) for number, line in lines
         ]
@@ -240,7 +247,10 @@ def _columns(header: Row, body: Sequence[Row]) -> tuple[_Columns, list[int]]:
         apart = len(voices) > 1 and any(len(free[column]) < len(body) for column in prose)
         if "speaker" not in columns and apart and (named or 2 * together < len(body)):
             return columns, voices
-        if prose or (free and "start" in columns and "phone" not in columns):
+        only_names = all(
+            2 * len(set(own)) <= len(own) and all(map(is_name, set(own))) for own in free.values()
+        )
+        if prose or (not only_names and "start" in columns and "phone" not in columns):
             columns["text"] = max(
                 prose or free, key=lambda column: (sum(map(len, free[column])) * bool(prose), column)
             )
@@ -278,7 +288,9 @@ def _time_columns(body: Sequence[Row], taken: set[int | None], columns: _Columns
         )
         if counting and column != columns.get("start") and (len(times) != 2 or len(own) > 2):
             del times[column]
-    for (first, starts), (last, ends) in combinations(times.items(), 2):
+    for (first, starts), (last, ends) in sorted(
+        permutations(times.items(), 2), key=lambda pair: pair[0][0] > pair[1][0]
+    ):
         pairs = [(a, b) for a, b in zip(starts, ends, strict=True) if a is not None and b is not None]
         rising = sum(a < b for a, b in pairs)
         if columns.get("start", first) == first and 3 * rising > 2 * len(pairs):

@@ -24,7 +24,7 @@ _SURE = re.compile(
     rf"|(?<![\w:.])(?=\d+:\d\d?:\d|00?:\d\d|\d+h\d+m){_span(_CLOCK)}(?![a-z\d])|\[\d{{1,5}} ?s\]|¤ ?<\d+>"
 )
 # These may be a time of day or a number, so they are stamps only where a file has them line after line.
-_NAME = r"(?:[^\W\da-z][\w.'’-]* ?){1,3}(?:\d\d? )?"
+_NAME = r"(?:[^\W\da-z][\w.'’-]{0,20}+ ?){1,3}(?:\d\d? )?"
 _OPENING = re.compile(rf"^(?:{_NAME}[:,]?\s+(?:[-–—|@•] )?)??(?P<stamp>{_span(_CLOCK)})(?![a-z\d])")
 _ANYWHERE = re.compile(rf"(?<![\w:.])(?P<stamp>{_CLOCK})(?![a-z\d])")
 _HABITS = (
@@ -75,14 +75,15 @@ def _without_stamps(line: Line, patterns: Sequence[re.Pattern[str]]) -> Line:
     if not spans:
         return line
     first, stop = min(spans)
-    if line.start is None and _BEFORE_SPEECH.fullmatch(line.text[: min(first, 60)]):
+    leads = _BEFORE_SPEECH.fullmatch(line.text[: min(first, 60)])
+    if leads and line.start is None:
         line = line._replace(start=_time_in(line.text[first:stop]))
     kept, reached = [], 0
     for first, stop in sorted(spans):
         kept.append(line.text[reached:first].rstrip(" \t@•|,"))
         reached = max(reached, stop)
-    text = " ".join([*kept, line.text[reached:].strip()])
-    return line._replace(text=re.sub(r"^[\s:|–—-]+|\s+(?=:)|[\s|–—-]+$(?<![^\s]-)", "", text).strip())
+    text = ("\t" if leads else " ").join([*kept, line.text[reached:].strip()])  # it may end a label
+    return line._replace(text=re.sub(r"^[\s:|–—-]+|\s+(?=[:\])])|[\s|–—-]+$(?<![^\s]-)", "", text).strip())
 
 
 def _time_in(stamp: str) -> Seconds | None:

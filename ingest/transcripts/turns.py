@@ -9,7 +9,7 @@ from lenite.ingest.spreadsheets import one_spelling
 from lenite.ingest.transcripts.lines import Draft, Line, NoTranscriptError
 from lenite.ingest.transcripts.speaker_labels import with_speakers
 from lenite.ingest.transcripts.time_stamps import without_stamps
-from lenite.ingest.transcripts.words import is_mark, without_analysts_brackets, words_of
+from lenite.ingest.transcripts.words import is_mark, without_analysts_brackets, without_styles, words_of
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem, Utterance
 
@@ -26,7 +26,7 @@ class Transcript(NamedTuple):
 
 
 def transcript_of(draft: Draft) -> Transcript:
-    lines = [line for line in draft.lines if line.text.strip()]
+    lines = [line._replace(text=without_styles(line.text)) for line in draft.lines if line.text.strip()]
     if not draft.by_word:
         lines = with_speakers(without_stamps(lines), draft)
     spelling = one_spelling(line.speaker for line in lines)
@@ -41,7 +41,8 @@ def transcript_of(draft: Draft) -> Transcript:
     turns = [_turn(line, not exact, draft.automatic) for line in (lines if exact else _in_order(lines))]
     turns = [turn for turn in turns if not all(map(is_mark, turn.words))]
     if exact:
-        turns = sorted(dict.fromkeys(turns), key=lambda turn: turn.start)  # a row may be there twice
+        draft.unused += ["turns that are there twice"] if len(set(turns)) < len(turns) else []
+        turns = sorted(dict.fromkeys(turns), key=lambda turn: turn.start)
     elif len(turns) == 1 and turns[0].end is None:
         turns = [turns[0]._replace(start=0.0, loose=False)]
     if not turns and draft.problems:

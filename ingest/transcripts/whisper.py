@@ -1,9 +1,10 @@
 """The JSON of Whisper, WhisperX, whisper.cpp and Hugging Face's pipeline."""
 
-import math
+import unicodedata
 from itertools import groupby
 from typing import Any
 
+from lenite.ingest.timetables import seconds
 from lenite.ingest.transcripts.lines import Draft, Line, NoTranscriptError
 from lenite.schema.records import Seconds
 
@@ -49,7 +50,7 @@ def _lines(segment: dict[str, Any]) -> list[Line]:
 
 
 def _speaker(part: dict[str, Any]) -> str:
-    return "" if part.get("speaker") is None else str(part["speaker"])
+    return "" if part.get("speaker") is None else unicodedata.normalize("NFC", str(part["speaker"]).strip())
 
 
 def _times(segment: dict[str, Any]) -> tuple[Seconds | None, Seconds | None]:
@@ -57,6 +58,6 @@ def _times(segment: dict[str, Any]) -> tuple[Seconds | None, Seconds | None]:
         case {"offsets": {"from": int(start), "to": int(end)}}:
             return start / 1000, end / 1000
         case {"start": first, "end": last} | {"timestamp": [first, last]}:
-            if all(isinstance(time, int | float) and math.isfinite(time) for time in (first, last)):
-                return first, max(first, last)
+            if (begins := seconds(str(first))) is not None and (ends := seconds(str(last))) is not None:
+                return begins, max(begins, ends)
     return None, None

@@ -86,6 +86,11 @@ def is_response(word: str) -> bool:
     return bool(_RESPONSE.fullmatch(word))
 
 
+def without_styles(text: str) -> str:
+    """Such as HTML's italics and a terminal's colours."""
+    return _MARKUP.sub("", text)
+
+
 def without_analysts_brackets(texts: Sequence[str]) -> list[str]:
     """To a conversation analyst ">so<" is fast speech, "<so>" slow, and "[so]" overlaps a neighbouring line.
 
@@ -97,9 +102,7 @@ def without_analysts_brackets(texts: Sequence[str]) -> list[str]:
     def opened(pair: re.Match[str]) -> str:
         return pair[0] if is_event(pair[0][1:-1]) or _HIDDEN.match(pair[0]) else pair[0][1:-1]
 
-    texts = [
-        re.sub(r">[^<>]+<|<[^<>]+>", lambda m: f" {opened(m)} ", _MARKUP.sub("", text)) for text in texts
-    ]
+    texts = [re.sub(r">[^<>]+<|<[^<>]+>", lambda m: f" {opened(m)} ", text) for text in texts]
     plain = [re.sub(r"\[(?![^\[\]]*\])", "", re.sub(r"\[[^\[\]]+\]", opened, text)) for text in texts]
     bracketed = [text != without for text, without in zip(texts, plain, strict=True)]
     return [
@@ -117,7 +120,7 @@ def words_of(text: str) -> tuple[str, ...]:
     for pattern, replacement in _NOTATION if _HAS_NOTATION.search(text) else ():
         text = pattern.sub(replacement, text)
     items = []
-    for match in _ITEM.finditer(_UNSAID_PART.sub("-", _MARKUP.sub("", text.lower()))):
+    for match in _ITEM.finditer(_UNSAID_PART.sub("-", without_styles(text.lower()))):
         item = match.group()
         if match.lastgroup == "mark":
             item = "_".join(re.sub(r"\s+(?=\W$)", "", item).split())

@@ -4,6 +4,7 @@ import json
 from contextlib import suppress
 
 import docx
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -60,6 +61,9 @@ LABELS = [
     "{n} - {t}\n", "{n} – {t}\n", "{n}> {t}\n", "**{n}:** {t}\n", "**{n}**: {t}\n", "## {n}\n{t}\n", ">> {n}: {t}\n",
     "- {n}: {t}\n", "{n}: {t} ", "{n}：{t}\n", "{n} (laughing): {t}\n", '{n}: "{t}"\n', "{n}    {t}\n",
     "{i}  {n}:  {t}\n", "0{i} {n}: {t}\n", "{i}. {n}: {t}\n", "{i}\t{n}:\t{t}\n", "({i}) {n}: {t}\n", "*{n}:\t{t}\n",
+    "\x1b[32m{n}: {t}\x1b[0m\n", "<b>{n}</b>: {t}\n",
+    "{n} {t}\n", "{n} 00:00:0{s} {t}\n", "00:00:0{s} {n} {t}\n", "{n} 0:0{s} 0:0{e} {t}\n", "{n} {s} {e} {t}\n",
+    "{n} (0:0{s}) {t}\n", "{n}   {ma}   {mb}   {t}\n",
     "{n}; {t}\n", "{n} | {t}\n", "=== {n} ===\n{t}\n", "--- {n} ---\n{t}\n", "{n}: {t}\n-----\n",
     "[00:00:0{s}] {n}: {t}\n", "{n} [00:00:0{s}]: {t}\n", "{n} (00:0{s}): {t}\n", "{n} (00:0{s}):\n{t}\n\n",
     "{n}  0:0{s}\n{t}\n\n", "{n} 00:00:0{s}\n{t}\n", "00:00:0{s} {n}\n{t}\n", "00:00:0{s}\n{n}: {t}\n",
@@ -143,6 +147,8 @@ def test_front_matter_is_reported_and_not_aligned(tmp_path, head, foot):
         "One, two, three\nfour, five, six",
         "Well - I never\nWell - who knew",
         "Bob, come here.\nAnn, stay there.\nBob, sit down.",
+        "Maybe I went.\nBecause I had to.\nMaybe not.\nBecause of that.\nIt rained.\nWe stayed.",
+        "Say bat again\nTry pat again\nSay hat again\nTry mat again",
         "Time is short\nName your price",
         "CHAPTER ONE\nIt was a dark night.",
         "Dear Sir: I write to complain",
@@ -153,10 +159,23 @@ def test_speech_that_looks_like_markup_is_kept(tmp_path, text):
     assert (speaker, len(words.split())) == ("", len(text.replace(" - ", " ").split()))
 
 
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        (3 * typed("{n}: {t}\n") + "Basically: it was cold.", "once each: Basically"),
+        (typed("{ma}ms {t}\n"), "begins most lines with a number"),
+        (typed(">> {t}\n"), "names nobody"),
+    ],
+)
+def test_a_reading_that_may_be_wrong_is_told(tmp_path, text, doubt):
+    assert [doubt in each for each in read(tmp_path, "talk.txt", text).doubts] == [True]
+
+
 TABLES = [
     ("Who\tFrom\tUntil\tWhat was said\n", "{n}\t{a}\t{b}\t{t}\n"),
     ("Sprecher;Anfang;Ende;Äußerung\n", "{n};{a};{b};{t}\n"),
     ("nr,in,out,person,line\n", '{i},{a},{b},{n},"{t}"\n'),
+    ("line,out,in,person\n", '"{t}",{b},{a},{n}\n'),
     ("t0,t1,talk,name\n", '{a},{b},"{t}",{n}\n'),
     ("start\tend\tspeaker\ttext\n", "{ma}\t{mb}\t{n}\t{t}\n"),
     ("Begin Time - ss.msec\tEnd Time - ss.msec\tDuration - ss.msec\tSpeaker\tWords\n", "{a}\t{b}\t{d}\t{n}\t{t}\n"),
@@ -367,6 +386,17 @@ def test_transcriber_gives_each_stretch_and_each_overlapping_voice(tmp_path):
     ]
     assert "I think" in transcript.problems[0].reason
     assert transcript.unused == ("comments",)
+
+
+def test_of_a_workbook_the_sheet_of_turns_is_read(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Typed up from the tape last spring"])
+    turns = book.create_sheet()
+    for row in typed("{n}|{a}|{b}|{t}\n").splitlines():
+        turns.append(row.split("|"))
+    book.save(tmp_path / "talk.xlsx")
+    transcript = read_transcript(tmp_path / "talk.xlsx")
+    assert (said(transcript), transcript.unused) == (by("Ann", "Bob"), ("worksheet 1",))
 
 
 def word_document(folder, build):
