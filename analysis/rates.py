@@ -7,7 +7,7 @@ import polars as pl
 
 from lenite.analysis.em.collapse import Evidence, arrange_cells, collect_evidence, learned_forms
 from lenite.analysis.groups.axes import Grouping, build_grouping
-from lenite.analysis.groups.breakdown import Breakdown, break_down
+from lenite.analysis.groups.breakdown import AFTER_NOTE, Breakdown, break_down
 from lenite.analysis.groups.conditions import Where
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection, query, scalar, sql_text
@@ -49,7 +49,7 @@ def rates(db: Connection, by: str | Sequence[str] = (), where: Where = None) -> 
 
 
 def public_columns(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows[:, : rows.get_column_index("note") + 1]
+    return rows[:, : rows.get_column_index(AFTER_NOTE[-1]) + 1]
 
 
 def stored_rows(db: Connection, attribute: str | None = None) -> pl.DataFrame | None:
@@ -63,4 +63,4 @@ def fit_groups(db: Connection, grouping: Grouping) -> Breakdown:
     settings = study_settings(db)
     collect_evidence(db, settings.rule_set_id, settings.evidence, grouping, learned_forms(db))
     start = dict(db.execute("SELECT rule_id, probability FROM latest_probability").fetchall())
-    return break_down(db, settings.rule_set_id, arrange_cells(db), grouping, start)
+    return break_down(db, settings.rule_set_id, arrange_cells(db), grouping, settings.evidence, start)

@@ -18,8 +18,10 @@ _HEADINGS = {"low": "95% from", "high": "to", "p_value": "p", "base": "base form
 _HEADINGS |= {
     name: name.replace("_", " ") for name in ("phone_before", "phone_after", "log_odds", "others_rate")
 }
+_HEADINGS |= {"sampling_low": "sampling from", "sampling_high": "sampling to"}
 _HEADINGS |= {"stored_at": "stored (UTC)", "found_at": "found (UTC)", "estimated_at": "estimated (UTC)"}
 _HELP = TERMS | {"low": TERMS["interval"], "high": TERMS["interval"]}
+_HELP |= dict.fromkeys(("sampling_low", "sampling_high"), TERMS["sampling"])
 _FORMATS = {"p_value": "%.2g", "difference": "%+.2f", "tokens": "%.1f", "sites": "%.1f"}
 
 

@@ -16,7 +16,10 @@ NOTATION = (
 )
 TERMS = {
     "probability": "The share of the rule's sites at which it applied.",
-    "interval": "The 95% interval, with the speaker as the unit: it allows for having met only these speakers.",
+    "interval": "The 95% interval, with the speaker as the unit: it allows for having met only these speakers, "
+    "and for the acoustic model's error.",
+    "sampling": "The 95% interval for the choice of speakers alone, as if the model never erred.",
+    "basis": "What the rate rests on: the acoustic model, an audit, or ingested labels taken as they are.",
     "sites": "Places in spoken words where the rule could have applied.",
     "speakers": "How many speakers have such a place.",
     "note": "Whatever limits the figure. “Not validated”: no labelled speech has shown that the model hears this rule.",

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from lenite.schema.records import AlignedRecording
+from lenite.schema.records import AlignedRecording, Quality
 
 RECORDINGS = pl.Schema(
     {
@@ -18,6 +18,7 @@ RECORDINGS = pl.Schema(
         "audio_stamp": pl.String,
         "audio_digest": pl.String,
         "fingerprint": pl.String,
+        **dict.fromkeys(Quality._fields, pl.Float64),
     }
 )
 UTTERANCES = pl.Schema(
@@ -81,7 +82,10 @@ def as_batch(recordings: Iterable[AlignedRecording], **recording_columns: Sequen
     problems: list[tuple[Any, ...]] = []
     for r, recording in enumerate(recordings):
         audio = recording.audio and str(recording.audio)
-        recording_rows.append((recording.name, audio, recording.duration, recording.sample_rate, *[None] * 4))
+        quality = recording.quality or [None] * len(Quality._fields)
+        recording_rows.append(
+            (recording.name, audio, recording.duration, recording.sample_rate, *[None] * 4, *quality)
+        )
         problems += [(r, *problem) for problem in recording.problems]
         for said, spoken, fit, _ in recording.alignments:
             for word, start, end, heard, before, after, rivals, counted in spoken:

@@ -11,9 +11,11 @@ from lenite.schema.stores.lexicon import replace_source
 from lenite.schema.stores.rule_sets import use_rules
 from lenite.schema.stores.speakers import store_attributes
 from lenite.schema.stores.speech import alignment_run_id, corpus_id, store_batch
+from lenite.schema.validation import Validation
 
 PHONE_SECONDS = 0.05
 BUTTER = {"butter": ["b ah1 t er0"]}
+NO_ERROR = Validation(other_rules=0, shifts=(0, 0, 0, 0), miscalibration=0)
 
 
 def said(word, heard, *, before="", after="", rivals=None, counted=True):
@@ -42,7 +44,9 @@ def recording(name, speaker, spoken):
     return AlignedRecording(name, None, start + 0.1, (Alignment(utterance, tuple(tokens)),))
 
 
-def build_study(folder, recordings, *, lexicon=BUTTER, rules="tajchman1995", speakers=None):
+def build_study(
+    folder, recordings, *, lexicon=BUTTER, rules="tajchman1995", speakers=None, validation=NO_ERROR
+):
     """As if our aligner had heard `recordings`. `rules` is a built-in name or the text of a set."""
     study = Study(Path(folder) / "study.duckdb")
     rule_set = builtin_rules(rules) if rules in builtin_names() else parse_rules(rules, "test")
@@ -52,7 +56,9 @@ def build_study(folder, recordings, *, lexicon=BUTTER, rules="tajchman1995", spe
             db, "CMU", {word: tuple(tuple(f.split()) for f in forms) for word, forms in lexicon.items()}
         )
         store_attributes(db, speakers or {})
-        run = alignment_run_id(db, "test", rule_set_id, {"model": "default"})
+        run = alignment_run_id(
+            db, "test", rule_set_id, {"model": "default", "validation": validation.as_json()}
+        )
         store_batch(db, as_batch(recordings), corpus_id(db, Path(folder)), run)
     prepare(study._access)
     return study

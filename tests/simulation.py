@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+from builders import NO_ERROR
 from scipy.special import expit, logit
 
 from lenite import Study
@@ -20,6 +21,7 @@ from lenite.schema.stores.lexicon import replace_source
 from lenite.schema.stores.rule_sets import use_rules
 from lenite.schema.stores.speakers import store_attributes
 from lenite.schema.stores.speech import alignment_run_id, corpus_id
+from lenite.schema.validation import Validation
 
 UTTERANCE_TOKENS = 20
 TOKENS_AT_ONCE = 200_000
@@ -66,6 +68,10 @@ class World:
     """How much faster men speak."""
     clarity: float | None = None
     """How many standard deviations lie between two surface forms. None is a perfect ear."""
+    validation: Validation = NO_ERROR
+    """What the study is told of the ear."""
+    lean: float = 0.0
+    """Added to the score of a surface form for each rule applied in it, so that the ear is miscalibrated."""
     zipf: bool = False
     edges: tuple = ("",)
     seed: int = 0
@@ -91,7 +97,7 @@ def simulate(path, world):
         forms = {word: tuple(tuple(form.split()) for form in bases) for word, bases in world.lexicon.items()}
         replace_source(db, "CMU", forms)
         ids = {
-            "run": alignment_run_id(db, "simulated", rule_set_id, {}),
+            "run": alignment_run_id(db, "simulated", rule_set_id, {"validation": world.validation.as_json()}),
             "corpus": corpus_id(db, Path("simulated")),
         }
         speakers = _speakers(db, world, random)
@@ -191,13 +197,15 @@ def _tokens(world, lexicon, effects, utterances, span, draws, random):
     chance = -np.logaddexp(0, np.where(tags["applied"].to_numpy(), -odds, odds))
     luck = np.bincount(option, chance, len(options)) + random.gumbel(size=len(options))
     said = pl.col("surface_id").get(pl.col("luck").arg_max()).over("token_id")
-    forms = options.with_columns(luck=luck).with_columns(said=pl.col("surface_id") == said)
+    applied = np.bincount(option, tags["applied"].to_numpy(), len(options))
+    forms = options.with_columns(luck=luck, applied=applied).with_columns(said=pl.col("surface_id") == said)
     forms = forms.unique(["token_id", "surface_id"], maintain_order=True)
     if world.clarity is None:
         candidates = forms.filter("said").with_columns(score=0.0)
     else:
         loudness = world.clarity / np.sqrt(2)
         sound = loudness * (loudness * forms["said"].to_numpy() + random.normal(size=len(forms)))
+        sound += world.lean * forms["applied"].to_numpy()
         candidates = forms.with_columns(score=sound).with_columns(
             pl.col("score") - pl.col("score").max().over("token_id")
         )

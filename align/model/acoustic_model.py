@@ -30,6 +30,7 @@ from lenite.align.model.periodicity import decide_voicing
 from lenite.align.model.prominence import weigh_prominence
 from lenite.align.model.wav2vec2 import Wav2Vec2
 from lenite.align.model.whisper import Whisper
+from lenite.schema.validation import NOT_VALIDATED, Validation
 
 _BLOCK = 2048  # frames at a time
 _MARGIN = 32  # frames; more than any network sees to one side
@@ -45,6 +46,7 @@ class AcousticModel:
     network: Network
     settings: Settings
     training: Mapping[str, Any] = field(default_factory=dict)  # for people: what it learnt from
+    validation: Validation = NOT_VALIDATED
 
 
 def save_model(model: AcousticModel, path: Path) -> None:
@@ -53,6 +55,7 @@ def save_model(model: AcousticModel, path: Path) -> None:
         "architecture": asdict(model.architecture),
         "settings": asdict(model.settings),
         "training": dict(model.training),
+        "validation": None if model.validation == NOT_VALIDATED else model.validation.as_json(),
     }
     weights = {name: weight.half() for name, weight in model.network.state_dict().items()}
     unfinished = path.with_name(path.name + ".part")
@@ -76,7 +79,9 @@ def load_model(name_or_path: str | Path) -> AcousticModel:
         raise damaged(path) from error
     if not len(settings.phones) == len(settings.log_priors) == len(settings.durations):
         raise damaged(path)
-    return AcousticModel(architecture, network.eval(), settings, metadata.get("training", {}))
+    return AcousticModel(
+        architecture, network.eval(), settings, metadata.get("training", {}), metadata["validation"]
+    )
 
 
 def _with_tuples(fields: Mapping[str, Any]) -> dict[str, Any]:

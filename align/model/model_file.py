@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from safetensors import SafetensorError, safe_open
 
 from lenite.schema.errors import InputError
+from lenite.schema.validation import Validation, read_validation
 
 FORMAT = 1
 METADATA_KEY = "lenite"
@@ -20,6 +21,7 @@ class ModelFile(NamedTuple):
     name: str
     path: Path
     digest: str
+    validation: Validation
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,10 @@ def resolve_model(name_or_path: str | Path) -> ModelFile:
     path = (
         Path(__file__).parent / "shipped" / f"{name_or_path}.safetensors" if builtin else Path(name_or_path)
     )
-    read_metadata(path)
+    validation = read_metadata(path)["validation"]
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
-    return ModelFile(str(name_or_path) if builtin else path.name, path.resolve(), digest)
+    return ModelFile(str(name_or_path) if builtin else path.name, path.resolve(), digest, validation)
 
 
 def read_metadata(path: Path) -> dict[str, Any]:
@@ -61,6 +63,7 @@ def read_metadata(path: Path) -> dict[str, Any]:
         with safe_open(path, "np") as file:
             metadata: dict[str, Any] = json.loads(file.metadata()[METADATA_KEY])
         newer = metadata["format"] > FORMAT
+        metadata["validation"] = read_validation(None if newer else metadata.get("validation"))
     except (SafetensorError, OSError, KeyError, TypeError, ValueError, RecursionError) as error:
         raise damaged(path) from error
     if newer:

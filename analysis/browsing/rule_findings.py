@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from lenite.analysis.groups.contrasts import LEVEL
+from lenite.analysis.groups.recording_quality import is_about_quality, quality_sentences
 
 MOST_PAIRS = 3
 
@@ -26,13 +27,15 @@ def describe_rule(comparison: pl.DataFrame, rule: str, control: Sequence[str] = 
         )
     if (tests := comparison["p_value"].count()) > 1:
         closing.append(f"The p-value, unlike the interval, allows for {tests} tests.")
+    closing += quality_sentences(tested)
     if notes := _notes(told.head(MOST_PAIRS) if len(told) else tested):
         closing.append(f"Note: {notes}.")
     return ("\n" if len(sentences) > 1 else " ").join([*sentences, " ".join(closing)]).strip()
 
 
 def _notes(pairs: pl.DataFrame) -> str:
-    return "; ".join(dict.fromkeys(part for note in pairs["note"].drop_nulls() for part in note.split("; ")))
+    parts = (part for note in pairs["note"].drop_nulls() for part in note.split("; "))
+    return "; ".join(part for part in dict.fromkeys(parts) if not is_about_quality(part))
 
 
 def _sentence(pair: dict[str, Any]) -> str:

@@ -8,7 +8,7 @@ from lenite.analysis.em.collapse import EQUAL_FORMS, Cells, arrange_cells, colle
 from lenite.analysis.em.word_rates import train
 from lenite.analysis.groups.attributes import sheet_attributes
 from lenite.analysis.groups.axes import EVERYONE, build_grouping
-from lenite.analysis.groups.breakdown import FOR_COMPARISONS, Breakdown, break_down
+from lenite.analysis.groups.breakdown import AFTER_NOTE, FOR_COMPARISONS, Breakdown, break_down
 from lenite.analysis.rates import Settings, public_columns
 from lenite.schema.migrations import now
 from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
@@ -35,14 +35,16 @@ def make_estimate(db: Connection, settings: Settings) -> Estimate:
         forms = train(db, settings.rule_set_id, settings.evidence, base_forms=True, per_word=False).forms
     collect_evidence(db, settings.rule_set_id, settings.evidence, forms=forms)
     cells = arrange_cells(db)
-    everyone = break_down(db, settings.rule_set_id, cells, EVERYONE)
+    everyone = break_down(db, settings.rule_set_id, cells, EVERYONE, settings.evidence)
     weigh_outcomes(db, cells, everyone.fit.p)
     surface_counts = query(db, sql_text(__package__, "surface_counts"))
     probabilities = [_stored_rows(everyone, None)]
     if name := _likeliest_breakdown(db):
         grouping = build_grouping(db, name)
         start = dict(zip(cells.parameters["rule_id"], everyone.fit.p, strict=True))
-        groups = break_down(db, settings.rule_set_id, arrange_cells(db, grouping), grouping, start)
+        groups = break_down(
+            db, settings.rule_set_id, arrange_cells(db, grouping), grouping, settings.evidence, start
+        )
         probabilities.append(_stored_rows(groups, name))
     return Estimate(
         settings,
@@ -99,7 +101,8 @@ def _likeliest_breakdown(db: Connection) -> str | None:
 
 def _stored_rows(breakdown: Breakdown, attribute: str | None) -> pl.DataFrame:
     return breakdown.rows.select(
-        *("rule_id", "probability", "low", "high", "sites", "speakers", "note", *FOR_COMPARISONS),
+        *("rule_id", "probability", "low", "high", "sites", "speakers", "note"),
+        *(*AFTER_NOTE, *FOR_COMPARISONS),
         attribute=pl.lit(attribute, pl.String),
         value=breakdown.rows[attribute] if attribute else pl.lit(None, pl.String),
     )

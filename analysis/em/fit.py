@@ -1,6 +1,6 @@
 """The loop of EM, for all groups at once. Rates, held-out scores and a lexicon's weights all come from it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +8,11 @@ import numpy as np
 from lenite.analysis.arrays import Flags, Floats
 from lenite.analysis.em.collapse import Cells
 from lenite.analysis.em.newton import Newton
+from lenite.analysis.em.pseudo_sites import pseudo_sites_for
 from lenite.analysis.em.step import Counts, expected_counts
 from lenite.analysis.intervals.information import Terms, sampled_tokens
 from lenite.schema.statements import Connection
+from lenite.schema.validation import Validation
 
 MOST_PASSES = 200
 
@@ -27,6 +29,9 @@ class Fit(NamedTuple):
     history: list[tuple[Floats, float]]
     """The probabilities and the total log likelihood after each pass that moved."""
 
+    lean_error: Floats
+    """The standard error that each probability would have from miscalibrated scores alone."""
+
 
 def iterate(db: Connection, cells: Cells, p: Floats, update: Update, passes: int) -> tuple[Floats, Flags]:
     """The last probabilities, and whether each group converged."""
@@ -38,15 +43,21 @@ def iterate(db: Connection, cells: Cells, p: Floats, update: Update, passes: int
     return p, ~active
 
 
-def run_em(db: Connection, cells: Cells, terms: Terms, start: Floats | None = None) -> Fit:
-    """The probabilities that make the tokens most likely."""
+def run_em(
+    db: Connection, cells: Cells, terms: Terms, start: Floats | None = None, ears: Sequence[Validation] = ()
+) -> Fit:
+    """The probabilities that make the tokens most likely, allowing for the error of the `ears` that scored them."""
     everyone = np.ones(len(cells.groups), dtype=bool)
     if not len(cells.owner):
         counts = expected_counts(db, cells, np.zeros(0), everyone)
-        return Fit(np.zeros(0), counts, everyone, [(np.zeros(0), float(counts.log_likelihood.sum()))])
-    newton = Newton(cells, terms, sampled_tokens(db, cells, terms))
+        return Fit(
+            np.zeros(0), counts, everyone, [(np.zeros(0), float(counts.log_likelihood.sum()))], np.zeros(0)
+        )
+    sample = sampled_tokens(db, cells, terms)
+    prior = pseudo_sites_for(db, cells, terms, sample, ears)
+    newton = Newton(cells, terms, sample, prior)
     if start is None:
         large = len(cells.spans) > 1
         start = newton.rough_rates() if large else expected_counts(db, cells, None, everyone).rates(0.5)
     _, converged = iterate(db, cells, start, newton.update, 1 + MOST_PASSES)
-    return Fit(newton.p, newton.counts, converged, newton.history)
+    return Fit(newton.p, prior.without(newton.counts), converged, newton.history, prior.error)

@@ -7,6 +7,7 @@ import numpy as np
 
 from lenite.analysis.arrays import Flags, Floats, ratio
 from lenite.analysis.em.collapse import Cells
+from lenite.analysis.em.pseudo_sites import PseudoSites
 from lenite.analysis.em.step import Counts
 from lenite.analysis.intervals.information import Moments, Terms, Tokens, moments, observed_blocks
 
@@ -19,23 +20,24 @@ FIRST_DAMPING, LEAST_DAMPING = 0.03, 1e-6
 
 
 class Newton:
-    """Keeps each group's best probabilities so far in `p`, with their `counts`."""
+    """Keeps each group's best probabilities so far in `p`, with their `counts`, in which are the pseudo-sites."""
 
     p: Floats
     counts: Counts
 
-    def __init__(self, cells: Cells, terms: Terms, sample: Tokens) -> None:
-        self.owner, self.terms, self.sample = cells.owner, terms, sample
+    def __init__(self, cells: Cells, terms: Terms, sample: Tokens, prior: PseudoSites) -> None:
+        self.owner, self.terms, self.sample, self.prior = cells.owner, terms, sample, prior
         self.active = np.ones(len(cells.groups), dtype=bool)
         self.damping = np.full(len(cells.groups), FIRST_DAMPING)
         self.history: list[tuple[Floats, float]] = []
 
     def update(self, p: Floats, counts: Counts) -> tuple[Floats, Flags]:
+        counts = self.prior.with_counts(counts, p, self.owner)
         if not self.history:
             self._keep(p, counts)
         else:
             self._judge(p, counts)
-        found = moments(self.terms, self.sample, self.p)
+        found = self._moments(self.p)
         proposal, gain = self._propose(found, self.p, self.counts, self.damping)
         self.active &= gain > TOLERANCE * (1 + self.counts.tokens)
         if not self.active.all():
@@ -46,11 +48,14 @@ class Newton:
         """A start from the sample alone, which spares a large study its first few passes."""
         p, unknown = np.full(len(self.owner), 0.5), np.zeros(len(self.active))
         for _ in range(ROUGH_STEPS):
-            found = moments(self.terms, self.sample, p)
+            found = self._moments(p)
             sites = found.sites.sum(axis=0)
             counts = Counts(found.scores.sum(axis=0) + sites * p, sites, unknown, unknown)
             p = self._propose(found, p, counts, np.full(len(self.active), 0.2))[0].clip(0.001, 0.999)
         return p
+
+    def _moments(self, p: Floats) -> Moments:
+        return self.prior.with_moments(moments(self.terms, self.sample, p), p)
 
     def _keep(self, p: Floats, counts: Counts) -> None:
         self.p, self.counts = p, counts

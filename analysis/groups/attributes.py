@@ -51,8 +51,17 @@ _BUILT_IN: dict[str, tuple[Scope, str]] = {
     "phone_before": ("before", sql_text(__package__, "phones")),
     "phone_after": ("after", sql_text(__package__, "phones")),
 }
+_QUALITY = {
+    "snr": "snr_db",
+    "reverberation": "reverberation",
+    "bandwidth": "bandwidth_hz",
+    "clipping": "clipping",
+}
+"""A recording's measures, with their columns. If a sheet has taken such a name, ours starts `measured_`."""
+
 _RESULT_COLUMNS = {
     *("rule", "probability", "low", "high", "sites", "speakers", "note"),
+    *("sampling_low", "sampling_high", "basis", "model_error", "impairments"),
     *("rule_id", "code", "parameter", "variance", "effective_sites", "freedom"),
 }
 
@@ -66,16 +75,29 @@ def sheet_attributes(db: Connection) -> dict[str, str]:
 
 
 def attribute_names(db: Connection) -> list[str]:
-    return [*sheet_attributes(db), *_BUILT_IN]
+    sheet = sheet_attributes(db)
+    return [*sheet, *_BUILT_IN, *_quality_attributes(sheet)]
+
+
+def _quality_attributes(sheet: dict[str, str]) -> dict[str, str]:
+    taken = set(map(_plain, sheet))
+    return {f"measured_{name}" if name in taken else name: column for name, column in _QUALITY.items()}
 
 
 def load_attribute(db: Connection, typed: str) -> Attribute:
     sheet = sheet_attributes(db)
-    name = _resolve(typed, [*sheet, *_BUILT_IN])
+    name = _resolve(typed, attribute_names(db))
     if name in sheet:
         return Attribute(
             name, "speaker", query(db, sql_text(__package__, "sheet_values"), attribute=sheet[name])
         )
+    if column := _quality_attributes(sheet).get(name):
+        values = query(db, f"SELECT utterance_id AS key, {column} AS value {_RECORDED}")
+        if not values["value"].count():
+            raise StudyError(
+                f"No recording's {name} has been measured. `lenite run` and `lenite ingest --realign` measure it."
+            )
+        return Attribute(name, "utterance", values)
     scope, statement = _BUILT_IN[name]
     return Attribute(name, scope, query(db, statement))
 

@@ -6,11 +6,12 @@ import numpy as np
 import polars as pl
 
 from lenite.analysis.arrays import Floats
-from lenite.analysis.em.collapse import Cells
+from lenite.analysis.em.collapse import Cells, Evidence
 from lenite.analysis.em.fit import Fit, run_em
 from lenite.analysis.groups.axes import SITE_SCOPES, Grouping
 from lenite.analysis.groups.shrinkage import pooled_rates
 from lenite.analysis.intervals.information import load_terms
+from lenite.analysis.intervals.model_error import DECIMALS, model_errors, models_used, with_model_error
 from lenite.analysis.intervals.sampling_error import LEAST_SITES, Uncertainty, interval, measure_uncertainty
 from lenite.analysis.intervals.wilson import wilson
 from lenite.analysis.notes import joined_notes
@@ -18,12 +19,15 @@ from lenite.schema.statements import Connection, query, sql_text
 
 FEW_SPEAKERS, FEW_SITES, FEW_WORDS = 8, 30, 5
 LEAST_POOLED = 3
-DECIMALS = 6
-FOR_COMPARISONS = ("variance", "effective_sites", "freedom")
+AFTER_NOTE = ("sampling_low", "sampling_high", "basis")
+"""The last columns of `rates`."""
+
+FOR_COMPARISONS = ("variance", "effective_sites", "freedom", "model_error", "impairments")
 
 _FIGURES = {
-    **{"rule_id": pl.Int32, "code": pl.Int64, "parameter": pl.Int64},
-    **dict.fromkeys(("probability", "low", "high", *FOR_COMPARISONS), pl.Float64),
+    **{"rule_id": pl.Int32, "code": pl.Int64, "group_id": pl.Int64, "parameter": pl.Int64},
+    **dict.fromkeys(("probability", "sampling_low", "sampling_high"), pl.Float64),
+    **dict.fromkeys(("variance", "effective_sites", "freedom", "lean_error"), pl.Float64),
     **{"sites": pl.Int64, "speakers": pl.Int64, "note": pl.String},
 }
 
@@ -39,7 +43,12 @@ class Breakdown:
 
 
 def break_down(
-    db: Connection, rule_set_id: int, cells: Cells, grouping: Grouping, start: dict[int, float] | None = None
+    db: Connection,
+    rule_set_id: int,
+    cells: Cells,
+    grouping: Grouping,
+    evidence: Evidence,
+    start: dict[int, float] | None = None,
 ) -> Breakdown:
     """`start` has each rule's probability among all speakers, which saves a few passes."""
     rules = query(db, sql_text(__package__, "rule_notes"), rule_set_id=rule_set_id)
@@ -47,9 +56,11 @@ def break_down(
     guess = None
     if start:
         guess = cells.parameters["rule_id"].replace_strict(start, default=0.5).to_numpy().clip(0.01, 0.99)
-    fit = run_em(db, cells, terms, guess)
+    models = models_used(db)
+    fit = run_em(db, cells, terms, guess, [model.validation for model in models])
     doubt = measure_uncertainty(db, cells, terms, fit) if len(fit.p) else None
     figures = _figures(cells, grouping, fit, doubt, rules) if doubt else pl.DataFrame(schema=_FIGURES)
+    figures = with_model_error(model_errors(db, figures, models, grouping, evidence))
     return Breakdown(_table(figures, cells, grouping, rules), fit, doubt)
 
 
@@ -73,6 +84,7 @@ def _figures(
         variance=variance,
         effective_sites=doubt.centre * (1 - doubt.centre) / variance,
         freedom=doubt.freedom,
+        lean_error=fit.lean_error,
         hidden=doubt.hidden,
         twin=names.gather(pl.Series(doubt.twin).replace(-1, None)),
         converged=fit.converged[cells.owner],
@@ -96,11 +108,15 @@ def _figures(
         "cannot be told apart from " + pl.col("twin"),
         pl.when(~pl.col("converged")).then(pl.lit("did not converge")),
     ]
-    return frame.with_columns(
-        pl.when(~pl.col("hidden")).then(pl.col("probability", "low", "high").round(DECIMALS)),
-        sites=(pl.col("sites") + 0.5 + 1e-6).floor(),
-        note=pl.when("hidden").then(pl.lit("not observable")).otherwise(joined_notes(*notes)),
-    ).select(pl.col(name).cast(kind) for name, kind in _FIGURES.items())
+    return (
+        frame.with_columns(
+            pl.when(~pl.col("hidden")).then(pl.col("probability", "low", "high").round(DECIMALS)),
+            sites=(pl.col("sites") + 0.5 + 1e-6).floor(),
+            note=pl.when("hidden").then(pl.lit("not observable")).otherwise(joined_notes(*notes)),
+        )
+        .rename({"low": "sampling_low", "high": "sampling_high"})
+        .select(pl.col(name).cast(kind) for name, kind in _FIGURES.items())
+    )
 
 
 def _pool_speakers(frame: pl.DataFrame, grouping: Grouping) -> pl.DataFrame:
@@ -131,9 +147,9 @@ def _table(figures: pl.DataFrame, cells: Cells, grouping: Grouping, rules: pl.Da
         rows = rules.join(groups, how="cross").join(figures, on=["rule_id", "code"], how="left")
     rows = rows.sort("rule_id", "code")
     absent = pl.when("unobservable").then(pl.lit("not observable")).otherwise(pl.lit("no sites"))
-    unvalidated = pl.when(pl.col("unvalidated") & pl.col("probability").is_not_null()).then(
-        pl.lit("not validated")
-    )
+    unvalidated = pl.when(
+        pl.col("unvalidated") | pl.col("untested"), pl.col("probability").is_not_null()
+    ).then(pl.lit("not validated"))
     return rows.select(
         "rule",
         *grouping.label_columns(rows["code"]),
@@ -143,5 +159,6 @@ def _table(figures: pl.DataFrame, cells: Cells, grouping: Grouping, rules: pl.Da
         .then(absent)
         .otherwise(joined_notes(unvalidated, pl.col("note")))
         .alias("note"),
+        *AFTER_NOTE,
         *("rule_id", "code", "parameter", *FOR_COMPARISONS),
     )

@@ -6,11 +6,14 @@ from scipy.optimize.elementwise import find_root
 from scipy.special import stdtr, stdtrit
 
 from lenite.analysis.arrays import Floats, Integers, ratio
-from lenite.analysis.groups.axes import Grouping, build_grouping
+from lenite.analysis.groups.axes import SITE_SCOPES, Grouping, build_grouping
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.groups.contrasts import holm, pair_groups
+from lenite.analysis.groups.recording_quality import quality_notes
+from lenite.analysis.intervals.model_error import with_errors_of_difference, with_shared_error
 from lenite.analysis.intervals.sampling_error import Uncertainty
 from lenite.analysis.intervals.wilson import wilson
+from lenite.analysis.notes import joined_notes
 from lenite.analysis.rates import fit_groups, stored_rows
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection
@@ -36,18 +39,25 @@ def differences(db: Connection, by: str, where: Where, versus: str | None) -> tu
         fitted = fit_groups(db, grouping)
         groups, doubt = fitted.rows, fitted.doubt
     shared = doubt if grouping.axes[0].scope != "speaker" else None
-    return with_differences(pair_groups(groups, grouping.names[0], versus), shared), grouping
+    same_words = grouping.axes[0].scope not in ("word", *SITE_SCOPES)
+    return with_differences(pair_groups(groups, grouping.names[0], versus), shared, same_words), grouping
 
 
-def with_differences(pairs: pl.DataFrame, shared: Uncertainty | None) -> pl.DataFrame:
+def with_differences(
+    pairs: pl.DataFrame, shared: Uncertainty | None, same_words: bool = True
+) -> pl.DataFrame:
     """Test each of `pair_groups`. `shared` is their fit's uncertainty, where a speaker can be in both groups."""
-    pairs = pairs.with_row_index("pair")
+    pairs = with_errors_of_difference(pairs, same_words).with_row_index("pair")
     testable = pairs.drop_nulls(["low", "low_versus"])
     low, high, p_value = _newcombe(testable, shared)
     tested = testable.select("pair", low=low, high=high, p_value=p_value)
     pairs = pairs.drop("low", "high").join(tested, on="pair", how="left", maintain_order="left")
     difference = (pl.col("probability") - pl.col("probability_versus")).round(6)
-    return pairs.with_columns(difference=difference, p_value=holm(pairs["p_value"]))
+    return pairs.with_columns(
+        difference=difference,
+        p_value=holm(pairs["p_value"]),
+        note=joined_notes(pl.col("note"), pl.lit(quality_notes(pairs))),
+    )
 
 
 def _newcombe(pairs: pl.DataFrame, shared: Uncertainty | None) -> tuple[Floats, Floats, Floats]:
@@ -57,6 +67,7 @@ def _newcombe(pairs: pl.DataFrame, shared: Uncertainty | None) -> tuple[Floats, 
         for name in ("probability", "variance", "effective_sites", "freedom")
     )
     degrees = ratio(variance.sum(axis=0) ** 2, (variance**2 / freedom).sum(axis=0), 1.0)
+    unshared = pairs["unshared_error"].to_numpy()
     correlation = np.zeros(len(pairs))
     if shared is not None and len(pairs):
         one, other = pairs.select("parameter", "parameter_versus").to_numpy().T
@@ -72,7 +83,7 @@ def _newcombe(pairs: pl.DataFrame, shared: Uncertainty | None) -> tuple[Floats, 
         low, high = wilson(rates, sites[:, pair], t)
         down, up = rates - low, high - rates
         below, above = (
-            np.sqrt(np.maximum(a**2 + b**2 - 2 * correlation[pair] * a * b, 0))
+            np.sqrt(np.maximum(a**2 + b**2 - 2 * correlation[pair] * a * b, 0) + (t * unshared[pair]) ** 2)
             for a, b in ((down[0], up[1]), (up[0], down[1]))
         )
         return rates[0] - rates[1] - below, rates[0] - rates[1] + above
@@ -85,4 +96,5 @@ def _newcombe(pairs: pl.DataFrame, shared: Uncertainty | None) -> tuple[Floats, 
     root = find_root(clear_of_zero, (least, most), args=(every,), tolerances={"xatol": 1e-10})
     t = np.exp(np.where(root.success, root.x, np.where(root.f_bracket[1] > 0, most, least)))
     low, high = bounds(stdtrit(degrees, 0.975), every)
-    return low.clip(-1, 1).round(6), high.clip(-1, 1).round(6), 2 * stdtr(degrees, -t)
+    low, high = with_shared_error(p[0] - p[1], low, high, pairs["shared_error"].to_numpy())
+    return low.round(6), high.round(6), 2 * stdtr(degrees, -t)

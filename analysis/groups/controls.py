@@ -15,6 +15,7 @@ from lenite.analysis.groups.comparison import differences
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.groups.contrasts import LEVEL, holm
 from lenite.analysis.groups.mixed_model import fit_mixed_model
+from lenite.analysis.intervals.model_error import with_shared_error
 from lenite.analysis.notes import joined_notes
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection, query, sql_text
@@ -124,12 +125,15 @@ def _fit_pair(pair: dict[str, Any], sites: pl.DataFrame, controls: list[Attribut
     effect = fit_mixed_model(applied, weight, predictors, speaker, word)
     if alone is None or effect is None:
         return {"failure": "no model: it could not be fitted"}
-    log_odds, margin = effect.log_odds[0], stdtrit(effect.freedom, 0.975) * effect.error
+    middle = np.clip((pair["probability"] + pair["probability_versus"]) / 2, 0.01, 0.99)
+    error = np.hypot(effect.error, pair["unshared_error"] / (middle * (1 - middle)))
+    log_odds, margin = effect.log_odds[0], stdtrit(effect.freedom, 0.975) * error
     start = np.clip(pair["probability_versus"], 0.001, 0.999)
     difference, low, high = expit(logit(start) + log_odds + np.array([0, -margin, margin])) - start
+    low, high = with_shared_error(difference, low, high, pair["shared_error"])
     return {
-        **{"difference": difference, "low": low, "high": high, "log_odds": log_odds, "error": effect.error},
-        "p_value": 2 * stdtr(effect.freedom, -abs(log_odds) / effect.error),
+        **{"difference": difference, "low": low, "high": high, "log_odds": log_odds, "error": error},
+        "p_value": 2 * stdtr(effect.freedom, -abs(log_odds) / error),
         "factor_weight": expit(log_odds / 2),
         "uncontrolled": alone.log_odds[0],
         "explained": 1 - log_odds / alone.log_odds[0] if alone.log_odds[0] else None,

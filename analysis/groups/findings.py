@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from lenite.analysis.groups.contrasts import LEVEL
+from lenite.analysis.groups.recording_quality import quality_sentences
 
 
 def summarise(comparison: pl.DataFrame, control: Sequence[str] = ()) -> str:
@@ -26,7 +27,7 @@ def summarise(comparison: pl.DataFrame, control: Sequence[str] = ()) -> str:
             sentences.append(_accounting(row, held))
     if len(found) < len(tested):
         sentences.append("Where none is shown, any difference within the interval is still possible.")
-    return " ".join(sentences)
+    return " ".join([*sentences, *quality_sentences(tested)])
 
 
 def _directions(found: pl.DataFrame) -> list[str]:

@@ -119,12 +119,27 @@ def _places(known: Integers, wanted: Integers) -> Integers:
     return place[wanted]
 
 
-def moments(terms: Terms, tokens: Tokens, p: Floats, speakers: int = 1) -> Moments:
+def _posteriors(terms: Terms, tokens: Tokens, p: Floats) -> tuple[Sparse, Sparse, Sparse]:
+    """Cells given tokens, terms given cells, and the terms' scores."""
     p = np.clip(p, 1e-12, 1 - 1e-12)
     chance = np.exp(terms.applied @ (np.log(p) - np.log1p(-p)) + terms.sites @ np.log1p(-p))
     term_given_cell, cell_prior = _normalised(scaled(terms.weight, columns=chance))
     cell_given_token, _ = _normalised(scaled(tokens.likelihood, columns=cell_prior))
-    term_score = terms.applied - scaled(terms.sites, columns=p)
+    return cell_given_token, term_given_cell, terms.applied - scaled(terms.sites, columns=p)
+
+
+def clarity(terms: Terms, tokens: Tokens) -> tuple[Floats, Floats]:
+    """At even rates, the information that the sound gives, and what more it would if every variant were certain."""
+    even = np.full(terms.applied.shape[1], 0.5)
+    cell_given_token, term_given_cell, term_score = _posteriors(terms, tokens, even)
+    cell_score = term_given_cell @ term_score
+    heard = tokens.copies @ (cell_given_token @ cell_score).power(2)
+    unheard = tokens.copies @ cell_given_token @ cell_score.power(2) - heard
+    return heard, np.where(unheard > 1e-9 * heard, unheard, 0)
+
+
+def moments(terms: Terms, tokens: Tokens, p: Floats, speakers: int = 1) -> Moments:
+    cell_given_token, term_given_cell, term_score = _posteriors(terms, tokens, p)
     token_score = cell_given_token @ (term_given_cell @ term_score)
     term_tokens = tokens.copies @ cell_given_token @ term_given_cell
     spoke = sparse(

@@ -13,7 +13,7 @@ from lenite.study import Study
     multiple=True,
     metavar="ATTRIBUTE",
     help="A column of the speaker sheet, or speaker, word, word_frequency, phone_before, phone_after, tempo, "
-    "corpus. Repeat it to cross them. Cut numbers as in age:30,50.",
+    "corpus, snr, reverberation, bandwidth, clipping. Repeat it to cross them. Cut numbers as in age:30,50.",
 )
 @where_option
 @format_option

@@ -31,9 +31,14 @@ CREATE TABLE rule_probability (
     sites BIGINT NOT NULL,
     speakers BIGINT NOT NULL,
     note VARCHAR,
-    variance DOUBLE,  -- Of the probability. This and the next two serve comparisons.
+    variance DOUBLE,  -- Of the probability, from sampling. This and the next two serve comparisons.
     effective_sites DOUBLE,  -- How many independent sites would give that variance.
-    freedom DOUBLE  -- Its degrees of freedom.
+    freedom DOUBLE,  -- Its degrees of freedom.
+    sampling_low DOUBLE,
+    sampling_high DOUBLE,
+    basis VARCHAR,
+    model_error DOUBLE[],  -- Its standard error from each source in the acoustic models, for comparisons.
+    impairments DOUBLE[]  -- Its recordings' mean noise, reverberation, lost bandwidth and clipping: 0 good, 1 poor.
 );
 
 -- A base form's share of its word, where a rule set's latest estimate learned it.

@@ -41,7 +41,12 @@ CREATE TABLE recording (
     audio_stamp VARCHAR,  -- The audio's size and modification time when it was hashed.
     audio_digest VARCHAR,  -- A hash of the audio file.
     fingerprint VARCHAR,  -- A hash of the transcript, its base forms, the rules and the model.
-    stored_at TIMESTAMP NOT NULL  -- In UTC.
+    stored_at TIMESTAMP NOT NULL,  -- In UTC.
+    snr_db DOUBLE,  -- This and the rest are as in the view `recordings`.
+    reverberation DOUBLE,
+    bandwidth_hz DOUBLE,
+    clipping DOUBLE,
+    low_cut_hz DOUBLE
 );
 
 -- One speaker's stretch of a recording.

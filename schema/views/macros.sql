@@ -9,3 +9,7 @@ CREATE OR REPLACE MACRO phone_beside(base, place, step, edge) AS
 coalesce(nullif(regexp_replace(coalesce(
     string_split(base, ' ')[place + 1 + step * CASE WHEN string_split(base, ' ')[place + 1 + step] = '#' THEN 2 ELSE 1 END], edge
 ), '[012]$', ''), ''), 'pause');
+
+-- A stored rate's note. An earlier lenite's intervals left out the acoustic model's error.
+CREATE OR REPLACE MACRO stored_note(note, basis, model_error) AS
+CASE WHEN basis = 'model' AND model_error IS NULL THEN concat_ws('; ', note, 'sampling error only') ELSE note END;

@@ -1,6 +1,8 @@
--- The latest estimate under the rule set in use.
+-- The latest estimate under the rule set in use. One whose intervals left out the model's error is never current.
 CREATE VIEW latest_estimate AS
-SELECT estimate.*, estimate.revision = study.revision AS is_current
+SELECT estimate.*,
+       estimate.revision = study.revision
+       AND estimate_id NOT IN (SELECT estimate_id FROM rule_probability WHERE basis = 'model' AND model_error IS NULL) AS is_current
 FROM estimate JOIN study USING (rule_set_id)
 ORDER BY estimate_id DESC LIMIT 1;
 
@@ -223,7 +225,10 @@ SELECT
     high,  -- Likewise.
     sites,  -- Likewise.
     speakers,  -- Likewise.
-    note  -- Likewise.
+    stored_note(note, basis, model_error) AS note,  -- Likewise.
+    sampling_low,  -- Likewise.
+    sampling_high,  -- Likewise.
+    basis  -- Likewise.
 FROM estimate
 JOIN rule_set USING (rule_set_id)
 JOIN rule_probability USING (estimate_id)
@@ -236,13 +241,16 @@ CREATE VIEW rule_rates AS
 SELECT
     rule.name AS rule,  -- The rule's name.
     probability,  -- The share of its sites at which it applied. NULL when it has none.
-    low,  -- The lower end of the 95% interval, with the speaker as the unit. NULL for one speaker.
+    low,  -- The lower end of the 95% interval, for the choice of speakers and the acoustic model's error. NULL for one speaker.
     high,  -- The upper end.
     sites,  -- The expected number of places where it could apply, rounded.
     speakers,  -- How many speakers have such a place.
-    note,  -- Whatever limits the figure, such as `few speakers`.
+    stored_note(note, basis, model_error) AS note,  -- Whatever limits the figure, such as `few speakers`.
     title,  -- The rule's title.
-    is_current  -- False when the study has changed since. `lenite estimate` brings it up to date.
+    is_current,  -- False when the study has changed since. `lenite estimate` brings it up to date.
+    sampling_low,  -- The lower end of the interval for the choice of speakers alone.
+    sampling_high,  -- Its upper end.
+    basis  -- What the rate rests on: `model`, `audited`, or `ingested` (another tool's labels, taken as they are).
 FROM latest_estimate
 JOIN rule_probability USING (estimate_id)
 JOIN rule USING (rule_id)

@@ -43,6 +43,31 @@ JOIN speaker ON speaker.speaker_id = t.speaker_id
 JOIN word USING (word_id)
 JOIN surface_form USING (surface_id);
 
+-- One row for each recording, with its quality as estimated from the speech. That is NULL if lenite has not listened to it.
+CREATE VIEW recordings AS
+SELECT
+    corpus.name AS corpus,  -- The name of the corpus folder.
+    recording.name AS recording,  -- The recording's path below that folder, with no extension.
+    speaker,  -- Who speaks in it. Several are parted by commas.
+    duration,  -- In seconds.
+    coalesce(tokens, 0) AS tokens,  -- How many words are aligned.
+    sample_rate,  -- Of the audio file, in hertz.
+    snr_db AS snr,  -- The signal-to-noise ratio, in decibels: speech against steady noise.
+    reverberation,  -- Roughly the seconds in which an echo falls by 60 dB.
+    bandwidth_hz AS bandwidth,  -- The highest frequency of the speech, in hertz, up to 8000.
+    clipping,  -- The share of samples that are clipped.
+    low_cut_hz AS low_cut,  -- The lowest frequency of the speech, in hertz.
+    model AS source,  -- The acoustic model that aligned it, or where its alignment came from.
+    audio  -- The path of the audio file, if there is one.
+FROM recording
+JOIN corpus USING (corpus_id)
+JOIN alignment_run USING (alignment_run_id)
+LEFT JOIN (
+    SELECT recording_id, string_agg(DISTINCT name, ', ' ORDER BY name) AS speaker, sum(tokens)::BIGINT AS tokens
+    FROM utterance JOIN speaker USING (speaker_id) GROUP BY recording_id
+) USING (recording_id)
+ORDER BY corpus, recording;
+
 -- One row for each thing that was set aside.
 CREATE VIEW problems AS
 SELECT

@@ -10,7 +10,7 @@ DELETE FROM recording WHERE recording_id IN (SELECT recording_id FROM stored_rec
 
 INSERT INTO recording
 SELECT recording_id, $corpus_id, name, audio, duration, sample_rate, $alignment_run_id, file_id,
-       audio_stamp, audio_digest, fingerprint, $now
+       audio_stamp, audio_digest, fingerprint, $now, snr_db, reverberation, bandwidth_hz, clipping, low_cut_hz
 FROM stored_recording ORDER BY recording_id;
 
 INSERT INTO problem

@@ -44,7 +44,8 @@ def study(tmp_path_factory):
 
 
 def deletion(study, by=(), where=None):
-    rows = study.rates(by, where=where).filter(rule="TD").drop("rule", "low", "high", "speakers", "note")
+    rows = study.rates(by, where=where).filter(rule="TD")
+    rows = rows.drop("rule", "low", "high", "speakers", "note", "sampling_low", "sampling_high", "basis")
     return rows.rows()
 
 
@@ -115,7 +116,10 @@ def test_any_value_in_quotes_is_read_back_as_it_was(comparison, value):
 
 def test_notes_say_what_is_too_little(study):
     rows = study.rates("sex").filter(rule="TD")
-    assert rows.columns == ["rule", "sex", "probability", "low", "high", "sites", "speakers", "note"]
+    assert rows.columns == [
+        *("rule", "sex", "probability", "low", "high", "sites", "speakers", "note"),
+        *("sampling_low", "sampling_high", "basis"),
+    ]
     assert rows["note"][0] == "not validated; few speakers; few sites; few words"
     assert "one speaker" in rows["note"][1]
     assert rows["low"].is_null().to_list() == [False, True, True]

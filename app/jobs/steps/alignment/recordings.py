@@ -26,6 +26,7 @@ from lenite.schema.statements import registered, run_script, scalar, sql_text
 from lenite.schema.stores.lexicon import Lexicon
 from lenite.schema.stores.rule_sets import StoredRules, rules_identity
 from lenite.schema.stores.speech import alignment_run_id, corpus_id, store_batch
+from lenite.schema.validation import NOT_VALIDATED
 from lenite.workers.dispatch import Rescue, dispatch, grouped
 from lenite.workers.local_pool import LocalPool, usable_cores
 from lenite.workers.pool import Pool
@@ -63,6 +64,8 @@ def align_changes(
     plan = _plan(access, folder, found, replace_ingested)
     log.info("%d recordings to align, %d unchanged.", len(plan.to_do), plan.unchanged)
     settings = {"model": model, "digest": resolved.digest, "tuning": json.loads(TUNING.as_json())}
+    if resolved.validation != NOT_VALIDATED:
+        settings["validation"] = resolved.validation.as_json()
 
     def store(batch: Batch) -> None:
         with writing(access) as db:

@@ -1,5 +1,6 @@
 -- One statement for each frame of a batch, in order.
-SELECT name, audio, duration, sample_rate, file_id + $file_offset AS file_id, audio_stamp, audio_digest, fingerprint
+SELECT name, audio, duration, sample_rate, file_id + $file_offset AS file_id, audio_stamp, audio_digest, fingerprint,
+       snr_db, reverberation, bandwidth_hz, clipping, low_cut_hz
 FROM part_recording ORDER BY recording;
 
 SELECT recording, name AS speaker, start_time, end_time, channel, text, fit

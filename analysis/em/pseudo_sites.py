@@ -1,0 +1,62 @@
+"""The ear's error in soft EM. Where sound is unclear, scores that lean a little would carry a rate to 0 or 1.
+
+So each rate has a Beta prior, as heavy as the sound is unclear. Certain tokens bring none.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from lenite.analysis.arrays import Floats, Integers, sparse
+from lenite.analysis.em.collapse import Cells
+from lenite.analysis.em.step import Counts
+from lenite.analysis.intervals.information import Moments, Terms, Tokens, clarity
+from lenite.schema.statements import Connection
+from lenite.schema.validation import Validation, lean_error, pseudo_sites
+
+
+class PseudoSites(NamedTuple):
+    """For each parameter."""
+
+    applied: Floats
+    sites: Floats
+    error: Floats
+    """The standard error that leaning scores still give its rate."""
+
+    def with_counts(self, counts: Counts, p: Floats, owner: Integers) -> Counts:
+        p = p.clip(1e-12, 1 - 1e-12)
+        log_prior = self.applied * np.log(p) + (self.sites - self.applied) * np.log1p(-p)
+        return Counts(
+            counts.applied + self.applied,
+            counts.sites + self.sites,
+            counts.log_likelihood + np.bincount(owner, log_prior, len(counts.tokens)),
+            counts.tokens,
+        )
+
+    def without(self, counts: Counts) -> Counts:
+        return counts._replace(applied=counts.applied - self.applied, sites=counts.sites - self.sites)
+
+    def with_moments(self, found: Moments, p: Floats) -> Moments:
+        """`found` is of all speakers together."""
+        return found._replace(
+            scores=found.scores + sparse((self.applied - self.sites * p)[None]),
+            sites=found.sites + sparse(self.sites[None]),
+        )
+
+
+def pseudo_sites_for(
+    db: Connection, cells: Cells, terms: Terms, sample: Tokens, validations: Sequence[Validation]
+) -> PseudoSites:
+    """`validations` are those of the models that scored the tokens."""
+    if not validations or not cells.spans:
+        return PseudoSites(*np.zeros((3, len(cells.owner))))
+    ear = max(each.miscalibration for each in validations), *clarity(terms, sample)
+    sites = pseudo_sites(*ear)
+    rates = {
+        rule_id: np.mean([each.of_rule(name, notation).rate for each in validations])
+        for rule_id, name, notation in db.execute("SELECT rule_id, name, notation FROM rule").fetchall()
+    }
+    centre = cells.parameters["rule_id"].replace_strict(rates, return_dtype=pl.Float64).to_numpy()
+    return PseudoSites(sites * centre, sites, lean_error(*ear))

@@ -1,0 +1,163 @@
+"""The acoustic model's error in each rate, as loadings on sources of error that are independent of one another.
+
+Each model is a source, and so is its response to each impairment of a recording. The length of a rate's loadings is
+its standard error. That of two rates' difference is the difference's, so whatever they share cancels.
+"""
+
+import json
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from lenite.analysis.arrays import Floats, offer_columns, ratio
+from lenite.analysis.em.collapse import Evidence
+from lenite.analysis.groups.axes import Grouping, token_group_sql
+from lenite.analysis.intervals.wilson import Z
+from lenite.schema.statements import Connection, query, sql_text
+from lenite.schema.validation import IMPAIRMENTS, Validation, impairments, read_validation
+
+DECIMALS = 6
+_MOST_STRETCH = 0.95
+
+_COUNTED_TOKENS = """(
+    SELECT t.*, recording_id FROM word_token t JOIN utterance USING (utterance_id) WHERE counted)"""
+
+
+class Model(NamedTuple):
+    runs: list[int]
+    validation: Validation
+
+
+def models_used(db: Connection) -> list[Model]:
+    """One model's runs differ in their rules or their tuning. They share its error."""
+    models: dict[str, Model] = {}
+    for run, name, stored in db.execute(
+        "SELECT alignment_run_id, model, settings FROM alignment_run SEMI JOIN recording USING (alignment_run_id) "
+        "WHERE rule_set_id IS NOT NULL ORDER BY 1"
+    ).fetchall():
+        settings = json.loads(stored)
+        model = Model([], read_validation(settings.get("validation")))
+        models.setdefault(settings.get("digest", name), model).runs.append(run)
+    return list(models.values())
+
+
+def model_errors(
+    db: Connection, rates: pl.DataFrame, models: list[Model], grouping: Grouping, evidence: Evidence
+) -> pl.DataFrame:
+    """Adds `basis`, the loadings `model_error`, mean `impairments`, and whether the rule is `untested` on the model.
+
+    `rates` have a `rule_id` and a `group_id`. Their `lean_error` is the least that a model's error can be, since
+    their speech may be less clear than what it was validated on.
+    """
+    rules = db.execute("SELECT rule_id, name, notation FROM rule ORDER BY rule_id").fetchall()
+    speech = (
+        rates.select("rule_id", "group_id")
+        .with_row_index("row")
+        .join(_group_quality(db, grouping), on="group_id")
+        .join(query(db, "FROM unobservable"), on=["alignment_run_id", "rule_id"], how="anti")
+        .with_columns(share=pl.col("phones") / pl.col("phones").sum().over("row"))
+    )
+    quality = speech.select(IMPAIRMENTS).to_numpy()
+    measured = _row_sums(speech, np.isfinite(quality), len(rates))
+    mean_quality = _row_sums(speech, np.nan_to_num(quality), len(rates)) / np.where(
+        measured, measured, np.nan
+    )
+    rule = np.searchsorted([rule_id for rule_id, *_ in rules], rates["rule_id"].to_numpy())
+    loadings = []
+    modelled, untested = np.zeros((2, len(rates)), dtype=bool)
+    for runs, validation in models:
+        own = speech.filter(pl.col("alignment_run_id").is_in(runs))
+        sizes = np.column_stack([np.ones(len(own)), np.nan_to_num(own.select(IMPAIRMENTS).to_numpy())])
+        exposure = _row_sums(own, sizes, len(rates))
+        known = [validation.of_rule(name, notation) for _, name, notation in rules]
+        errors = np.array([(getattr(error, evidence), *error.shifts) for error in known])[rule]
+        errors[:, 0] = np.maximum(errors[:, 0], rates["lean_error"].to_numpy())
+        loadings.append(exposure * errors)
+        modelled |= exposure[:, 0] > 0
+        untested |= (exposure[:, 0] > 0) & np.array([error.is_allowance for error in known])[rule]
+    return rates.with_columns(
+        basis=pl.when(pl.col("probability").is_not_null()).then(
+            pl.Series(np.where(modelled, "model", "ingested"), dtype=pl.String)
+        ),
+        model_error=_as_lists(_side_by_side(loadings) if loadings else np.zeros((len(rates), 1))),
+        untested=untested,
+        impairments=_as_lists(mean_quality),
+    )
+
+
+def with_model_error(rates: pl.DataFrame) -> pl.DataFrame:
+    """Sets `low` and `high`. On each side the margins of sampling and of the model add as variances do."""
+    p, margin = pl.col("probability"), Z**2 * pl.col("model_error").list.eval(pl.element() ** 2).list.sum()
+    return rates.with_columns(
+        (p + side * ((p - pl.col(f"sampling_{name}")) ** 2 + margin.fill_null(0)).sqrt())
+        .clip(0, 1)
+        .round(DECIMALS)
+        .alias(name)
+        for name, side in (("low", -1), ("high", 1))
+    )
+
+
+def with_errors_of_difference(pairs: pl.DataFrame, same_words: bool) -> pl.DataFrame:
+    """Adds to `pair_groups` the standard errors `unshared_error`, which does not cancel, and `shared_error`.
+
+    A model errs differently in each word and context, so groups of those share nothing.
+    """
+    one, other = as_matrices(pairs, "model_error", 0.0)
+    apart = one - other if same_words else np.hypot(one, other)
+    shared = np.linalg.norm(np.minimum(one, other), axis=1) * same_words
+    return pairs.with_columns(unshared_error=np.linalg.norm(apart, axis=1), shared_error=shared)
+
+
+def with_shared_error(difference: Floats, low: Floats, high: Floats, shared: Floats) -> tuple[Floats, Floats]:
+    """A shared error makes no difference out of none, so an interval that was clear of 0 stays so.
+
+    But it may go from its full size at a rate of 0 to the opposite at 1, and so stretch or shrink a real difference.
+    """
+    stretch, size = np.minimum(2 * Z * shared, _MOST_STRETCH) ** 2, difference**2
+    below, above = (
+        np.sqrt(margin**2 + stretch * np.where(outward, size, np.maximum(size - margin**2, 0)))
+        for margin, outward in ((difference - low, difference < 0), (high - difference, difference > 0))
+    )
+    return (difference - below).clip(-1, 1), (difference + above).clip(-1, 1)
+
+
+def as_matrices(pairs: pl.DataFrame, column: str, absent: float) -> tuple[Floats, Floats]:
+    """A column of lists and its `_versus`, with `absent` wherever a row has none."""
+    both = pl.concat([pairs[column], pairs[f"{column}_versus"]])
+    places = range(max(both.list.len().to_numpy()[both.is_not_null().to_numpy()].astype(int), default=1))
+    matrix = np.column_stack([both.list.get(i, null_on_oob=True).fill_null(absent) for i in places])
+    return matrix[: len(pairs)], matrix[len(pairs) :]
+
+
+def _group_quality(db: Connection, grouping: Grouping) -> pl.DataFrame:
+    measured = query(
+        db,
+        "SELECT recording_id, snr_db, reverberation, bandwidth_hz, clipping FROM recording WHERE snr_db NOTNULL",
+    )
+    scaled = impairments(*measured.drop("recording_id").to_numpy().T.astype(float))
+    offer_columns(
+        db,
+        "recording_impairment",
+        recording_id=measured["recording_id"].to_numpy(),
+        **dict(zip(IMPAIRMENTS, scaled.T, strict=True)),
+    )
+    speech = _COUNTED_TOKENS if "word" in grouping.codes else "utterance"  # which are far fewer
+    script = sql_text(__package__, "group_quality")
+    return query(db, script.format(speech=speech, **token_group_sql(db, grouping, "t")))
+
+
+def _side_by_side(loadings: list[Floats]) -> Floats:
+    """Models that learnt from the same speech may well err alike, so a mixture of them is no surer than its parts."""
+    sizes = np.linalg.norm(loadings, axis=2)
+    return np.hstack(loadings) * ratio(sizes.sum(axis=0), np.linalg.norm(sizes, axis=0), 1.0)[:, None]
+
+
+def _row_sums(speech: pl.DataFrame, values: Floats, rows: int) -> Floats:
+    sums = np.zeros((rows, values.shape[1]))
+    np.add.at(sums, speech["row"].to_numpy(), values * speech["share"].to_numpy()[:, None])
+    return sums
+
+
+def _as_lists(matrix: Floats) -> pl.Series:
+    return pl.Series(matrix, dtype=pl.Array(pl.Float64, matrix.shape[1])).arr.to_list()
