@@ -11,21 +11,24 @@ import numpy as np
 import torch
 
 from lenite.align.audio.features import profile_of
-from lenite.align.audio.sound_files import FRAME_MS
+from lenite.align.audio.sound_files import FRAME_MS, SAMPLE_RATE
 from lenite.align.model.acoustic_model import AcousticModel, Listener, load_model, save_model
 from lenite.align.model.networks import Architecture, build_network
 from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
 from lenite.align.search.graph import allophone_matrix
 from lenite.align.training.calibration import calibrate
-from lenite.align.training.clips import Clip, scored_by
+from lenite.align.training.clips import Clip, Scored, scored_by
 from lenite.align.training.gradient_descent import Example, Schedule, Source, fit
+from lenite.align.training.hearings import Hearing, hear
 from lenite.align.training.model_labels import label_by_aligning
 from lenite.align.training.targets import estimate_settings, label_targets
+from lenite.align.training.validation import validate
 from lenite.rules import LeniteError, RuleSet
 
 PAPERS_NETWORK = Architecture("mlp", width=512)
 _CROPS = 24
 _ADAPTING_RATE = 0.002
+_SECONDS_DEGRADED = 200  # of each part of the speech left out, which is heard again in poor conditions
 _NARROW = {"tcl", "dx", "ix"}  # labels with all of these show the variants, and so can calibrate
 
 log = logging.getLogger("lenite")
@@ -75,10 +78,34 @@ def train(job: Job, clips: Sequence[Clip], left_out: Sequence[Clip]) -> Acoustic
                 )
             save_model(_round(job, model, [transcribed, list(aligned.values())], path), path)
         model = load_model(path)
-    if used >= _NARROW:
-        held_out = list(scored_by(Listener(model, job.device), (clip for clip in left_out if clip.phones)))
-        model = replace(model, settings=calibrate(model.settings, held_out, job.lexicon, job.rules))
-    return model
+    return _calibrated_and_validated(job, model, left_out, narrow=used >= _NARROW)
+
+
+def _calibrated_and_validated(
+    job: Job, model: AcousticModel, left_out: Sequence[Clip], *, narrow: bool
+) -> AcousticModel:
+    """No clip tests a calibration that was fitted to it: each half of the labels is heard with the other's."""
+    labelled = [clip for clip in left_out if clip.phones and narrow]
+    others = [clip._replace(phones=()) for clip in left_out if not (clip.phones and narrow)]
+    scored = list(scored_by(Listener(model, job.device), sorted(labelled, key=lambda clip: clip.speaker)))
+    first, second = scored[: len(scored) // 2], scored[len(scored) // 2 :]
+
+    def calibrated(part: list[Scored]) -> AcousticModel:
+        return replace(model, settings=calibrate(model.settings, part, job.lexicon, job.rules))
+
+    def heard(by: AcousticModel, clips: list[Clip]) -> list[Hearing]:
+        step = 1 + sum(len(clip.samples) for clip in clips) // (_SECONDS_DEGRADED * SAMPLE_RATE)
+        rest = [clip for place, clip in enumerate(clips) if place % step and clip.phones]
+        return [
+            *hear(by, clips[::step], job.lexicon, job.rules, device=job.device),
+            *hear(by, rest, job.lexicon, job.rules, (), job.device),
+        ]
+
+    finished = calibrated(scored)
+    hearings = heard(finished, others)
+    for tested, fitted in ((first, second), (second, first)):
+        hearings += heard(calibrated(fitted), [each.clip for each in tested])
+    return replace(finished, validation=validate(hearings, job.lexicon, job.rules))
 
 
 def _round(job: Job, model: AcousticModel, groups: list[list[Example]], path: Path) -> AcousticModel:

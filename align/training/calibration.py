@@ -53,9 +53,7 @@ def transcribers_choices(
     for scored in held_out:
         for word, (token, own) in zip(scored.clip.word_times, decoder.decode(scored), strict=False):
             if token.counted:
-                forms = [tuple(name.split()) for name in decoder.variants(token)]
-                nearest = _nearest(_said(word, scored.clip.phones), forms)
-                flags = [candidate.phones in nearest for candidate in token.candidates]
+                flags = nearest_to_labels(token, word, scored.clip.phones, decoder.variants(token))
                 if any(flags):
                     tokens.append(token)
                     chosen += flags
@@ -63,6 +61,14 @@ def transcribers_choices(
     if not tokens:
         return None
     return Choices(Derivations(tokens, lexicon, rules), np.array(parts), np.array(chosen))
+
+
+def nearest_to_labels(
+    token: Token, word: Interval, phones: Sequence[Interval], variants: Sequence[str]
+) -> list[bool]:
+    """For each candidate, whether it is as close to the `phones` within `word` as any of the variants."""
+    nearest = _nearest(_said(word, phones), [tuple(name.split()) for name in variants])
+    return [candidate.phones in nearest for candidate in token.candidates]
 
 
 def _said(word: Interval, phones: Sequence[Interval]) -> Form:

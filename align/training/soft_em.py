@@ -63,13 +63,40 @@ class Derivations:
     def log_priors(self, rates: Floats) -> Floats:
         return np.log(np.bincount(self._candidate, self._weights(rates)))
 
-    def estimate(self, scores: Floats, smoothing: float = 0.5) -> Floats:
-        """Each rule's rate, with `smoothing` sites added to either outcome."""
-        rates, owners = np.full(len(self.rules), 0.5), self.owners[self._candidate]
-        likelihoods = np.exp(scores)[self._candidate]
+    def _posteriors(self, rates: Floats, scores: Floats) -> Floats:
+        """Of each way to explain a candidate, among those of its token."""
+        weights, owners = self._weights(rates) * np.exp(scores)[self._candidate], self.owners[self._candidate]
+        shares: Floats = weights / np.bincount(owners, weights)[owners]
+        return shares
+
+    def counts(self, rates: Floats, scores: Floats) -> Floats:
+        """Each rule's expected sites: those where it did not apply, and those where it did."""
+        shares = np.bincount(self._derivation, self._posteriors(rates, scores), self._rows)
+        return np.reshape(shares @ self._counts, (-1, 2))
+
+    def estimate(self, scores: Floats, smoothing: Floats | float = 0.5) -> Floats:
+        """Each rule's rate, with `smoothing` added to its `counts`."""
+        rates = np.full(len(self.rules), 0.5)
         for _ in range(_ITERATIONS):
-            weights = self._weights(rates) * likelihoods
-            shares = np.bincount(self._derivation, weights / np.bincount(owners, weights)[owners], self._rows)
-            sites = (shares @ self._counts).reshape(-1, 2) + smoothing
+            sites = self.counts(rates, scores) + smoothing
             rates = sites[:, 1] / sites.sum(axis=1)
         return rates
+
+    def profile(self, rates: Floats, scores: Floats, rule: int, tried: Floats) -> Floats:
+        """How much each token's log likelihood gains if one rule has each of the rates `tried`."""
+        tags = self._counts[:, [2 * rule, 2 * rule + 1]].toarray()[self._derivation]
+        _, first, kind = np.unique(tags @ [1, tags.max() + 1], return_index=True, return_inverse=True)
+        shares = csr_array((self._posteriors(rates, scores), (self.owners[self._candidate], kind)))
+        gains = np.log([(1 - tried) / (1 - rates[rule]), tried / rates[rule]])
+        return np.asarray(np.log(shares @ np.exp(tags[first] @ gains)))
+
+    def clarity(self, scores: Floats) -> tuple[Floats, Floats]:
+        """At even rates, the sound's information on each rule's log odds, and what certain variants would add."""
+        even = np.full(len(self.rules), 0.5)
+        weights = self._weights(even)
+        weights /= np.bincount(self._candidate, weights)[self._candidate]
+        explained = csr_array((weights, (self._candidate, self._derivation)), (len(scores), self._rows))
+        slopes = explained @ (self._counts[:, 1::2] - self._counts[:, ::2]) / 2
+        shares = np.bincount(self._candidate, self._posteriors(even, scores))
+        heard = (csr_array((shares, (self.owners, np.arange(len(scores))))) @ slopes).power(2).sum(axis=0)
+        return heard, np.maximum(shares @ slopes.power(2) - heard, 0)

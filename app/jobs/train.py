@@ -75,6 +75,11 @@ def train(
     else:
         log.warning("There are too few speakers to leave one out, so the new model is not tested.")
     trained = adaptation.train(job, used, tested)
+    if not trained.validation.speakers:
+        log.warning(
+            "No speaker who was left out has narrow phone labels, so the new model's error is not known, and its "
+            "rates will have wide intervals. `lenite audit` can narrow them."
+        )
     history = {"from": start_file.name, "digest": start_file.digest, "utterances": len(used)}
     save_model(replace(trained, training={**start.training, **history}), target)
     rows = [

@@ -28,6 +28,8 @@ def test_adapting_changes_the_weights_and_reports_on_a_speaker_left_out(corpus, 
     old, new = (load_model(model).network.stem.weight for model in ("default", tmp_path / "mine"))
     assert 0 < (old - new).norm() < 0.01 * old.norm()
     assert sorted(path.name for path in tmp_path.iterdir()) == ["corpus", "mine"]
+    validation = load_model(tmp_path / "mine").validation
+    assert validation.rules and all(rule.is_allowance for rule in validation.rules)
 
 
 def test_a_file_that_is_not_a_model_is_never_replaced(corpus, tmp_path):
@@ -44,3 +46,6 @@ def test_the_papers_network_learns_from_phone_labels(data, tmp_path):
     report = study.train(tmp_path / "corpus", out=tmp_path / "mlp", architecture="mlp", steps=60)
     assert load_model(tmp_path / "mlp").architecture.kind == "mlp"
     assert report.scores["frame_accuracy"][1] > 0.2
+    validation = load_model(tmp_path / "mlp").validation
+    assert validation.speakers == 1
+    assert max(rule.sites for rule in validation.rules) > 10
