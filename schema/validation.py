@@ -11,6 +11,9 @@ Floats = NDArray[np.float64]
 
 IMPAIRMENTS = ("noise", "reverberation", "bandwidth", "clipping")
 
+NOTICEABLE = 0.2
+"""A difference in mean impairment: 5 dB of noise, say. Tests allow for a smaller one too, but say nothing."""
+
 UNVALIDATED_ERROR = 0.2
 """That of the built-in rules that fail validation: a rule never tested may well be one of their kind."""
 

@@ -4,10 +4,7 @@ import numpy as np
 import polars as pl
 
 from lenite.analysis.intervals.model_error import as_matrices
-from lenite.schema.validation import IMPAIRMENTS
-
-LEAST_DIFFERENCE = 0.2
-"""Between mean impairments: 5 dB of noise, say. The test allows for a smaller one too, but says nothing."""
+from lenite.schema.validation import IMPAIRMENTS, NOTICEABLE
 
 _NOTE = "recordings differ in "
 _UNMEASURED = "recordings not measured"
@@ -18,7 +15,7 @@ def quality_notes(pairs: pl.DataFrame) -> pl.Series:
     """For each of `pair_groups`. It matters only where a rate rests on the model."""
     one, other = as_matrices(pairs, "impairments", np.nan)
     heard = ((pairs["basis"] == "model") | (pairs["basis_versus"] == "model")).fill_null(False)
-    differing = (np.abs(one - other) >= LEAST_DIFFERENCE) & heard.to_numpy()[:, None]
+    differing = (np.abs(one - other) >= NOTICEABLE) & heard.to_numpy()[:, None]
     named = ([IMPAIRMENTS[place] for place in np.flatnonzero(row)] for row in differing)
     notes = pl.Series([_NOTE + _listed(names) if names else None for names in named], dtype=pl.String)
     unmeasured = np.isnan(one + other).any(axis=1) & (pairs["shared_error"].to_numpy() > 0)

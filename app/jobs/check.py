@@ -20,6 +20,7 @@ from lenite.ingest.sync.scope import Scope
 from lenite.ingest.transcripts.words import is_mark
 from lenite.jobs.steps.ingestion.options import Options
 from lenite.jobs.steps.ingestion.transcripts import as_corpus
+from lenite.jobs.steps.sound_quality import survey_quality
 from lenite.rules import Form, RuleSet, builtin_rules
 from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.errors import InputError
@@ -78,9 +79,12 @@ def check(
             found, command = aligned, "ingest"
     if not found.recordings and not found.problems:
         raise InputError(folder, "has no audio with transcripts, and no alignments. Check the folder's name.")
+    measures, faults = survey_quality(found)
     findings = [
         Finding(FOUND, "recordings", f"for `lenite {command}`", len(found.recordings)),
         *_about_audio(found.recordings),
+        *(Finding(FOUND, *each) for each in measures),
+        *(Finding(WARNING, *each) for each in faults),
         *_about_words(found.recordings, known),
         *_about_speakers(found),
         *_first_turns(found.recordings),

@@ -60,3 +60,20 @@ def test_the_command_makes_no_study_and_exits_3(corpus, tmp_path):
     assert result.exit_code == 3
     assert "mute.wav: has no transcript" in result.output and "zorblax (1)" in result.output
     assert not (tmp_path / "none.duckdb").exists()
+
+
+def test_it_measures_the_sound_and_warns_of_a_group_with_worse_recordings(study, tmp_path):
+    places = {f"s{number}": ("lab", "home")[number % 2] for number in range(6)}
+    sheet = "speaker,place\n" + "".join(f"{name},{place}\n" for name, place in places.items())
+    folder = write_files(
+        tmp_path / "rooms", {"speakers.csv": sheet, **{f"{name}.txt": "it is" for name in places}}
+    )
+    speech, noise = np.random.default_rng(0).normal(0, 0.1, (2, 32000))
+    speech *= np.arange(32000) // 4000 % 2
+    for name, place in places.items():
+        soundfile.write(folder / f"{name}.wav", speech + noise * (0.3 if place == "home" else 0.003), 16000)
+    found = study.check(folder)
+    assert {"snr", "reverberation", "bandwidth", "clipping"} <= set(found["kind"])
+    warnings = " ".join(found.filter(status="warning")["detail"])
+    assert "Noisy: 3 of the 6 recordings measured (s1, s3, s5)" in warnings
+    assert "noise is worse for place home than for lab" in warnings
