@@ -5,7 +5,12 @@ from typing import NamedTuple
 import polars as pl
 
 from lenite.analysis.browsing.scripts import rows
-from lenite.analysis.groups.attributes import is_measure, load_attribute, sheet_attributes
+from lenite.analysis.groups.attributes import (
+    is_measure,
+    load_attribute,
+    measured_attributes,
+    sheet_attributes,
+)
 from lenite.rules import builtin_rules
 from lenite.schema.statements import Connection, query
 from lenite.schema.stores.rule_sets import rules_in_use
@@ -62,7 +67,7 @@ def attribute_values(db: Connection) -> dict[str, list[str]]:
         attribute = load_attribute(db, name)
         values = attribute.values["value"].drop_nulls().unique().sort()
         offered[name] = [] if is_measure(attribute) or len(values) > MOST_VALUES else values.to_list()
-    return offered
+    return offered | {name: [] for name in measured_attributes(db)}
 
 
 def speakers(db: Connection) -> pl.DataFrame:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from lenite.schema.errors import StudyError
-from lenite.schema.statements import Connection, query, sql_text
+from lenite.schema.statements import Connection, query, scalar, sql_text
 
 MOST_CODES = 8
 
@@ -79,6 +79,12 @@ def attribute_names(db: Connection) -> list[str]:
     return [*sheet, *_BUILT_IN, *_quality_attributes(sheet)]
 
 
+def measured_attributes(db: Connection) -> list[str]:
+    """Those of the recordings' quality, if any has been measured."""
+    measured = scalar(db, "SELECT count(snr_db) FROM recording")
+    return list(_quality_attributes(sheet_attributes(db))) if measured else []
+
+
 def _quality_attributes(sheet: dict[str, str]) -> dict[str, str]:
     taken = set(map(_plain, sheet))
     return {f"measured_{name}" if name in taken else name: column for name, column in _QUALITY.items()}
@@ -92,12 +98,13 @@ def load_attribute(db: Connection, typed: str) -> Attribute:
             name, "speaker", query(db, sql_text(__package__, "sheet_values"), attribute=sheet[name])
         )
     if column := _quality_attributes(sheet).get(name):
-        values = query(db, f"SELECT utterance_id AS key, {column} AS value {_RECORDED}")
-        if not values["value"].count():
+        if not measured_attributes(db):
             raise StudyError(
                 f"No recording's {name} has been measured. `lenite run` and `lenite ingest --realign` measure it."
             )
-        return Attribute(name, "utterance", values)
+        return Attribute(
+            name, "utterance", query(db, f"SELECT utterance_id AS key, {column} AS value {_RECORDED}")
+        )
     scope, statement = _BUILT_IN[name]
     return Attribute(name, scope, query(db, statement))
 

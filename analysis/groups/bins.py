@@ -45,6 +45,8 @@ def _default_cuts(name: str, numbers: pl.Series) -> list[float]:
     """Thirds, at round numbers. Frequencies are cut at powers of ten."""
     if name == "word_frequency":
         return [10, 100, 1000, 10000]
+    if name.endswith("clipping") and numbers.max() <= 1:  # type: ignore[operator]
+        return [0.001]  # most recordings have none
     thirds = np.quantile(numbers.drop_nulls().to_numpy(), [1 / 3, 2 / 3], method="higher")
     return sorted({float(f"{cut:.0f}" if abs(cut) >= 100 else f"{cut:.3g}") for cut in thirds})
 
