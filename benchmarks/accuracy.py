@@ -1,9 +1,10 @@
-"""Agreement with TIMIT's transcribers, each speaker aligned by models that were trained without that speaker.
+"""How well the models hear, and whether the room matters. Every speaker is aligned by a model that never heard them.
 
 python scripts/train_models.py $LENITE_DATA WORK
-python benchmarks/accuracy.py $LENITE_DATA/timit WORK SCORER [--plot docs/images/figure7.svg]
+python benchmarks/accuracy.py $LENITE_DATA WORK TOOLS [--plot docs/images/figure7.svg]
 
-SCORER is score_sites.py, which shares no code with lenite. It needs praatio; the first row needs pocketsphinx.
+TOOLS holds score_sites.py and degrade.py, which share no code with lenite. The first needs praatio.
+With --unseen, a folder of other TIMIT speakers, the shipped models are scored on those and WORK is not read.
 """
 
 import argparse
@@ -20,142 +21,140 @@ import polars as pl
 from lenite import Study
 from lenite.report import Evaluation
 
-SHARED_SENTENCES = ("sa1", "sa2")
+sys.path.insert(0, str(Path(__file__).parents[1] / "scripts"))
+from training_data import accent_groups
+
+CONDITIONS = ("clean", "noise", "room", "telephone", "call")
+MANY_SITES = 100
 
 
-def speakers_of(timit: Path) -> list[str]:
-    return sorted(path.name for path in timit.iterdir() if path.is_dir())
-
-
-def export_by_speaker(study: Study, out: Path) -> Path:
-    for path in study.export_textgrids(out / "folds"):
-        (out / path.parent.name).mkdir(exist_ok=True)
-        path.rename(out / path.parent.name / path.name)
+def degraded(corpus: Path, condition: str, options: argparse.Namespace) -> Path:
+    out = options.keep / condition / corpus.name
+    if not out.exists():
+        command = [sys.executable, options.tools / "degrade.py", condition, corpus, out.with_suffix(".part")]
+        subprocess.run(command, check=True)
+        out.with_suffix(".part").rename(out)
     return out
 
 
-def copy_speakers(timit: Path, speakers: list[str], to: Path, without: tuple[str, ...] = ()) -> Path:
-    for speaker in speakers:
-        skipped = shutil.ignore_patterns(*(f"{name}.*" for name in without))
-        shutil.copytree(timit / speaker, to / speaker, ignore=skipped)
-    return to
-
-
-def cross_validated_study(timit: Path, models: Path, name: str, rules: str, folder: Path) -> Study:
-    """One study for all speakers, each pair aligned by its own model."""
-    study, speakers = Study(folder / f"{name}.duckdb"), speakers_of(timit)
+def transcribed_study(model: str, condition: str, options: argparse.Namespace) -> Study:
+    """One study for all speakers, in which each pair is aligned by its own model."""
+    timit = degraded(options.gold, condition, options)
+    study = Study(timit.with_name(f"timit-{model}.duckdb"))
+    if options.unseen:
+        study.run(timit, model=model, rules=options.rules, jobs=1)
+        return study
+    speakers = sorted(path.name for path in timit.iterdir() if path.is_dir())
     for fold in range(len(speakers) // 2):
-        corpus = copy_speakers(timit, speakers[2 * fold : 2 * fold + 2], folder / f"{name}{fold}")
-        study.run(corpus, model=models / str(fold) / f"{name}.safetensors", rules=rules, jobs=1)
+        corpus = timit.with_name(f"fold{fold}")
+        for speaker in () if corpus.exists() else speakers[2 * fold : 2 * fold + 2]:
+            shutil.copytree(timit / speaker, corpus / speaker)
+        study.run(
+            corpus, model=options.work / str(fold) / f"{model}.safetensors", rules=options.rules, jobs=1
+        )
     return study
 
 
-def pocketsphinx_textgrids(timit: Path, out: Path) -> None:
-    import soundfile
-    from pocketsphinx import Decoder
-    from praatio import textgrid
-
-    decoder = Decoder(samprate=16000, bestpath=False, lm=None, loglevel="FATAL")
-    for audio in sorted(timit.glob("*/*.wav")):
-        words = audio.with_suffix(".wrd").read_text().split()[2::3]
-        try:
-            decoder.set_align_text(" ".join(words))
-            for finding_phones in (False, True):
-                if finding_phones:
-                    decoder.set_alignment()
-                decoder.start_utt()
-                decoder.process_raw(soundfile.read(audio, dtype="int16")[0].tobytes(), full_utt=True)
-                decoder.end_utt()
-        except RuntimeError:
-            continue  # the scorer counts it as not scored
-        tiers: dict[str, list[tuple[float, float, str]]] = {"words": [], "phones": []}
-        for word in decoder.get_alignment():
-            if word.name[0] not in "<[":
-                tiers["words"].append(_span(word))
-                tiers["phones"] += [_span(phone) for phone in word]
-        grid = textgrid.Textgrid()
-        for name, entries in tiers.items():
-            grid.addTier(textgrid.IntervalTier(name, entries, 0, tiers["words"][-1][1]))
-        (out / audio.parent.name).mkdir(parents=True, exist_ok=True)
-        grid.save(str(out / audio.parent.name / f"{audio.stem}.TextGrid"), "long_textgrid", True)
+def scored_sites(study: Study, options: argparse.Namespace) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as temporary:
+        out = Path(temporary)
+        for path in study.export_textgrids(out / "folds"):
+            (out / path.parent.name).mkdir(exist_ok=True)
+            path.rename(out / path.parent.name / path.name)
+        command = [sys.executable, options.tools / "score_sites.py", options.gold, out]
+        found: dict[str, Any] = json.loads(subprocess.check_output(command))
+    return found
 
 
-def _span(entry: Any) -> tuple[float, float, str]:
-    return entry.start / 100, (entry.start + entry.duration) / 100, entry.name
+def readers_rates(model: str, condition: str, options: argparse.Namespace) -> pl.DataFrame:
+    """Of the British and American readers whom no model was trained on."""
+    corpus, sheet = options.keep / "readers", ["speaker,country"]
+    corpus.mkdir(exist_ok=True)
+    for country in ("uk", "us"):
+        for audio in accent_groups(options.data)[country]:
+            for path in (audio, audio.with_suffix(".txt")):
+                shutil.copy(path, corpus)
+            sheet.append(f"{audio.stem},{country}")
+    (corpus / "speakers.csv").write_text("\n".join(sheet))
+    copy = degraded(corpus, condition, options)
+    study = Study(copy.with_name(f"readers-{Path(model).stem}.duckdb"))
+    study.run(copy, model=model, jobs=1)
+    return study.rates(by=["country"])
 
 
-def print_scores(scorer: Path, golds: dict[str, Path], hypotheses: dict[str, Path]) -> None:
-    print(
-        "| Speakers | Aligner | Not scored | Mean kappa | Mean rate error | Onset error, ms | Within 20 ms |"
-    )
-    print("|---|---|--:|--:|--:|--:|--:|")
-    processes: dict[str, dict[str, Any]] = {}
-    for speakers, gold in golds.items():
-        for name, hypothesis in hypotheses.items():
-            found = json.loads(subprocess.check_output([sys.executable, scorer, gold, hypothesis]))
+def print_agreement(options: argparse.Namespace) -> None:
+    print("| Model | Condition | Mean kappa | Lost | Onset error | Not scored |\n|---|---|--:|--:|--:|--:|")
+    for model in options.models:
+        kappas = []
+        for condition in options.conditions:
+            found = scored_sites(transcribed_study(model, condition, options), options)
+            kappas.append(found["mean_kappa"])
             print(
-                f"| {speakers} | {name} | {found['not_scored']} | {found['mean_kappa']:.2f} | "
-                f"{found['mean_rate_error']:.3f} | {found['onset_error_ms']} | {found['onsets_within_20ms']:.0%} |"
+                f"| `{model}` | {condition} | {kappas[-1]:.2f} | {kappas[0] - kappas[-1]:.2f} | "
+                f"{found['onset_error_ms']} ms | {found['not_scored']} |",
+                flush=True,
             )
-            if speakers == "all 8":
-                processes[name] = found["processes"]
-    print(
-        "\n| Process | Sites | Transcribers | "
-        + " | ".join(f"{name}: rate, kappa" for name in processes)
-        + " |"
-    )
-    print("|---|--:|--:|" + "--:|" * len(processes))
-    for process, row in list(processes.values())[-1].items():
-        cells = (
-            f"{each[process]['aligned_rate']:.2f}, {each[process]['kappa']:.2f}"
-            for each in processes.values()
-        )
-        print(f"| {process} | {row['sites']} | {row['gold_rate']:.2f} | {' | '.join(cells)} |")
 
 
 def print_rules(evaluation: Evaluation) -> None:
-    print("| Rule | Sites | Rate | Transcribers | Kappa | 95% interval | Slope | Validated |")
-    print("|---|--:|--:|--:|--:|--:|--:|---|")
+    print(
+        "\n| Rule | Sites | Rate | Transcribers | Kappa | 95% interval | Slope |\n|---|--:|--:|--:|--:|--:|--:|"
+    )
     for row in evaluation.rules.filter(pl.col("sites") > 0).iter_rows(named=True):
         shown = {name: f"{value:.2f}" if isinstance(value, float) else value for name, value in row.items()}
-        validated = row["sites"] >= 20 and (row["kappa"] or 0) >= 0.4
-        line = "| {rule} | {sites} | {rate} | {gold_rate} | {kappa} | {kappa_low} to {kappa_high} | {slope} |"
-        print(
-            line.format(**shown).replace("None to None", "").replace("None", ""),
-            "yes |" if validated else "|",
+        line = (
+            "| `{rule}` | {sites} | {rate} | {gold_rate} | {kappa} | {kappa_low} to {kappa_high} | {slope} |"
         )
-    print("\n" + evaluation.summary.write_csv(float_precision=2))
+        print(line.format(**shown).replace("None to None", "").replace("None", ""))
+    print("\n" + evaluation.summary.write_csv(float_precision=3))
+
+
+def print_shifts(options: argparse.Namespace) -> None:
+    """A model that ignored the sound would have no shift, so the dialects' difference stands beside it."""
+    print("| Model | Condition | Mean shift | Worst | `RD`, British | American | Difference |")
+    print("|---|---|--:|---|--:|--:|--:|")
+    for model in options.models:
+        clean = readers_rates(model, "clean", options).filter(pl.col("sites") >= MANY_SITES, country="us")
+        for condition in options.conditions:
+            rates = readers_rates(model, condition, options)
+            both = clean.join(rates, ["rule", "country"])
+            shifts = (both["probability_right"] - both["probability"]).abs()
+            british, american = (
+                rates.filter(rule="RD", country=c)["probability"].item() for c in ("uk", "us")
+            )
+            moved = f"{shifts.mean():.3f} | `{both['rule'][shifts.arg_max()]}` {shifts.max():.3f}"
+            print(
+                f"| `{model}` | {condition} | {' | ' if condition == 'clean' else moved} | "
+                f"{british:.2f} | {american:.2f} | {british - american:.2f} |",
+                flush=True,
+            )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    for positional in ("timit", "work", "scorer"):
+    for positional in ("data", "work", "tools"):
         parser.add_argument(positional, type=Path)
-    parser.add_argument("--aligners", nargs="+", default=["pocketsphinx", "mlp", "default", "accurate"])
+    parser.add_argument("--models", nargs="+", default=["default", "accurate"])
+    parser.add_argument("--conditions", nargs="+", default=CONDITIONS, help="clean first")
+    parser.add_argument("--tables", nargs="+", default=["agreement", "rules", "shifts"])
     parser.add_argument("--rules", default="english")
-    parser.add_argument("--plot", type=Path, help="where to draw the default model's rates")
+    parser.add_argument("--unseen", type=Path)
+    parser.add_argument(
+        "--keep", type=Path, help="a folder in which to keep the degraded sound and the studies"
+    )
+    parser.add_argument("--plot", type=Path, help="where to draw the first model's rates")
     options = parser.parse_args()
-    timit, speakers = options.timit, speakers_of(options.timit)
+    options.gold = options.unseen or options.data / "timit"
     with tempfile.TemporaryDirectory() as temporary:
-        folder, hypotheses = Path(temporary), {}
-        for name in options.aligners:
-            hypotheses[name] = folder / f"{name}-textgrids"
-            if name == "pocketsphinx":
-                pocketsphinx_textgrids(timit, hypotheses[name])
-                continue
-            study = cross_validated_study(timit, options.work, name, options.rules, folder)
-            export_by_speaker(study, hypotheses[name])
-            if name == "default":
-                print_rules(study.evaluate(timit, plot=options.plot))
-                study.estimate(evidence="hard")
-                hypotheses["default, hard evidence"] = export_by_speaker(study, folder / "hard")
-        golds = {
-            "all 8": timit,
-            "all 8, no sa": copy_speakers(timit, speakers, folder / "no-sa", SHARED_SENTENCES),
-            "first 4": copy_speakers(timit, speakers[:4], folder / "first"),
-            "last 4": copy_speakers(timit, speakers[4:], folder / "last"),
-        }
-        print_scores(options.scorer, golds, hypotheses)
+        options.keep = options.keep or Path(temporary)
+        options.keep.mkdir(parents=True, exist_ok=True)
+        if "agreement" in options.tables:
+            print_agreement(options)
+        for model in options.models if "rules" in options.tables else ():
+            plot = options.plot if model == options.models[0] else None
+            print_rules(transcribed_study(model, "clean", options).evaluate(options.gold, plot=plot))
+        if "shifts" in options.tables:
+            print_shifts(options)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,10 @@
-"""Does the model listen, or guess from the words? Synthetic minimal pairs, and British against American readers.
+"""Does the model listen, or guess from the words? Synthetic minimal pairs.
 
 pip install piper-tts huggingface_hub
-python benchmarks/accuracy_listening.py $LENITE_DATA [--model accurate]
+python benchmarks/accuracy_listening.py [--model accurate]
 """
 
 import argparse
-import shutil
-import sys
 import tempfile
 from pathlib import Path
 
@@ -35,7 +33,6 @@ PAIRS = [
     ("card", "RD", "kˈɑːd", "kˈɑːɹd"),
     ("fork", "RD", "fˈɔːk", "fˈɔːɹk"),
 ]
-DIALECT_RULES = ("RD", "FL3", "FL4", "FL5")
 
 
 def synthesise_pairs(corpus: Path, takes: int) -> None:
@@ -68,39 +65,13 @@ def minimal_pairs(folder: Path, model: str, takes: int) -> None:
         print(f"| {rule} | {voice} | " + " | ".join(f"{each.sum()} of {len(each)}" for each in heard) + " |")
 
 
-def dialects(data: Path, folder: Path, model: str) -> None:
-    sys.path.insert(0, str(Path(__file__).parents[1] / "scripts"))
-    from training_data import accent_groups
-
-    corpus, sheet = folder / "accents", ["speaker,country"]
-    corpus.mkdir()
-    for country in ("uk", "us"):
-        for audio in accent_groups(data)[country]:
-            for path in (audio, audio.with_suffix(".txt")):
-                shutil.copy(path, corpus)
-            sheet.append(f"{audio.stem},{country}")
-    (corpus / "speakers.csv").write_text("\n".join(sheet))
-    study = Study(folder / "accents.duckdb")
-    study.run(corpus, model=model, jobs=1)
-    print("\n| Rule | Country | Rate | 95% interval | Sites | Speakers |\n|---|---|--:|--:|--:|--:|")
-    for row in study.rates(by=["country"]).filter(pl.col("rule").is_in(DIALECT_RULES)).iter_rows(named=True):
-        if row["probability"] is not None:
-            print(
-                "| {rule} | {country} | {probability:.2f} | {low:.2f}–{high:.2f} | {sites:.0f} | {speakers} |".format(
-                    **row
-                )
-            )
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("data", type=Path)
     parser.add_argument("--model", default="default")
     parser.add_argument("--takes", type=int, default=2)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         minimal_pairs(Path(folder), options.model, options.takes)
-        dialects(options.data, Path(folder), options.model)
 
 
 if __name__ == "__main__":

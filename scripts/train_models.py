@@ -26,6 +26,7 @@ from lenite.align.model.model_file import Settings
 from lenite.align.model.networks import Architecture, Network, build_network
 from lenite.align.training.calibration import calibrate, transcribers_rates
 from lenite.align.training.clips import Clip, Scored
+from lenite.align.training.consistency import calibrate_conditions
 from lenite.align.training.distillation import pretrain
 from lenite.align.training.gradient_descent import Example, Schedule, Source, fit
 from lenite.align.training.model_labels import label_by_aligning
@@ -53,12 +54,16 @@ class Fold:
         self.folder = recipe.work / name
         self.folder.mkdir(parents=True, exist_ok=True)
         self.earlier = None if left_out else recipe.earlier
+        self._networks = {"earlier": self.earlier} if self.earlier else {}
         self.teachers = ("teacher", "earlier_teacher", "earlier") if self.earlier else ("teacher",)
 
     def network(self, name: str) -> AcousticModel:
         """Not yet calibrated."""
-        if name == "earlier":
-            return self.earlier
+        if name not in self._networks:
+            self._networks[name] = self._trained(name)
+        return self._networks[name]
+
+    def _trained(self, name: str) -> AcousticModel:
         path = self.folder / f"{name}.raw.safetensors"
         if not path.exists():
             log.info("Training %s", path)
@@ -157,9 +162,15 @@ class Fold:
         )
 
     def finish(self, name: str) -> None:
-        save_model(
-            replace(self.network(name), settings=self.settings(name)), self.folder / f"{name}.safetensors"
-        )
+        path, model = self.folder / f"{name}.safetensors", self.network(name)
+        if not path.exists():
+            count = 30 if self.left_out else 60 if model.architecture.heard else None
+            copies = (
+                list(self.scored((self.data.degraded(clip, version) for version in (0, 6, 7, 8)), name))
+                for clip in self.data.for_calibration[:count]
+            )
+            settings = calibrate_conditions(self.settings(name), copies, self.data.lexicon, self.recipe.rules)
+            save_model(replace(model, settings=settings), path)
 
 
 def _started(architecture: Architecture, start: dict[str, Tensor], examples: list[Example]) -> Network:
