@@ -35,7 +35,8 @@ class Aligner:
     def _align_utterance(self, utterance: Utterance, samples: Samples, lexicon: Lexicon) -> Iterator[Outcome]:
         """Score each frame's phones, then place the words and weigh their variants."""
         power = mel_power(samples)
-        scores, quality = self._listener.listen(samples, power), measure(samples, power.numpy())
+        quality = measure(samples, power.numpy())
+        scores = self._listener.listen(samples, power, quality)
         try:
             decoded, unspoken = decode_leniently(
                 self._decoder.in_conditions(quality),

@@ -7,6 +7,7 @@ where the first stopped. WORK/FOLD/MODEL.safetensors are the results; those of `
 """
 
 import argparse
+import json
 import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -16,6 +17,7 @@ from pathlib import Path
 import numpy as np
 import torch
 from safetensors.torch import load_file, save_file
+from scipy import ndimage
 from scipy.special import log_softmax
 from torch import Tensor
 from training_data import TrainingData
@@ -31,8 +33,9 @@ from lenite.align.training.distillation import pretrain
 from lenite.align.training.gradient_descent import Example, Schedule, Source, fit
 from lenite.align.training.model_labels import label_by_aligning
 from lenite.align.training.targets import estimate_settings, label_targets
-from lenite.align.training.voicing_threshold import voicing_threshold
+from lenite.align.training.voicing_threshold import voicing_corrections, voicing_threshold
 from lenite.rules import PHONES, builtin_rules
+from lenite.rules.phones import SILENCE
 
 SMALL = Architecture(adapts=True)
 LARGE = replace(SMALL, whisper_layers=(3, 5))
@@ -75,9 +78,11 @@ class Fold:
             save_model(AcousticModel(architecture, network, settings, {"data": CREDIT}), path)
             checkpoint.unlink()
         model = load_model(path)
-        if "teacher" not in name:
+        if name == "mlp":
             return model
         measured = replace(model.settings, voicing_threshold=self.voicing_threshold, loudness_weight=0.8)
+        if name in ("default", "accurate"):
+            measured = replace(measured, voicing_corrections=self.recipe.voicing_corrections)
         return replace(model, settings=measured)
 
     def _plan(self, name: str) -> tuple[Architecture, dict[str, Tensor], list[Source], Schedule]:
@@ -193,6 +198,21 @@ class Recipe:
             str(n): Fold(self, str(n), speakers[2 * n : 2 * n + 2]) for n in range(len(speakers) // 2)
         }
         self.folds["all"] = Fold(self, "all", [])
+
+    @cached_property
+    def voicing_corrections(self) -> dict[str, list[float]]:
+        """Shared by all folds, as labels say only where each /h/ is. Those after a pause are no rule's sites."""
+        path, fold = self.work / "voicing.json", self.folds["all"]
+        if not path.exists():
+            clips = []
+            for clip, targets in fold.model_labelled:
+                shares = targets[:, [PHONES.index("hh"), PHONES.index("hv")]].sum(1).float().numpy()
+                runs, _ = ndimage.label(shares > 0.5)
+                after_pause = runs[np.roll(targets[:, PHONES.index(SILENCE)].numpy(), 3) > 0.2]
+                if (kept := (runs > 0) & ~np.isin(runs, after_pause)).any():
+                    clips.append(([self.data.degraded(clip, version) for version in range(4)], shares * kept))
+            path.write_text(json.dumps(voicing_corrections(clips, fold.voicing_threshold)))
+        return json.loads(path.read_text())
 
     @cached_property
     def trunk(self) -> dict[str, Tensor]:

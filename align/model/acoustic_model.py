@@ -16,7 +16,9 @@ from torch import Tensor
 from torch.nn import functional
 
 from lenite.align.audio.features import mel_power, profile_of
+from lenite.align.audio.quality import measure
 from lenite.align.audio.sound_files import Samples
+from lenite.align.model.conditions import voicing_correction
 from lenite.align.model.model_file import (
     FORMAT,
     METADATA_KEY,
@@ -30,6 +32,7 @@ from lenite.align.model.periodicity import decide_voicing
 from lenite.align.model.prominence import weigh_prominence
 from lenite.align.model.wav2vec2 import Wav2Vec2
 from lenite.align.model.whisper import Whisper
+from lenite.schema.records import Quality
 from lenite.schema.validation import NOT_VALIDATED, Validation
 
 _BLOCK = 2048  # frames at a time
@@ -106,13 +109,19 @@ class Listener:
         self._architecture, self._settings = model.architecture, model.settings
         self._hear: Callable[[Samples], Tensor | None] | None = None
 
-    def listen(self, samples: Samples, power: Tensor | None = None) -> FrameScores:
-        """`power` is the sound's `mel_power`, if that is at hand."""
+    def listen(
+        self, samples: Samples, power: Tensor | None = None, quality: Quality | None = None
+    ) -> FrameScores:
+        """`power` and `quality` are the sound's, if they are at hand."""
         self._hear = self._hear or pretrained_layers(self._architecture, self.device)
-        return self.score(samples, mel_power(samples) if power is None else power, self._hear(samples))
+        return self.score(
+            samples, mel_power(samples) if power is None else power, self._hear(samples), quality
+        )
 
     @torch.inference_mode()
-    def score(self, samples: Samples, power: Tensor, heard: Tensor | None = None) -> FrameScores:
+    def score(
+        self, samples: Samples, power: Tensor, heard: Tensor | None = None, quality: Quality | None = None
+    ) -> FrameScores:
         spectra = self.network.front_end(power, profile_of(power))
         heard = heard if self._architecture.heard else None
         pieces = []
@@ -127,7 +136,10 @@ class Listener:
         scores = torch.cat(pieces)
         scores[:, :-1] = scores[:, :-1].log_softmax(1)
         if (threshold := self._settings.voicing_threshold) is not None:
-            decide_voicing(scores.numpy(), samples, self._settings.phones, threshold)
+            correction = voicing_correction(self._settings, quality or measure(samples, power.numpy()))
+            decide_voicing(
+                scores.numpy(), samples, power.numpy(), self._settings.phones, threshold, correction
+            )
         if self._settings.loudness_weight:
             weigh_prominence(scores.numpy(), power, self._settings.phones, self._settings.loudness_weight)
         return scores.numpy()

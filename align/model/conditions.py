@@ -3,6 +3,9 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from lenite.align.model.model_file import Settings
 from lenite.schema.records import Quality
 
@@ -23,6 +26,11 @@ def faults(quality: Quality) -> dict[str, float]:
     return {
         name: min(max(size, 0.0), 1.0 if name in ("hiss", "echo") else 1.6) for name, size in sizes.items()
     }
+
+
+def voicing_correction(settings: Settings, quality: Quality) -> NDArray[np.float64]:
+    changes = [settings.voicing_corrections.get(fault, [0.0] * 3) for fault in FAULTS]
+    return np.array([*faults(quality).values()]) @ np.array(changes)
 
 
 def in_conditions(settings: Settings, quality: Quality) -> Settings:

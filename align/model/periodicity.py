@@ -6,10 +6,10 @@ The measurement is periodicity: how well the low part of the sound matches itsel
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lenite.align.audio.sound_files import SAMPLE_RATE, Samples
-from lenite.align.audio.spectra import HOP
+from lenite.align.audio.spectra import CENTRES, HOP, Spectra, loud
 from lenite.align.tuning import TUNING
 
 _WINDOW = TUNING.voicing.window
@@ -31,18 +31,40 @@ def periodicity(samples: Samples, frames: NDArray[np.int64]) -> NDArray[np.float
     return (likeness[:, _LAGS] / _TAPERS_OWN).max(1) / (likeness[:, 0] + 1e-20)
 
 
+def voicing_cues(
+    samples: Samples, power: Spectra, shares: NDArray[np.float32], threshold: float
+) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
+    """The frames with a share of /h/, the /h/ that each is of, and three cues for each /h/.
+
+    The cues are a constant, its periodicity less `threshold`, and the level of its low notes.
+    """
+    frames = np.flatnonzero(shares > TUNING.voicing.least_share)
+    runs, weights = np.cumsum(np.diff(frames, prepend=frames[:1]) > 1), shares[frames]
+    low = np.log(power[:, CENTRES < _HIGH].sum(1) + 1e-6)
+    level = low[frames] - low[loud(power.mean(1))].mean() - TUNING.voicing.usual_level
+    sums = [
+        np.bincount(runs, weights * cue)
+        for cue in (1, periodicity(samples, frames) - threshold, level.clip(-3, 3))
+    ]
+    return frames, runs, np.transpose(sums) / sums[0][:, None]
+
+
 def decide_voicing(
-    scores: NDArray[np.float32], samples: Samples, phones: Sequence[str], threshold: float
+    scores: NDArray[np.float32],
+    samples: Samples,
+    power: Spectra,
+    phones: Sequence[str],
+    threshold: float,
+    correction: ArrayLike = 0,
 ) -> None:
-    """Share the log posterior of each /h/ between hh and hv by its mean periodicity, in place."""
+    """Share the log posterior of each /h/ between hh and hv, in place.
+
+    In a studio, periodicity alone decides. Noise lowers it and echo raises it, so `correction` is added to
+    the cues' weights.
+    """
     voiceless, voiced = phones.index("hh"), phones.index("hv")
     either = np.logaddexp(scores[:, voiceless], scores[:, voiced])
-    frames, odds = np.flatnonzero(either > np.log(TUNING.voicing.least_share)), np.zeros_like(either)
-    runs, shares = np.cumsum(np.diff(frames, prepend=frames[:1]) > 1), np.exp(either[frames])
-    means = np.bincount(runs, shares * periodicity(samples, frames)) / np.bincount(runs, shares)
-    odds[frames] = np.clip(
-        TUNING.voicing.slope * (means[runs] - threshold),
-        -TUNING.voicing.most_evidence,
-        TUNING.voicing.most_evidence,
-    )
+    frames, runs, cues = voicing_cues(samples, power, np.exp(either), threshold)
+    odds, most = np.zeros_like(either), TUNING.voicing.most_evidence
+    odds[frames] = np.clip(cues @ np.add((0, TUNING.voicing.slope, 0), correction), -most, most)[runs]
     scores[:, voiced], scores[:, voiceless] = either - np.logaddexp(0, -odds), either - np.logaddexp(0, odds)
