@@ -66,5 +66,7 @@ def decide_voicing(
     either = np.logaddexp(scores[:, voiceless], scores[:, voiced])
     frames, runs, cues = voicing_cues(samples, power, np.exp(either), threshold)
     odds, most = np.zeros_like(either), TUNING.voicing.most_evidence
-    odds[frames] = np.clip(cues @ np.add((0, TUNING.voicing.slope, 0), correction), -most, most)[runs]
+    weights = np.add((0, TUNING.voicing.slope, 0), correction)
+    weights[1] = max(weights[1], 0)  # many faults together leave no evidence, but never the contrary
+    odds[frames] = np.clip(cues @ weights, -most, most)[runs]
     scores[:, voiced], scores[:, voiceless] = either - np.logaddexp(0, -odds), either - np.logaddexp(0, odds)

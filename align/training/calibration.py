@@ -22,6 +22,7 @@ from lenite.schema.records import Interval, Token
 
 _PARTS = 3
 _STIFFNESS = 4.0  # 1 / variance of the prior on each bonus
+_OWN_SPREAD = 0.5  # any freer, and single phones learn the habits of the few labelled speakers
 _LAPSE = 0.03  # some labels are slips, or the nearest variant is not what they mean
 _FURTHEST = 1.3  # tokens whose labels are further than this from every variant say nothing of the rules
 
@@ -109,7 +110,7 @@ def _rates(choices: Choices) -> Floats:
 
 def _refit(settings: Settings, choices: Choices) -> Settings:
     phones, priors = settings.phones, choices.derivations.log_priors(_rates(choices))
-    names, sharing = bonus_names(phones), bonus_sharing(phones)
+    names, sharing = bonus_names(phones), bonus_sharing(phones, _OWN_SPREAD, _OWN_SPREAD)
     counts = bonus_counts(choices.derivations.tokens, names)
     usual_bonuses = np.array([settings.bonuses.get(name, 0.0) for name in names])
     priors += counts @ usual_bonuses

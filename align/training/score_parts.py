@@ -73,12 +73,15 @@ def bonus_counts(tokens: Sequence[Token], names: Sequence[str]) -> csr_array:
     return csr_array((np.ones(len(earned)), earned, ends), (len(ends) - 1, len(names)))
 
 
-def bonus_sharing(phones: Sequence[str]) -> Floats:
-    """Parameters by bonuses. Each bonus has a parameter of its own, and shares those of its classes."""
+def bonus_sharing(phones: Sequence[str], own: float = 1.0, final: float = 1.0) -> Floats:
+    """Parameters by bonuses. Each bonus has a parameter of its own, and shares those of its classes.
+
+    `own` and `final` narrow the prior on single phones' parameters, and on those for the ends of words.
+    """
     classes = [[phone in FEATURES[name] for phone in phones] for name in _SHARED]
     sharing: Floats = block_diag(
-        np.vstack([np.eye(len(phones)), classes, np.ones(len(phones))]),
-        np.vstack([_FINAL_SPREAD * np.eye(len(phones)), classes]),
+        np.vstack([own * np.eye(len(phones)), classes, np.ones(len(phones))]),
+        final * np.vstack([own * _FINAL_SPREAD * np.eye(len(phones)), classes]),
         _CLUSTER_SPREAD,
     )
     return sharing
