@@ -1,7 +1,75 @@
 """The column `note`, which says what limits a figure."""
 
+from collections.abc import Iterable
+from string import ascii_lowercase
+from typing import NamedTuple
+
 import polars as pl
+
+from lenite.analysis.phrases import listed
+
+MEANINGS = {
+    "not validated": "no transcribed speech has shown that the model hears this",
+    "partly validated": "the model has been shown to hear only some of its rules",
+    "not observable": "the alignment cannot show it",
+    "partly observable": "places are left out where the alignment cannot show it",
+    "few speakers": "fewer than 8, or most of the speech is from fewer than 4",
+    "few sites": "fewer than 30",
+    "few words": "fewer than 5 different words",
+    "partially pooled": "a speaker with few sites is drawn towards the others",
+}
+
+_TRUST = {
+    "model": "The intervals allow for the choice of speakers and for the model's known error.",
+    "ingested": "Another tool's labels are taken as they are: its errors are not in the intervals.",
+    "audited": "Audited rates are corrected by a listener's random sample.",
+}
+
+
+class Footnotes(NamedTuple):
+    marks: list[str]
+    """For each row."""
+
+    legend: dict[str, str]
+    """From each note to its mark. One that every row has needs none."""
 
 
 def joined_notes(*notes: pl.Expr) -> pl.Expr:
     return pl.concat_str(notes, separator="; ", ignore_nulls=True).replace("", None)
+
+
+def split_notes(note: str | None) -> list[str]:
+    return note.split("; ") if note else []
+
+
+def footnotes(notes: Iterable[str | None]) -> Footnotes:
+    """So that a table says each note once."""
+    rows = [split_notes(note) for note in notes]
+    said = dict.fromkeys(note for row in rows for note in row)
+    legend = {note: "" for note in said if all(note in row for row in rows)}
+    for number, note in enumerate([note for note in said if note not in legend]):
+        legend[note] = ascii_lowercase[number % 26] + "'" * (number // 26)
+    return Footnotes(["".join(sorted(legend[note] for note in row)) for row in rows], legend)
+
+
+def legend_lines(legend: dict[str, str], *, meanings: bool = True) -> list[str]:
+    marked: dict[str, list[str]] = {}
+    for note, mark in legend.items():
+        marked.setdefault(mark or "All", []).append(
+            f"{note} ({MEANINGS[note]})" if meanings and note in MEANINGS else note
+        )
+    return [f"{mark}: {'; '.join(notes)}." for mark, notes in marked.items()]
+
+
+def absences(rates: pl.DataFrame, names: str) -> list[str]:
+    """What has no rate in any group, and why. `names` is the column to call it by."""
+    absent = rates.filter(pl.col("probability").is_null().all().over(names)).unique(
+        names, maintain_order=True
+    )
+    reasons = absent.group_by("note", maintain_order=True).agg(names)
+    return [f"{(note or 'not estimated').capitalize()}: {listed(each)}." for note, each in reasons.rows()]
+
+
+def trust(rates: pl.DataFrame) -> str:
+    """What these rates rest on."""
+    return " ".join(sentence for basis, sentence in _TRUST.items() if basis in rates["basis"])

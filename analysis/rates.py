@@ -7,8 +7,9 @@ import polars as pl
 
 from lenite.analysis.em.collapse import Evidence, arrange_cells, collect_evidence, learned_forms
 from lenite.analysis.groups.axes import Grouping, build_grouping
-from lenite.analysis.groups.breakdown import AFTER_NOTE, Breakdown, break_down
+from lenite.analysis.groups.breakdown import Breakdown, break_down
 from lenite.analysis.groups.conditions import Where
+from lenite.analysis.subject import RULES, Subject
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection, query, scalar, sql_text
 
@@ -39,28 +40,36 @@ def is_current(db: Connection) -> bool:
     return bool(scalar(db, "SELECT is_current FROM latest_estimate"))
 
 
-def rates(db: Connection, by: str | Sequence[str] = (), where: Where = None) -> pl.DataFrame:
+def rates(
+    db: Connection, by: str | Sequence[str] = (), where: Where = None, subject: Subject = RULES
+) -> pl.DataFrame:
     """Always of the tokens as they are now, so far as their derivations are stored."""
     by = [by] if isinstance(by, str) else list(by)
-    rows = None if where or len(by) > 1 else stored_rows(db, *by)
+    rows = None if where or len(by) > 1 else stored_rows(db, next(iter(by), None), subject)
     if rows is None:
-        rows = fit_groups(db, build_grouping(db, by, where)).rows
+        rows = subject.rows(fit_groups(db, build_grouping(db, by, where), subject.processes).rows)
     return public_columns(rows)
 
 
 def public_columns(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows[:, : rows.get_column_index(AFTER_NOTE[-1]) + 1]
+    return rows[:, : rows.get_column_index("rule_id")]
 
 
-def stored_rows(db: Connection, attribute: str | None = None) -> pl.DataFrame | None:
-    rows = query(db, sql_text(__package__, "stored_rates"), attribute=attribute)
+def stored_rows(
+    db: Connection, attribute: str | None = None, subject: Subject = RULES
+) -> pl.DataFrame | None:
+    rows = subject.rows(query(db, sql_text(__package__, "stored_rates"), attribute=attribute))
     if rows.is_empty():
         return None
     return rows.drop("value") if attribute is None else rows.rename({"value": attribute})
 
 
-def fit_groups(db: Connection, grouping: Grouping) -> Breakdown:
+def fit_groups(db: Connection, grouping: Grouping, processes: bool = False) -> Breakdown:
     settings = study_settings(db)
-    collect_evidence(db, settings.rule_set_id, settings.evidence, grouping, learned_forms(db))
+    collect_evidence(
+        db, settings.rule_set_id, settings.evidence, grouping, learned_forms(db), processes=processes
+    )
     start = dict(db.execute("SELECT rule_id, probability FROM latest_probability").fetchall())
-    return break_down(db, settings.rule_set_id, arrange_cells(db), grouping, settings.evidence, start)
+    return break_down(
+        db, settings.rule_set_id, arrange_cells(db), grouping, settings.evidence, start, processes=processes
+    )

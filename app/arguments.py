@@ -43,6 +43,10 @@ def file_to_write(path: PathLike, *inputs: Path) -> Path:
     return file
 
 
+def as_names(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
 def require_jobs(jobs: int | None) -> None:
     if jobs is not None and jobs < 1:
         raise LeniteError(f"jobs must be 1 or more, not {jobs}.")

@@ -58,6 +58,7 @@ if TYPE_CHECKING:
         merge,
         pronounce,
         query,
+        report,
         run,
         train,
     )

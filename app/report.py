@@ -58,9 +58,15 @@ class TrainingReport(NamedTuple):
 
 
 def tell_problems(problems: Sequence[Problem], *, stored: bool = True) -> None:
+    """Each remedy is given once."""
     log = logging.getLogger("lenite")
+    advised: set[str] = set()
     for problem in problems[:PROBLEMS_SHOWN]:
-        log.warning("Set aside %s", problem)
+        cause, stop, remedy = problem.reason.partition(". ")
+        log.warning(
+            "Set aside %s", problem._replace(reason=f"{cause}.") if stop and remedy in advised else problem
+        )
+        advised.add(remedy)
     if (more := len(problems) - PROBLEMS_SHOWN) > 0:
         where = ' See them with: lenite sql "FROM problems"' if stored else ""
         log.warning("%d more were set aside.%s", more, where)

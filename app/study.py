@@ -12,7 +12,7 @@ from lenite import lazy
 from lenite.analysis.em.collapse import Evidence
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.rates import BaseForms
-from lenite.arguments import AlignerOptions, Names, PathLike
+from lenite.arguments import AlignerOptions, Names, PathLike, as_names
 from lenite.progress import stage
 from lenite.report import Evaluation, Report, TrainingReport
 from lenite.schema.connections import StudyAccess, reading, writing
@@ -150,24 +150,55 @@ class Study:
         return lazy.estimate.estimate(self._access, evidence, base_forms, rules, leave_out)
 
     @stage("Estimating")
-    def rates(self, by: str | Sequence[str] = (), *, where: Where = None) -> pl.DataFrame:
+    def rates(
+        self, by: str | Sequence[str] = (), *, where: Where = None, processes: bool = False
+    ) -> pl.DataFrame:
         """Each rule's probability with its 95% interval, in each group of the attributes `by`.
 
         A numeric attribute is cut into thirds, or as in "age:30,50". `where` is a condition such as "sex=F"
-        or "age>=30", a list of them, or a mapping from attributes to the values to keep.
+        or "age>=30", a list of them, or a mapping from attributes to the values to keep. With `processes`, the
+        rows are of processes such as flapping, which count each place in a base form once.
         """
-        return lazy.estimate.rates(self._access, by, where)
+        return lazy.estimate.rates(self._access, by, where, processes)
 
     @stage("Comparing")
     def compare(
-        self, by: str, *, control: str | Sequence[str] = (), where: Where = None, versus: str | None = None
+        self,
+        by: str,
+        *,
+        control: str | Sequence[str] = (),
+        where: Where = None,
+        versus: str | None = None,
+        rules: str | Sequence[str] = (),
+        processes: bool = False,
     ) -> pl.DataFrame:
         """For each rule and pair of groups: the difference, its 95% interval and a corrected p-value.
 
         `by` and `where` are as in `rates`. With `versus`, each group is held against that one alone. With
-        `control`, such as "tempo", the figures come from a mixed-effects model that holds it equal.
+        `control`, such as "tempo", the figures come from a mixed-effects model that holds it equal. `rules` names the
+        only rules or processes to test, so that the p-values are corrected for those alone.
         """
-        return lazy.compare.compare(self._access, by, control, where, versus)
+        return lazy.compare.compare(self._access, by, control, where, versus, rules, processes)
+
+    @stage("Writing the report")
+    def report(
+        self,
+        out: PathLike,
+        *,
+        by: str | Sequence[str] = (),
+        rules: str | Sequence[str] = (),
+        control: str | Sequence[str] = (),
+        where: Where = None,
+        versus: str | None = None,
+        examples: bool = False,
+    ) -> Path:
+        """Write one HTML file with the corpus, rates, comparisons, audit and methods. Returns its path.
+
+        Processes are compared as in `compare`, by each of `by`, or else by up to three columns of the speaker
+        sheet. `examples` adds a few words to listen to, and so the speakers' voices.
+        """
+        question = lazy.report.Question(as_names(by), where, versus, as_names(control), as_names(rules))
+        return lazy.report.report(self._access, out, question, examples)
 
     @stage("Comparing")
     def compare_rules(self, *rules: PathLike) -> pl.DataFrame:

@@ -23,6 +23,10 @@ def rules() -> pl.DataFrame:
     return table
 
 
+def processes() -> pl.DataFrame:
+    return ask(contents.process_table, lasting="speech")
+
+
 def rule_label(rule: str, title: str) -> str:
     return f"{rule} · {title}" if title else rule
 
@@ -46,6 +50,29 @@ def choose_rule(*, clears: Sequence[str] = ()) -> dict[str, Any]:
     st.session_state["rule"] = rule
     url_state.put(rule=rule)
     return table.row(by_predicate=pl.col("rule") == rule, named=True)
+
+
+def choose_process_or_rule(favourite: str | None) -> dict[str, Any]:
+    """Its row of either table. A rule that is a process by itself is offered once."""
+    every_rule = rules()
+    offered = processes().join(every_rule, on="rule", how="anti", maintain_order="left").to_dicts()
+    rows = {row["rule"]: row for row in (*offered, *every_rule.to_dicts())}
+    name = url_state.select(
+        "Process or rule",
+        "rule",
+        list(rows),
+        shown=lambda name: (
+            (rows[name]["title"] or name)
+            if "example" in rows[name]
+            else rule_label(name, rows[name]["title"])
+        ),
+        default=st.session_state.get("subject")
+        or favourite
+        or next((name for name in rows if rows[name]["sites"]), None),
+    )
+    st.session_state["subject"], st.session_state["rule"] = name, rows[name].get("main_rule", name)
+    url_state.put(rule=name)
+    return rows[name]
 
 
 def show_notation(rule: dict[str, Any]) -> None:

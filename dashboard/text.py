@@ -16,6 +16,7 @@ NOTATION = (
 )
 TERMS = {
     "probability": "The share of the rule's sites at which it applied.",
+    "rate": "A rate is the share of the places where the process could happen at which it did.",
     "interval": "The 95% interval, with the speaker as the unit: it allows for having met only these speakers, "
     "and for the acoustic model's error.",
     "sampling": "The 95% interval for the choice of speakers alone, as if the model never erred.",

@@ -23,6 +23,7 @@ from click.testing import CliRunner
 
 from lenite import Study
 from lenite.cli import main
+from lenite.commands.shared import terminal
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -65,12 +66,14 @@ def split(command: str) -> tuple[list[str], str]:
     return shlex.split(own), rest
 
 
-def output(command: str, status: int) -> list[str]:
+def output(command: str, marks: dict[str, str]) -> list[str]:
     """What a command prints. lenite runs in this process, which saves starting Python each time."""
+    status = int(marks.get("status", 0))
     words, rest = split(command)
     text = ""
     if words[0] == "lenite":
-        result = CliRunner().invoke(main, words[1:], catch_exceptions=False)
+        with mock.patch.object(terminal, "on_terminal", return_value="terminal" in marks):
+            result = CliRunner(env={"COLUMNS": "90"}).invoke(main, words[1:], catch_exceptions=False)
         if result.exit_code != status:
             raise RuntimeError(f"{command} ended with status {result.exit_code}:\n{result.stderr}")
         text = result.stderr if status == 1 else result.stdout
@@ -98,7 +101,7 @@ def run(page: Path, demo: Path, folder: Path) -> Iterator[tuple[Block, list[list
             if "file" in block.marks:
                 Path(block.marks["file"]).write_text(block.text, encoding="utf-8")
             elif block.language == "console":
-                yield block, [output(e.command, int(block.marks.get("status", 0))) for e in block.examples]
+                yield block, [output(e.command, block.marks) for e in block.examples]
             elif block.language == "sql":
                 rows = Study().sql(block.text).rows()
                 yield block, [[str(value) for value in row if value is not None] for row in rows]

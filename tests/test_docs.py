@@ -85,7 +85,7 @@ def test_a_pages_examples_run_and_print_what_it_shows(page, demo_study, tmp_path
 def test_no_block_goes_unchecked(page):
     for block in blocks(page):
         assert block.language in RUN | READ, f"Write commands in a console block: {block.text}"
-        assert set(block.marks) <= {"notest", "varies", "file", "status"}
+        assert set(block.marks) <= {"notest", "varies", "file", "status", "terminal"}
         if block.language == "console":
             assert block.text.startswith("$ "), block.text
         if block.language == "console" and not runs(block):

@@ -60,6 +60,11 @@ def rule_table(db: Connection) -> pl.DataFrame:
     )
 
 
+def process_table(db: Connection) -> pl.DataFrame:
+    """Each process, by its name under `rule`, with the latest estimate and its `main_rule`."""
+    return rows(db, "process_table")
+
+
 def attribute_values(db: Connection) -> dict[str, list[str]]:
     """What speakers can be grouped by, with the values of those that are few and not measures."""
     offered = {}

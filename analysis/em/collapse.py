@@ -46,15 +46,21 @@ def collect_evidence(
     forms: pl.DataFrame = EQUAL_FORMS,
     *,
     by_word: bool = False,
+    processes: bool = False,
 ) -> None:
     """`forms` has the `base_form_id` and `weight` of any base forms that are not equally likely.
 
     `by_word` makes each word a level of its own for every rule, and each base form a level of `FORM_RULE`.
+    `processes` keeps apart the derivations that differ in them, so that they can be counted after the fit.
     """
     offer_columns(db, "em_learned", **{column.name: column.to_numpy() for column in forms})
     levels = {"level": "word_id", "level_joins": ""} if by_word else site_level_sql(db, grouping)
     script = sql_text(__package__, "collapse").format(  # with our own SQL, never a user's text
-        by_word=by_word, form_rule=FORM_RULE, **levels, **token_group_sql(db, grouping, "t")
+        by_word=by_word,
+        processes=processes,
+        form_rule=FORM_RULE,
+        **levels,
+        **token_group_sql(db, grouping, "t"),
     )
     sides = {f"by_{side}": side in grouping.codes for side in SITE_SCOPES}
     run_script(db, script, rule_set_id=rule_set_id, soft=evidence == "soft", **sides)

@@ -20,8 +20,14 @@ SELECT setting_id, alignment_run_id, word_id, derivation_id, base_form_id, surfa
 FROM em_setting JOIN derivation USING (word_id, context_id)
 WHERE rule_set_id = $rule_set_id;
 
+CREATE OR REPLACE TEMP TABLE em_process_tag AS
+SELECT setting_id, derivation_id, rule_id, applied, ({level})::BIGINT AS level
+FROM em_derivation JOIN process_tags('em_setting') USING (alignment_run_id, derivation_id) {level_joins}
+WHERE {processes};
+
 -- A tag with no level is one that the token says nothing of. It counts as an even chance.
 -- To learn the weights of base forms, the choice of one is a tag too, of a rule that always applies.
+-- A process has tags too, which are counted but have no probability.
 CREATE OR REPLACE TEMP VIEW em_tag AS
 SELECT setting_id, derivation_id, rule_id, applied,
        if(u.rule_id IS NULL AND x.rule_id IS NULL, {level}, NULL)::BIGINT AS level
@@ -31,7 +37,9 @@ LEFT JOIN unobservable u USING (alignment_run_id, rule_id)
 LEFT JOIN word_exclusion x USING (word_id, rule_id)
 {level_joins}
 UNION ALL
-SELECT setting_id, derivation_id, {form_rule}, true, base_form_id FROM em_derivation WHERE {by_word};
+SELECT setting_id, derivation_id, {form_rule}, true, base_form_id FROM em_derivation WHERE {by_word}
+UNION ALL
+FROM em_process_tag;
 
 -- Derivations with the same numbers of +RULE and -RULE for each rule are one pattern.
 -- One from a secondary base form is discounted to nothing where another base form gives its surface form.
@@ -51,12 +59,14 @@ SELECT setting_id, derivation_id, base_form_id, surface_id, hash(coalesce(patter
        if(needless.derivation_id IS NULL, 0.5 ^ coalesce(unseen, 0), 0) AS discount
 FROM em_derivation LEFT JOIN tagged USING (setting_id, derivation_id) LEFT JOIN needless USING (setting_id, derivation_id);
 
-CREATE OR REPLACE TEMP TABLE em_pattern_tag AS
+CREATE OR REPLACE TEMP TABLE em_pattern_count AS
 SELECT pattern, rule_id, level, count_if(applied)::INTEGER AS applied, count_if(NOT applied)::INTEGER AS unapplied
 FROM (SELECT DISTINCT ON (pattern) pattern, setting_id, derivation_id FROM em_derivation_pattern)
 JOIN em_tag USING (setting_id, derivation_id)
 WHERE level IS NOT NULL
 GROUP BY ALL;
+
+CREATE OR REPLACE TEMP VIEW em_pattern_tag AS FROM em_pattern_count WHERE rule_id > 0 OR NOT {processes};
 
 -- The surface forms that a heard string may be. A listener can name one that needed no matching.
 CREATE OR REPLACE TEMP TABLE em_match AS

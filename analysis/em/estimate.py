@@ -10,6 +10,7 @@ from lenite.analysis.groups.attributes import sheet_attributes
 from lenite.analysis.groups.axes import EVERYONE, build_grouping
 from lenite.analysis.groups.breakdown import AFTER_NOTE, FOR_COMPARISONS, Breakdown, break_down
 from lenite.analysis.rates import Settings, public_columns
+from lenite.analysis.subject import RULES
 from lenite.schema.migrations import now
 from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
 
@@ -33,9 +34,9 @@ def make_estimate(db: Connection, settings: Settings) -> Estimate:
     forms = EQUAL_FORMS
     if settings.base_forms == "learned":
         forms = train(db, settings.rule_set_id, settings.evidence, base_forms=True, per_word=False).forms
-    collect_evidence(db, settings.rule_set_id, settings.evidence, forms=forms)
+    collect_evidence(db, settings.rule_set_id, settings.evidence, forms=forms, processes=True)
     cells = arrange_cells(db)
-    everyone = break_down(db, settings.rule_set_id, cells, EVERYONE, settings.evidence)
+    everyone = break_down(db, settings.rule_set_id, cells, EVERYONE, settings.evidence, processes=True)
     weigh_outcomes(db, cells, everyone.fit.p)
     surface_counts = query(db, sql_text(__package__, "surface_counts"))
     probabilities = [_stored_rows(everyone, None)]
@@ -43,7 +44,13 @@ def make_estimate(db: Connection, settings: Settings) -> Estimate:
         grouping = build_grouping(db, name)
         start = dict(zip(cells.parameters["rule_id"], everyone.fit.p, strict=True))
         groups = break_down(
-            db, settings.rule_set_id, arrange_cells(db, grouping), grouping, settings.evidence, start
+            db,
+            settings.rule_set_id,
+            arrange_cells(db, grouping),
+            grouping,
+            settings.evidence,
+            start,
+            processes=True,
         )
         probabilities.append(_stored_rows(groups, name))
     return Estimate(
@@ -51,7 +58,7 @@ def make_estimate(db: Connection, settings: Settings) -> Estimate:
         _revision_seen(db, settings.rule_set_id),
         bool(everyone.fit.converged.all()),
         round(everyone.fit.counts.tokens.sum()),
-        public_columns(everyone.rows),
+        public_columns(RULES.rows(everyone.rows)),
         pl.concat(probabilities),
         _iterations(cells, everyone),
         surface_counts,

@@ -60,7 +60,7 @@ _QUALITY = {
 """A recording's measures, with their columns. If a sheet has taken such a name, ours starts `measured_`."""
 
 _RESULT_COLUMNS = {
-    *("rule", "probability", "low", "high", "sites", "speakers", "note"),
+    *("rule", "probability", "low", "high", "sites", "speakers", "note", "process", "title", "example"),
     *("sampling_low", "sampling_high", "basis", "model_error", "impairments"),
     *("rule_id", "code", "parameter", "variance", "effective_sites", "freedom"),
 }

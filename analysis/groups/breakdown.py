@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from lenite.analysis.arrays import Floats
+from lenite.analysis.arrays import Floats, sparse
 from lenite.analysis.em.collapse import Cells, Evidence
 from lenite.analysis.em.fit import Fit, run_em
+from lenite.analysis.em.processes import of_rules, with_processes
 from lenite.analysis.groups.axes import SITE_SCOPES, Grouping
 from lenite.analysis.groups.shrinkage import pooled_rates
 from lenite.analysis.intervals.information import load_terms
@@ -20,7 +21,7 @@ from lenite.schema.statements import Connection, query, sql_text
 FEW_SPEAKERS, FEW_SITES, FEW_WORDS = 8, 30, 5
 LEAST_POOLED = 3
 AFTER_NOTE = ("sampling_low", "sampling_high", "basis")
-"""The last columns of `rates`."""
+"""Only `title` and a process's `example` follow them in `rates`."""
 
 FOR_COMPARISONS = ("variance", "effective_sites", "freedom", "model_error", "impairments")
 
@@ -49,18 +50,27 @@ def break_down(
     grouping: Grouping,
     evidence: Evidence,
     start: dict[int, float] | None = None,
+    *,
+    processes: bool = False,
 ) -> Breakdown:
-    """`start` has each rule's probability among all speakers, which saves a few passes."""
-    rules = query(db, sql_text(__package__, "rule_notes"), rule_set_id=rule_set_id)
+    """`start` has each rule's probability among all speakers, which saves a few passes.
+
+    Rows for `processes` follow those of the rules. The evidence must have been collected with them.
+    """
+    rules = query(db, sql_text(__package__, "rule_notes"), rule_set_id=rule_set_id, processes=processes)
     terms = load_terms(db, cells)
     guess = None
     if start:
         guess = cells.parameters["rule_id"].replace_strict(start, default=0.5).to_numpy().clip(0.01, 0.99)
     models = models_used(db)
     fit = run_em(db, cells, terms, guess, [model.validation for model in models])
-    doubt = measure_uncertainty(db, cells, terms, fit) if len(fit.p) else None
-    figures = _figures(cells, grouping, fit, doubt, rules) if doubt else pl.DataFrame(schema=_FIGURES)
-    figures = with_model_error(model_errors(db, figures, models, grouping, evidence))
+    doubt, figures, mixture = None, pl.DataFrame(schema=_FIGURES), sparse((0, 0))
+    if len(fit.p):
+        found = of_rules(cells, fit, measure_uncertainty(db, cells, terms, fit))
+        found = with_processes(db, terms, found) if processes else found
+        doubt, figures = found.doubt, _figures(found.cells, grouping, found.fit, found.doubt, rules)
+        mixture = found.mixture[figures["parameter"].to_numpy()]
+    figures = with_model_error(model_errors(db, figures, mixture, models, grouping, evidence))
     return Breakdown(_table(figures, cells, grouping, rules), fit, doubt)
 
 
@@ -145,11 +155,12 @@ def _table(figures: pl.DataFrame, cells: Cells, grouping: Grouping, rules: pl.Da
     else:
         groups = pl.DataFrame({"code": cells.groups if grouping.axes else [0]}, schema={"code": pl.Int64})
         rows = rules.join(groups, how="cross").join(figures, on=["rule_id", "code"], how="left")
-    rows = rows.sort("rule_id", "code")
+    rows = rows.sort("rank", "code")
     absent = pl.when("unobservable").then(pl.lit("not observable")).otherwise(pl.lit("no sites"))
-    unvalidated = pl.when(
-        pl.col("unvalidated") | pl.col("untested"), pl.col("probability").is_not_null()
-    ).then(pl.lit("not validated"))
+    rated = pl.col("probability").is_not_null()
+    unvalidated = pl.when(pl.col("unvalidated") | pl.col("untested"), rated).then(pl.lit("not validated"))
+    unvalidated = unvalidated.when("partly_validated", rated).then(pl.lit("partly validated"))
+    partial = pl.when("partly_observable", rated).then(pl.lit("partly observable"))
     return rows.select(
         "rule",
         *grouping.label_columns(rows["code"]),
@@ -157,8 +168,8 @@ def _table(figures: pl.DataFrame, cells: Cells, grouping: Grouping, rules: pl.Da
         pl.col("sites", "speakers").fill_null(0),
         pl.when(pl.col("parameter").is_null())
         .then(absent)
-        .otherwise(joined_notes(unvalidated, pl.col("note")))
+        .otherwise(joined_notes(unvalidated, partial, pl.col("note")))
         .alias("note"),
         *AFTER_NOTE,
-        *("rule_id", "code", "parameter", *FOR_COMPARISONS),
+        *("title", "example", "rule_id", "code", "parameter", *FOR_COMPARISONS),
     )

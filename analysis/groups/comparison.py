@@ -15,29 +15,39 @@ from lenite.analysis.intervals.sampling_error import Uncertainty
 from lenite.analysis.intervals.wilson import wilson
 from lenite.analysis.notes import joined_notes
 from lenite.analysis.rates import fit_groups, stored_rows
+from lenite.analysis.subject import RULES, Subject
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection
 
+AFTER_NOTE = (
+    pl.col("probability").alias("group_rate"),
+    pl.col("probability_versus").alias("versus_rate"),
+    pl.col("^(title|example)$"),
+)
+
 
 def compare_groups(
-    db: Connection, by: str, *, where: Where = None, versus: str | None = None
+    db: Connection, by: str, *, where: Where = None, versus: str | None = None, subject: Subject = RULES
 ) -> pl.DataFrame:
-    """Columns rule, group, versus, difference (group less versus), low, high, p_value (by Holm) and note."""
-    return differences(db, by, where, versus)[0].select(
-        "rule", "group", "versus", "difference", "low", "high", "p_value", "note"
+    """Columns rule, group, versus, difference (group less versus), low, high, p_value (by Holm), note and more."""
+    pairs = differences(db, by, where, versus, subject)[0]
+    return pairs.select(
+        "rule", "group", "versus", "difference", "low", "high", "p_value", "note", *AFTER_NOTE
     )
 
 
-def differences(db: Connection, by: str, where: Where, versus: str | None) -> tuple[pl.DataFrame, Grouping]:
+def differences(
+    db: Connection, by: str, where: Where, versus: str | None, subject: Subject
+) -> tuple[pl.DataFrame, Grouping]:
     grouping = build_grouping(db, by, where)
     if grouping.names == ["speaker"]:
         raise StudyError(
             "A comparison needs several speakers in each group. See `lenite rates --by speaker`."
         )
-    groups, doubt = (None if where else stored_rows(db, by)), None
+    groups, doubt = (None if where else stored_rows(db, by, subject)), None
     if groups is None:
-        fitted = fit_groups(db, grouping)
-        groups, doubt = fitted.rows, fitted.doubt
+        fitted = fit_groups(db, grouping, subject.processes)
+        groups, doubt = subject.rows(fitted.rows), fitted.doubt
     shared = doubt if grouping.axes[0].scope != "speaker" else None
     same_words = grouping.axes[0].scope not in ("word", *SITE_SCOPES)
     return with_differences(pair_groups(groups, grouping.names[0], versus), shared, same_words), grouping

@@ -10,7 +10,6 @@ import polars as pl
 from lenite.analysis.groups.attributes import Attribute, as_numbers, is_numeric
 from lenite.schema.errors import StudyError
 
-Where = str | Sequence[str] | Mapping[str, object] | None
 VALUES_SHOWN = 12
 
 _CONDITION = re.compile(r"\s*(.+?)\s*(<=|>=|!=|<>|==|=|<|>)\s*(.*?)\s*", re.DOTALL)
@@ -23,10 +22,14 @@ class Condition(NamedTuple):
     value: str
 
 
+Where = str | Sequence[str | Condition] | Mapping[str, object] | None
+
+
 def parse_conditions(where: Where) -> list[Condition]:
     if isinstance(where, Mapping):
         return [Condition(name, "=", str(value)) for name in where for value in _listed(name, where[name])]
-    return [_parse(text) for text in ([where] if isinstance(where, str) else where or ())]
+    given = [where] if isinstance(where, str) else where or ()
+    return [each if isinstance(each, Condition) else _parse(each) for each in given]
 
 
 def _listed(name: str, values: object) -> list[object]:

@@ -27,9 +27,11 @@ def pair_groups(groups: pl.DataFrame, attribute: str, versus: str | None) -> pl.
             raise StudyError(f'No group of {attribute} is "{versus}". They are: {", ".join(labels[:40])}.')
         pairs = [(named[0], label) for label in labels if label != named[0]]
     elif len(labels) > MOST_GROUPS_PAIRED:
+        largest = groups.sort("speakers", "sites", descending=True)["group"].unique(maintain_order=True)
         raise StudyError(
             f"{attribute} has {len(labels)} groups, too many to compare in pairs. "
-            "Name the one to hold the others against with --versus, or keep fewer with --where."
+            f'Hold the others against one, as with --versus "{largest[0]}", or keep a few, as with '
+            f'--where "{attribute}={largest[0]}" --where "{attribute}={largest[1]}".'
         )
     else:
         pairs = list(combinations(labels, 2))
@@ -37,7 +39,7 @@ def pair_groups(groups: pl.DataFrame, attribute: str, versus: str | None) -> pl.
         pl.DataFrame(pairs, schema={"versus": pl.String, "group": pl.String}, orient="row")
         .join(groups, on="group")
         .join(groups, left_on=["rule", "versus"], right_on=["rule", "group"], suffix="_versus")
-        .sort("rule_id", "code_versus", "code")
+        .sort(pl.col("rule_id").abs(), "code_versus", "code")
         .with_columns(
             note=pl.concat_list(pl.col("note", "note_versus").fill_null("").str.split("; "))
             .list.unique(maintain_order=True)

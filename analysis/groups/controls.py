@@ -11,12 +11,14 @@ from scipy.special import expit, logit, stdtr, stdtrit
 from lenite.analysis.arrays import Floats
 from lenite.analysis.groups.attributes import KEYS, Attribute, as_numbers, is_measure, load_attribute
 from lenite.analysis.groups.axes import SITE_SCOPES, Grouping, token_group_sql
-from lenite.analysis.groups.comparison import differences
+from lenite.analysis.groups.comparison import AFTER_NOTE, differences
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.groups.contrasts import LEVEL, holm
 from lenite.analysis.groups.mixed_model import fit_mixed_model
 from lenite.analysis.intervals.model_error import with_shared_error
 from lenite.analysis.notes import joined_notes
+from lenite.analysis.phrases import counted
+from lenite.analysis.subject import RULES, Subject
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection, query, sql_text
 
@@ -41,29 +43,40 @@ log = logging.getLogger("lenite")
 
 
 def compare_controlled(
-    db: Connection, by: str, control: Sequence[str], *, where: Where = None, versus: str | None = None
+    db: Connection,
+    by: str,
+    control: Sequence[str],
+    *,
+    where: Where = None,
+    versus: str | None = None,
+    subject: Subject = RULES,
 ) -> pl.DataFrame:
     """The columns of `compare_groups` with the controls held equal, and the model's own. Needs a current estimate."""
     controls = list({a.name: a for a in (load_attribute(db, name) for name in control)}.values())
-    pairs, grouping = differences(db, by, where, versus)
+    pairs, grouping = differences(db, by, where, versus, subject)
     for attribute in controls:
         _check(attribute, grouping)
-    sites = _sites(db, grouping, controls)
+    sites = _sites(db, grouping, controls, subject)
     slopes = [f"{attribute.name}_log_odds" for attribute in controls if is_measure(attribute)]
-    log.info("Fitting mixed-effects models for %d comparisons.", pairs["p_value"].count())
+    log.info("Fitting mixed-effects models for %s.", counted(pairs["p_value"].count(), "comparison"))
     rows = [_fit_pair(pair, sites, controls) for pair in pairs.iter_rows(named=True)]
     fitted = pl.DataFrame(
         rows, schema={**dict.fromkeys((*_FIGURES, *slopes), pl.Float64), "failure": pl.String}
     )
-    return pl.concat(
-        [pairs.select("rule", "group", "versus", "note", plain_p_value="p_value"), fitted], how="horizontal"
-    ).select(
-        *("rule", "group", "versus", "difference", "low", "high"),
-        holm(fitted["p_value"]).alias("p_value"),
-        *("log_odds", "error", "factor_weight", "uncontrolled"),
-        pl.when(pl.col("plain_p_value") < LEVEL).then("explained"),
-        *(pl.nth(5 + len(_FIGURES) + place) for place in range(len(slopes))),
-        note=joined_notes(pl.col("note"), pl.col("failure")),
+    return (
+        pl.concat(
+            [pairs.select("rule", "group", "versus", "note", plain_p_value="p_value"), fitted],
+            how="horizontal",
+        )
+        .select(
+            *("rule", "group", "versus", "difference", "low", "high"),
+            holm(fitted["p_value"]).alias("p_value"),
+            *("log_odds", "error", "factor_weight", "uncontrolled"),
+            pl.when(pl.col("plain_p_value") < LEVEL).then("explained"),
+            *(pl.nth(5 + len(_FIGURES) + place) for place in range(len(slopes))),
+            note=joined_notes(pl.col("note"), pl.col("failure")),
+        )
+        .hstack(pairs.select(AFTER_NOTE))
     )
 
 
@@ -82,11 +95,13 @@ def _check(control: Attribute, grouping: Grouping) -> None:
         )
 
 
-def _sites(db: Connection, grouping: Grouping, controls: list[Attribute]) -> pl.DataFrame:
+def _sites(db: Connection, grouping: Grouping, controls: list[Attribute], subject: Subject) -> pl.DataFrame:
     """Each site with its `group`, and its controls as control0, control1 and so on."""
     sites = query(
         db,
-        sql_text(__package__, "model_sites").format(**token_group_sql(db, grouping, "t")),
+        sql_text(__package__, "model_sites").format(
+            processes=subject.processes, **token_group_sql(db, grouping, "t")
+        ),
         most=MOST_TOKENS,
     )
     for scope in SITE_SCOPES:

@@ -1,49 +1,92 @@
 """A comparison in plain words that claim no more than its numbers."""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import polars as pl
 
 from lenite.analysis.groups.contrasts import LEVEL
-from lenite.analysis.groups.recording_quality import quality_sentences
+from lenite.analysis.groups.recording_quality import is_about_quality, quality_sentences
+from lenite.analysis.notes import split_notes
+from lenite.analysis.phrases import counted, listed, p_value, percent, points
+
+MOST_FOUND, MOST_UNCLEAR = 8, 3
+
+Row = dict[str, Any]
 
 
-def summarise(comparison: pl.DataFrame, control: Sequence[str] = ()) -> str:
-    """A few sentences on the result of `compare_groups` or `compare_controlled`."""
-    tested = comparison.drop_nulls("p_value")
-    if tested.is_empty():
-        return "No rule could be tested: the notes say why."
-    held = " and ".join(control)
-    opening = f"With {held} held equal, " if control else ""
-    correction = f"p < {LEVEL} after correcting for {len(tested)} test{'s' * (len(tested) != 1)}"
-    found = tested.filter(pl.col("p_value") < LEVEL)
-    if found.is_empty():
-        sentences = [f"{opening}no rule shows a clear difference ({correction})."]
-    else:
-        sentences = [f"{opening}the rate is higher {'; '.join(_directions(found))} ({correction})."]
-    sentences[0] = sentences[0][0].upper() + sentences[0][1:]
-    if control:
-        for row in tested.drop_nulls("explained").iter_rows(named=True):
-            sentences.append(_accounting(row, held))
-    if len(found) < len(tested):
-        sentences.append("Where none is shown, any difference within the interval is still possible.")
-    return " ".join([*sentences, *quality_sentences(tested)])
+class Findings(NamedTuple):
+    found: list[str]
+    """A sentence or two for each difference, the largest first. Of a few tests, the unclear ones are told too."""
+
+    caveats: list[str]
+    notes: str = ""
+    """Those of the rows told, for where no table shows them."""
 
 
-def _directions(found: pl.DataFrame) -> list[str]:
-    up = pl.col("difference") > 0
-    ordered = found.select(
-        "rule",
-        higher=pl.when(up).then("group").otherwise("versus"),
-        lower=pl.when(up).then("versus").otherwise("group"),
+def findings(comparison: pl.DataFrame, control: Sequence[str] = (), only: str | None = None) -> Findings:
+    """Of `compare_groups` or `compare_controlled`, or of the rows that `only` one rule or process has there."""
+    tests = comparison["p_value"].count()
+    pairs = comparison if only is None else comparison.filter(rule=only)
+    tested = pairs.drop_nulls("p_value").sort(
+        pl.col("difference").abs(), descending=True, maintain_order=True
     )
-    listed = ordered.group_by("higher", "lower", maintain_order=True).agg(pl.col("rule").str.join(", "))
-    return [f"for {higher} than for {lower} in {rules}" for higher, lower, rules in listed.iter_rows()]
+    if tested.is_empty():
+        return Findings([f"The groups cannot be compared: {_obstacles(pairs)}."], [])
+    clear = tested.filter(pl.col("p_value") < LEVEL)
+    told = tested if len(tested) <= MOST_UNCLEAR else clear.head(MOST_FOUND)
+    if control and len(tested) > MOST_UNCLEAR:  # A gap that the controls took away is a finding too.
+        told = pl.concat([told, tested.filter(pl.col("p_value") >= LEVEL).drop_nulls("explained")])
+    held = listed(control)
+    found = [_sentence(row, held) for row in told.iter_rows(named=True)]
+    caveats = []
+    if told.is_empty():
+        found = [
+            f"None of the {len(tested)} tests shows a clear difference{held and f' with {held} held equal'}."
+        ]
+    elif len(clear) > MOST_FOUND:
+        caveats.append(f"The table has {counted(len(clear) - MOST_FOUND, 'smaller difference')} too.")
+    if len(clear) < len(tested):
+        caveats.append("Where none is clear, any difference within the interval is still possible.")
+    if tests > 1:
+        caveats.append(f"The p-values, unlike the intervals, are corrected for {tests} tests.")
+    limits = "; ".join(note for note in _notes(told) if not is_about_quality(note))
+    return Findings(found, [*caveats, *quality_sentences(tested)], limits and f"Note: {limits}.")
 
 
-def _accounting(row: dict[str, float], held: str) -> str:
-    share = row["explained"]
+def _notes(pairs: pl.DataFrame) -> list[str]:
+    return [*dict.fromkeys(part for note in pairs["note"] for part in split_notes(note))]
+
+
+def _obstacles(pairs: pl.DataFrame) -> str:
+    notes = _notes(pairs)
+    fatal = [note for note in notes if note.startswith(("no ", "not observable", "one speaker"))]
+    return "; ".join(fatal or (note for note in notes if not is_about_quality(note))) or "no sites"
+
+
+def _sentence(row: Row, held: str) -> str:
+    name, title = row.get("process") or row["rule"], row["title"]
+    subject = (title or name) if "example" in row or not title else f"{title} ({name})"
+    groups, rates = [row["group"], row["versus"]], [row["group_rate"], row["versus_rate"]]
+    size = [row["difference"], row["low"], row["high"]]
+    if row["difference"] < 0:
+        groups, rates, size = groups[::-1], rates[::-1], [-size[0], -size[2], -size[1]]
+    gap, low, high = (points(value).lstrip("+") for value in size)
+    p = p_value(row["p_value"])
+    test = "" if p == "1.00" else f"; p {p}" if "<" in p else f"; p = {p}"
+    figures = f"{counted(int(gap), 'point')} (95% interval {low} to {high}{test})"
+    seen = f"{percent(rates[0])} against {percent(rates[1])}"
+    if row["p_value"] < LEVEL:
+        claim = f"{subject} is more frequent for {groups[0]} than for {groups[1]}"
+    else:
+        claim = f"{subject} shows no clear difference between {groups[0]} and {groups[1]}"
+    if not held:
+        return f"{claim}: {seen}, a gap of {figures}."
+    return f"With {held} held equal, {claim}: a gap of {figures}. As spoken, it is {seen}{_accounting(row, held)}."
+
+
+def _accounting(row: Row, held: str) -> str:
+    if (share := row["explained"]) is None:
+        return ""
     amount = "none" if share < 0.025 else "all" if share > 0.975 else f"about {round(20 * share) * 5}%"
-    rest = "" if row["p_value"] < LEVEL else ", and what is left could be chance"
-    gap = f"the gap between {row['group']} and {row['versus']}"
-    return f"In {row['rule']}, {held} can account for {amount} of {gap}{rest}."
+    return f", and {held} can account for {amount} of that"

@@ -57,11 +57,12 @@ class Terms:
 
 
 class Moments(NamedTuple):
-    """Sums over tokens. `scores` and `sites` have a row for each speaker."""
+    """Sums over tokens. `scores`, `sites` and `terms` have a row for each speaker."""
 
     missing: Sparse
     scores: Sparse
     sites: Sparse
+    terms: Sparse
 
 
 def load_terms(db: Connection, cells: Cells) -> Terms:
@@ -145,13 +146,26 @@ def moments(terms: Terms, tokens: Tokens, p: Floats, speakers: int = 1) -> Momen
     spoke = sparse(
         (tokens.copies, (tokens.speaker, np.arange(len(tokens.copies)))), shape=(speakers, len(tokens.copies))
     )
+    said = spoke @ cell_given_token @ term_given_cell
     return Moments(
         sparse(
             term_score.T @ scaled(term_score, rows=term_tokens)
             - token_score.T @ scaled(token_score, rows=tokens.copies)
         ),
         spoke @ token_score,
-        spoke @ cell_given_token @ (term_given_cell @ terms.sites),
+        said @ terms.sites,
+        said,
+    )
+
+
+def covariances(terms: Terms, tokens: Tokens, p: Floats, counts: Sparse) -> tuple[Floats, Sparse]:
+    """Of sums of the terms' `counts`, given the sound: each one's variance, and its covariance with each score."""
+    cell_given_token, term_given_cell, term_score = _posteriors(terms, tokens, p)
+    term_tokens = tokens.copies @ cell_given_token @ term_given_cell
+    count, score = (cell_given_token @ (term_given_cell @ each) for each in (counts, term_score))
+    return (
+        np.maximum(term_tokens @ counts.power(2) - tokens.copies @ count.power(2), 0),
+        sparse(counts.T @ scaled(term_score, rows=term_tokens) - count.T @ scaled(score, rows=tokens.copies)),
     )
 
 

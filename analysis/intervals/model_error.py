@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from lenite.analysis.arrays import Floats, offer_columns, ratio
+from lenite.analysis.arrays import Floats, Sparse, offer_columns, ratio
 from lenite.analysis.em.collapse import Evidence
 from lenite.analysis.groups.axes import Grouping, token_group_sql
 from lenite.analysis.intervals.wilson import Z
@@ -43,19 +43,27 @@ def models_used(db: Connection) -> list[Model]:
 
 
 def model_errors(
-    db: Connection, rates: pl.DataFrame, models: list[Model], grouping: Grouping, evidence: Evidence
+    db: Connection,
+    rates: pl.DataFrame,
+    mixture: Sparse,
+    models: list[Model],
+    grouping: Grouping,
+    evidence: Evidence,
 ) -> pl.DataFrame:
     """Adds `basis`, the loadings `model_error`, mean `impairments`, and whether the rule is `untested` on the model.
 
     `rates` have a `rule_id` and a `group_id`. Their `lean_error` is the least that a model's error can be, since
-    their speech may be less clear than what it was validated on.
+    their speech may be less clear than what it was validated on. `mixture` has each row's rules, by `rule_id`:
+    a process has the mean of its rules' errors, as if they all erred the same way.
     """
     rules = db.execute("SELECT rule_id, name, notation FROM rule ORDER BY rule_id").fetchall()
     speech = (
         rates.select("rule_id", "group_id")
         .with_row_index("row")
         .join(_group_quality(db, grouping), on="group_id")
-        .join(query(db, "FROM unobservable"), on=["alignment_run_id", "rule_id"], how="anti")
+        .join(
+            query(db, sql_text(__package__, "unobservable")), on=["alignment_run_id", "rule_id"], how="anti"
+        )
         .with_columns(share=pl.col("phones") / pl.col("phones").sum().over("row"))
     )
     quality = speech.select(IMPAIRMENTS).to_numpy()
@@ -63,7 +71,8 @@ def model_errors(
     mean_quality = _row_sums(speech, np.nan_to_num(quality), len(rates)) / np.where(
         measured, measured, np.nan
     )
-    rule = np.searchsorted([rule_id for rule_id, *_ in rules], rates["rule_id"].to_numpy())
+    rules = [rule for rule in rules if rule[0] < mixture.shape[1]]
+    mixture = mixture[:, [rule_id for rule_id, *_ in rules]]
     loadings = []
     modelled, untested = np.zeros((2, len(rates)), dtype=bool)
     for runs, validation in models:
@@ -71,11 +80,15 @@ def model_errors(
         sizes = np.column_stack([np.ones(len(own)), np.nan_to_num(own.select(IMPAIRMENTS).to_numpy())])
         exposure = _row_sums(own, sizes, len(rates))
         known = [validation.of_rule(name, notation) for _, name, notation in rules]
-        errors = np.array([(getattr(error, evidence), *error.shifts) for error in known])[rule]
+        errors = mixture @ np.reshape(
+            [(getattr(error, evidence), *error.shifts) for error in known], (-1, sizes.shape[1])
+        )
         errors[:, 0] = np.maximum(errors[:, 0], rates["lean_error"].to_numpy())
         loadings.append(exposure * errors)
         modelled |= exposure[:, 0] > 0
-        untested |= (exposure[:, 0] > 0) & np.array([error.is_allowance for error in known])[rule]
+        untested |= (exposure[:, 0] > 0) & (
+            mixture @ np.array([error.is_allowance for error in known]) > 0.999
+        )
     return rates.with_columns(
         basis=pl.when(pl.col("probability").is_not_null()).then(
             pl.Series(np.where(modelled, "model", "ingested"), dtype=pl.String)

@@ -41,6 +41,12 @@ class Uncertainty:
     twin: Integers
     """The parameter that it cannot be told apart from, or -1."""
 
+    covariance: Sparse
+    """Of the rules' log odds. This, and each speaker's scores and tokens of each term, serve processes."""
+
+    scores: Sparse
+    speaker_terms: Sparse
+
     @property
     def speaker_variance(self) -> Floats:
         return np.asarray(self.influence.power(2).sum(axis=0))
@@ -52,8 +58,7 @@ class Uncertainty:
 
 def measure_uncertainty(db: Connection, cells: Cells, terms: Terms, fit: Fit) -> Uncertainty:
     sites, count = fit.counts.sites, len(fit.p)
-    margin = 0.5 / (sites + 1)
-    centre = np.clip(fit.p, margin, 1 - margin)
+    centre = centred(fit.p, sites)
     found = speaker_moments(db, cells, terms, centre)
     inflation, hidden, twin = np.ones(count), np.zeros(count, dtype=bool), np.full(count, -1)
     entries: list[tuple[Floats, Integers, Integers]] = []
@@ -74,20 +79,28 @@ def measure_uncertainty(db: Connection, cells: Cells, terms: Terms, fit: Fit) ->
     share = scaled(found.sites, columns=ratio(np.ones(count), total, 0.0))
     scores = found.scores - scaled(share, columns=found.scores.sum(axis=0))
     scale = ratio(np.ones(count), np.sqrt(total * centre * (1 - centre)), 0.0)
-    sensitivity = sparse(
-        (values * scale[rows] * (scale * centre * (1 - centre))[columns], (rows, columns)),
-        shape=(count, count),
+    covariance = sparse((values * scale[rows] * scale[columns], (rows, columns)), shape=(count, count))
+    moved = scaled(sparse(scores @ covariance), columns=centre * (1 - centre))
+    plain_sites = np.maximum(sites, 1e-9) / inflation
+    return Uncertainty(
+        centre, plain_sites, *by_speaker(moved, found.sites), hidden, twin, covariance, scores, found.terms
     )
-    speakers = np.maximum(np.asarray((found.sites >= LEAST_SITES / 2).sum(axis=0)), 1)
+
+
+def centred(p: Floats, sites: Floats) -> Floats:
+    margin = 0.5 / (sites + 1)
+    return np.clip(p, margin, 1 - margin)
+
+
+def by_speaker(moved: Sparse, sites: Sparse) -> tuple[Sparse, Integers, Floats]:
+    """`influence`, `speakers` and `freedom`, from how far each speaker's sites have moved each rate."""
+    ones = np.ones(sites.shape[1])
+    share = scaled(sites, columns=ratio(ones, sites.sum(axis=0), 0.0))
+    speakers = np.maximum(np.asarray((sites >= LEAST_SITES / 2).sum(axis=0)), 1)
     leverage = share.copy()
     leverage.data = share.data / np.maximum(1 - share.data, 0.01)
-    moved = scores @ sensitivity
     influence = scaled(sparse(moved + moved.multiply(leverage)), columns=np.sqrt(1 - 1 / speakers))
-    effective_speakers = ratio(np.ones(count), share.power(2).sum(axis=0), 1.0)
-    freedom = np.maximum(effective_speakers - 1, 1)
-    return Uncertainty(
-        centre, np.maximum(sites, 1e-9) / inflation, influence, speakers, freedom, hidden, twin
-    )
+    return influence, speakers, np.maximum(ratio(ones, share.power(2).sum(axis=0), 1.0) - 1, 1)
 
 
 def _twins(members: Integers, inverse: Floats, confounded: Flags) -> Integers:

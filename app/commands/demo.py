@@ -2,8 +2,8 @@
 
 import click
 
+from lenite.commands.shared.closing_screen import finish
 from lenite.commands.shared.options import format_option, with_study
-from lenite.commands.shared.output import finish
 from lenite.study import Study
 
 
@@ -12,4 +12,4 @@ from lenite.study import Study
 @with_study
 def demo(study: Study, format: str) -> None:
     """Run on a small bundled corpus of synthetic speech."""
-    finish(study.demo(), format)
+    finish(study, study.demo(), format)

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from lenite.commands.shared.options import format_option, leave_out_option, rules_option, with_study
-from lenite.commands.shared.output import show
+from lenite.commands.shared.terminal import show_rates
 from lenite.study import Study
 
 
@@ -26,4 +26,4 @@ from lenite.study import Study
 @with_study
 def estimate(study: Study, format: str, **options: Any) -> None:
     """Run EM again, and print each rule's probability."""
-    show(study.estimate(**options), format)
+    show_rates(study.estimate(**options), format)

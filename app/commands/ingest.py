@@ -23,7 +23,8 @@ from lenite.commands.shared.options import (
     with_study,
     word_tier_option,
 )
-from lenite.commands.shared.output import SET_ASIDE, show
+from lenite.commands.shared.output import SET_ASIDE
+from lenite.commands.shared.terminal import show_rates
 from lenite.rules.errors import LeniteError
 from lenite.schema.errors import StudyLockedError
 from lenite.study import Study
@@ -75,7 +76,7 @@ def ingest(
     chosen = options["rules"] or options["leave_out"]
     # A program that asks for CSV or JSON needs rows to parse, new or not.
     if report.added or report.removed or format != "table" or (chosen and sys.stdout.isatty()):
-        show(report.rates, format)
+        show_rates(report.rates, format)
     elif sys.stderr.isatty():
         aside = " Some files are still set aside: see the view `problems`." if report.problems else ""
         log.info("Nothing is new.%s", aside)
@@ -93,7 +94,7 @@ def _watch(
         try:
             report = study.ingest(paths, **options)
             if report.added or report.removed:
-                show(report.rates, format)
+                show_rates(report.rates, format)
             working, complaint = True, ""
             options["rules"] = options["leave_out"] = (
                 None  # from now on the study's, which a colleague may change

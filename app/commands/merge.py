@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
+from lenite.commands.shared.closing_screen import finish
 from lenite.commands.shared.options import PATH, format_option, with_study
-from lenite.commands.shared.output import finish
 from lenite.study import Study
 
 
@@ -15,4 +15,4 @@ from lenite.study import Study
 @with_study
 def merge(study: Study, studies: tuple[Path, ...], format: str) -> None:
     """Join STUDIES into the study named by --db, without doubling what they share."""
-    finish(study.merge(studies), format)
+    finish(study, study.merge(studies), format)

@@ -2,8 +2,8 @@
 
 import click
 
-from lenite.commands.shared.options import format_option, where_option, with_study
-from lenite.commands.shared.output import show
+from lenite.commands.shared.options import format_option, processes_option, where_option, with_study
+from lenite.commands.shared.terminal import show_rates
 from lenite.study import Study
 
 
@@ -16,8 +16,9 @@ from lenite.study import Study
     "corpus, snr, reverberation, bandwidth, clipping. Repeat it to cross them. Cut numbers as in age:30,50.",
 )
 @where_option
+@processes_option
 @format_option
 @with_study
-def rates(study: Study, by: tuple[str, ...], where: tuple[str, ...], format: str) -> None:
-    """Print each rule's probability with its 95% interval, for all speakers or by group."""
-    show(study.rates(by, where=where), format)
+def rates(study: Study, by: tuple[str, ...], where: tuple[str, ...], processes: bool, format: str) -> None:
+    """Print the rate of each rule or process with its 95% interval, for all speakers or by group."""
+    show_rates(study.rates(by, where=where, processes=processes), format)

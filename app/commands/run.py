@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from lenite.commands.shared.closing_screen import finish
 from lenite.commands.shared.options import (
     PATH,
     SPEAKER_FROM_HELP,
@@ -15,7 +16,6 @@ from lenite.commands.shared.options import (
     speakers_option,
     with_study,
 )
-from lenite.commands.shared.output import finish
 from lenite.study import Study
 
 
@@ -51,4 +51,4 @@ def run(study: Study, corpus: Path, format: str, **options: Any) -> None:
 
     Run again, it aligns only what is new or changed.
     """
-    finish(study.run(corpus, **options), format)
+    finish(study, study.run(corpus, **options), format)

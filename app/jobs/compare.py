@@ -12,28 +12,42 @@ from lenite import lazy
 from lenite.analysis.em.held_out import hold_out, side_by_side
 from lenite.analysis.groups.comparison import compare_groups
 from lenite.analysis.groups.conditions import Where
-from lenite.arguments import PathLike
+from lenite.analysis.subject import Subject, choose_subject
+from lenite.arguments import PathLike, as_names
 from lenite.ingest.rule_files import load_rules
 from lenite.jobs.estimate import catch_up, current_rates
 from lenite.jobs.steps.derivations import prepare
 from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.errors import StudyError
+from lenite.schema.statements import Connection
 
 log = logging.getLogger("lenite")
 
 
 def compare(
-    access: StudyAccess, by: str, control: str | Sequence[str], where: Where, versus: str | None
+    access: StudyAccess,
+    by: str,
+    control: str | Sequence[str],
+    where: Where,
+    versus: str | None,
+    rules: str | Sequence[str],
+    processes: bool,
 ) -> pl.DataFrame:
-    if not control:
+    if control:
+        current_rates(access)
+    else:
         catch_up(access)
-        with reading(access) as db:
-            return compare_groups(db, by, where=where, versus=versus)
-
-    current_rates(access)
     with reading(access) as db:
-        controls = [control] if isinstance(control, str) else control
-        return lazy.controls.compare_controlled(db, by, controls, where=where, versus=versus)
+        subject = choose_subject(db, as_names(rules), processes)
+        return subject.headed(compared(db, by, as_names(control), where, versus, subject))
+
+
+def compared(
+    db: Connection, by: str, control: Sequence[str], where: Where, versus: str | None, subject: Subject
+) -> pl.DataFrame:
+    if control:
+        return lazy.controls.compare_controlled(db, by, control, where=where, versus=versus, subject=subject)
+    return compare_groups(db, by, where=where, versus=versus, subject=subject)
 
 
 def compare_rules(access: StudyAccess, rules: Sequence[PathLike]) -> pl.DataFrame:

@@ -10,6 +10,7 @@ from lenite.analysis.em.collapse import Evidence
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.rates import BaseForms, Settings, is_current, study_settings
 from lenite.analysis.rates import rates as stored_rates
+from lenite.analysis.subject import Subject
 from lenite.arguments import Names, PathLike
 from lenite.jobs.steps.derivations import prepare
 from lenite.jobs.steps.left_out import choose_left_out, tell_left_out
@@ -49,13 +50,14 @@ def estimate(
     return estimate.rates
 
 
-def rates(access: StudyAccess, by: str | Sequence[str], where: Where) -> pl.DataFrame:
+def rates(access: StudyAccess, by: str | Sequence[str], where: Where, processes: bool) -> pl.DataFrame:
+    subject = Subject(processes)
     with reading(access) as db:
         if is_current(db):
-            return stored_rates(db, by, where)
+            return subject.headed(stored_rates(db, by, where, subject))
     catch_up(access)
     with reading(access) as db:
-        return stored_rates(db, by, where)
+        return subject.headed(stored_rates(db, by, where, subject))
 
 
 def catch_up(access: StudyAccess) -> None:

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 import duckdb
 import polars as pl
 
+from lenite.analysis.groups.choices import LEAST_SPEAKERS, group_sizes, groupings_to_show
+from lenite.analysis.groups.contrasts import MOST_GROUPS_PAIRED
 from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import identifier, sql_text
@@ -25,6 +27,16 @@ def sql(
 
 def status(access: StudyAccess) -> pl.DataFrame:
     return sql(access, sql_text(__package__, "status"))
+
+
+def next_question(access: StudyAccess) -> list[str]:
+    """The words of a command that has something to show of this study."""
+    with reading(access) as db:
+        for name in groupings_to_show(db)[:1]:
+            sizes = group_sizes(db, name)["size"]
+            if len(sizes) <= MOST_GROUPS_PAIRED:
+                return ["compare" if sizes[1] >= LEAST_SPEAKERS else "rates", "--processes", "--by", name]
+    return ["report", "report.html"]
 
 
 def _printable_types(result: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:

@@ -112,7 +112,7 @@ def crossed_chart(rates: pl.DataFrame, title: str) -> Chart:
     order, names = groups_in(rates), rates["name"].unique(maintain_order=True).to_list()
     looks = by_group(order, title)
     base = alt.Chart(rates).encode(
-        y=_rows("name", "Rule", names),
+        y=_rows("name", "", names),
         yOffset=alt.YOffset("group:N", scale=alt.Scale(domain=order, paddingOuter=0.6)),
     )
     lines = base.mark_rule(strokeWidth=2).encode(x=_rate("low"), x2="high:Q", color=looks["color"])

@@ -1,17 +1,19 @@
 """Rates for groups of speakers, whether they differ, and how they go with tempo."""
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import polars as pl
 import streamlit as st
 
 from lenite.analysis.browsing import contents
-from lenite.analysis.browsing.rule_findings import describe_rule
+from lenite.analysis.groups.choices import groupings_to_show
 from lenite.analysis.groups.comparison import compare_groups
-from lenite.analysis.groups.contrasts import MOST_GROUPS_PAIRED
+from lenite.analysis.groups.contrasts import LEVEL, MOST_GROUPS_PAIRED
 from lenite.analysis.groups.controls import compare_controlled
-from lenite.analysis.groups.findings import summarise
+from lenite.analysis.groups.findings import findings
 from lenite.analysis.rates import rates
+from lenite.analysis.subject import PROCESSES, Subject
 from lenite.dashboard import controls, url_state
 from lenite.dashboard.charts.figure import show_chart
 from lenite.dashboard.charts.rates import (
@@ -23,11 +25,11 @@ from lenite.dashboard.charts.rates import (
     utterance_tempo_chart,
 )
 from lenite.dashboard.study import ask, state
-from lenite.dashboard.tables import selection_of, show_rates, show_table
+from lenite.dashboard.tables import selection_of, show_table
 from lenite.dashboard.text import explained, say
+from lenite.schema.errors import StudyError
 
 MOST_GROUPS_DRAWN, MOST_GROUPS_CROSSED = 14, 7
-_VIEWS = {"rule": "This rule", "all": "All rules", "tests": "Comparisons"}
 _MEANINGS = {
     "difference": "The group's probability less that of the group under “versus”.",
     "log_odds": "The group's effect in a logistic model with speaker and word as random effects.",
@@ -40,21 +42,36 @@ _MEANINGS = {
 class Question(NamedTuple):
     by: tuple[str, ...]
     where: tuple[str, ...]
+    subject: Subject
 
     def rates(self, *more: str) -> pl.DataFrame:
-        return ask(rates, (*self.by, *more), self.where)
+        return ask(rates, (*self.by, *more), self.where, self.subject)
 
     def names(self) -> list[str]:
         """The attributes as the results call them, without any cuts."""
         return self.rates().columns[1 : 1 + len(self.by)]
 
+    def tokens(self, frame: pl.DataFrame, row: dict[str, Any], *more: str) -> url_state.Parameters:
+        """Where the Listen page has this row's tokens. A process is heard under its main rule."""
+        if self.subject.processes:
+            row = row | {"rule": controls.processes().filter(rule=row["rule"])["main_rule"].item()}
+        return url_state.of_selection(selection_of(row, frame.columns, (*self.by, *more), self.where))
+
+    def show(self, frame: pl.DataFrame, name: str) -> None:
+        shown = frame.drop("title", "example", strict=False)
+        show_table(
+            self.subject.headed(shown),
+            name,
+            listen=lambda row: self.tokens(shown, row | {"rule": row.get("process") or row["rule"]}),
+        )
+
     def listen(self, frame: pl.DataFrame, row: int | None, *more: str) -> None:
         if row is not None and 0 <= row < len(frame):
-            selection = selection_of(frame.row(row, named=True), frame.columns, (*self.by, *more), self.where)
-            url_state.go("listen", **url_state.of_selection(selection))
+            url_state.go("listen", **self.tokens(frame, frame.row(row, named=True), *more))
 
 
 def show() -> None:
+    _open_grouped()
     grouping, filtering, choosing = st.columns([3, 4, 3])
     with grouping:
         by = url_state.several(
@@ -67,15 +84,21 @@ def show() -> None:
             help="Columns of the speaker sheet. Numbers are cut into thirds; type `age:30,50` for other cuts.",
         )
     with filtering:
-        question = Question(by, controls.choose_conditions(clears=["versus"]))
+        where = controls.choose_conditions(clears=["versus"])
     with choosing:
-        rule = controls.choose_rule()
+        rule = controls.choose_process_or_rule(_clearest_process(by, where))
+    question = Question(by, where, Subject(processes="example" in rule))
+    one, many = ("process", "processes") if question.subject.processes else ("rule", "rules")
     if {"speaker", "tempo"} & set(question.names()):
         say("This page already shows speakers and tempo. Group by something else.", "notice")
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", wrap=False):
-        view = url_state.switch("View", "view", _VIEWS)
-        if view == "rule":
+        view = url_state.switch(
+            "View", "view", {"rule": f"This {one}", "all": f"All {many}", "tests": "Comparisons"}
+        )
+        if view == "rule" and question.subject.processes:
+            say(rule["example"] and f"As in: {rule['example']}", "aside")
+        elif view == "rule":
             controls.show_notation(rule)
         else:
             st.space("stretch")
@@ -83,7 +106,7 @@ def show() -> None:
         controlled = len(by) == 1 and url_state.flag(
             "Hold tempo equal",
             "control",
-            help="Fits a mixed-effects model for every rule, which takes a while.",
+            help="Fits a mixed-effects model for every rule or process, which takes a while.",
         )
     comparison = _show_finding(question, rule["rule"] if view == "rule" else None, versus, controlled)
     if view == "rule":
@@ -91,7 +114,27 @@ def show() -> None:
     elif view == "all":
         _show_all_rules(question)
     elif comparison is not None:
-        show_table(comparison, "comparisons", meanings=_MEANINGS)
+        show_table(
+            question.subject.headed(comparison.drop("example", strict=False)),
+            "comparisons",
+            meanings=_MEANINGS,
+        )
+
+
+def _open_grouped() -> None:
+    """Unless the address has a grouping, or the reader has just cleared it."""
+    if not st.query_params.get_all("by") and st.session_state.get("address by") != []:
+        fixed = " ".join(st.query_params.get_all("where"))
+        url_state.put(by=[name for name in ask(groupings_to_show, lasting="speech") if name not in fixed][:1])
+
+
+def _clearest_process(by: tuple[str, ...], where: tuple[str, ...]) -> str | None:
+    """To open on. Its p-value is corrected for all the processes that it was picked from."""
+    if len(by) == 1 and "rule" not in st.query_params:
+        with suppress(StudyError):  # The page says why, further down.
+            tests = ask(compare_groups, by[0], where=where, versus=None, subject=PROCESSES)
+            return next(iter(tests.filter(pl.col("p_value") < LEVEL).sort("p_value")["rule"]), None)
+    return None
 
 
 def _choose_versus(question: Question) -> str | None:
@@ -135,14 +178,14 @@ def _show_finding(
         )
         controlled = False
     with explained():
-        if controlled:
-            comparison = ask(
-                compare_controlled, question.by[0], ["tempo"], where=question.where, versus=versus
-            )
-        else:
-            comparison = ask(compare_groups, question.by[0], where=question.where, versus=versus)
         control = ["tempo"] if controlled else []
-        say(describe_rule(comparison, rule, control) if rule else summarise(comparison, control), "finding")
+        test = (
+            (compare_controlled, question.by[0], control) if controlled else (compare_groups, question.by[0])
+        )
+        comparison: pl.DataFrame = ask(*test, where=question.where, versus=versus, subject=question.subject)
+        found, caveats, notes = findings(comparison, control, rule)
+        say("\n".join(found), "finding")
+        say(" ".join([*caveats, notes]), "aside")
         return comparison
     return None
 
@@ -150,15 +193,19 @@ def _show_finding(
 def _show_rule(question: Question, rule: dict[str, Any]) -> None:
     name, names = rule["rule"], question.names()
     groups = question.rates().filter(rule=name)
+    called = (rule["title"] or name) if question.subject.processes else name
     if not groups["probability"].count():
-        say(f"{name} has no rate in this speech: {next(iter(groups['note']), 'no sites')}.", "notice")
+        say(f"{called} has no rate in this speech: {next(iter(groups['note']), 'no sites')}.", "notice")
         return
     speakers = question.rates("speaker").filter(pl.col("rule") == name, pl.col("probability").is_not_null())
     if len(groups) > MOST_GROUPS_DRAWN:
         groups = groups.sort("speakers", descending=True, maintain_order=True)
     drawn = labelled(groups, names).head(MOST_GROUPS_DRAWN)
     dots = labelled(speakers, names, speaker=pl.col("speaker")).join(drawn, on="group", how="semi")
-    title, rate_title = ", ".join(names), f"Probability of {name}"
+    title, rate_title = (
+        ", ".join(names),
+        f"Rate of {name}" if question.subject.processes else f"Probability of {name}",
+    )
     left, right = st.columns(2, gap="large")
     with left:
         with st.container(key="level"):
@@ -174,17 +221,22 @@ def _show_rule(question: Question, rule: dict[str, Any]) -> None:
         if len(groups) > len(drawn):
             say(f"The largest {len(drawn)} of {len(groups)} groups are drawn.", "aside")
     with right:
-        _show_tempo(question, name, speakers, dots, groups_in(drawn))
-    show_rates(groups, f"{name} by group", question.by, question.where)
+        _show_tempo(question, name, rate_title, speakers, dots, groups_in(drawn))
+    question.show(groups, f"{name} by group")
 
 
 def _show_tempo(
-    question: Question, rule: str, speakers: pl.DataFrame, dots: pl.DataFrame, order: list[str]
+    question: Question,
+    rule: str,
+    rate_title: str,
+    speakers: pl.DataFrame,
+    dots: pl.DataFrame,
+    order: list[str],
 ) -> None:
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
         st.subheader("Against tempo", anchor=False, width="content")
         unit = url_state.switch("Tempo of", "tempo", {"speakers": "Speakers", "utterances": "Utterances"})
-    title, rate_title = ", ".join(question.names()) or None, f"Probability of {rule}"
+    title = ", ".join(question.names()) or None
     if unit == "speakers":
         placed = dots.join(ask(contents.speakers).select("speaker", "tempo"), on="speaker")
         chart = speaker_tempo_chart(placed, order, title, rate_title)
@@ -201,14 +253,19 @@ def _show_tempo(
 
 def _show_all_rules(question: Question) -> None:
     table = question.rates()
-    titles = {rule: f"{rule} {title}" for rule, title in controls.rules().select("rule", "title").rows()}
-    drawn = labelled(table, question.names(), name=pl.col("rule").replace(titles)).drop_nulls("probability")
+    titled = pl.col("title") != ""
+    name = (
+        pl.when(titled).then("title").otherwise("rule")
+        if question.subject.processes
+        else pl.concat_str("rule", "title", separator=" ")
+    )
+    drawn = labelled(table, question.names(), name=name).drop_nulls("probability")
     if drawn["group"].n_unique() > MOST_GROUPS_CROSSED:
         say(f"The chart has room for {MOST_GROUPS_CROSSED} groups. Keep fewer under “Only”.", "aside")
     elif len(drawn):
         chart = crossed_chart(drawn, ", ".join(question.names()))
         question.listen(table, show_chart(chart, "rules by group", "Every rule's rate in every group"))
-    show_rates(table, "rules by group", question.by, question.where)
+    question.show(table, "rules by group")
 
 
 if __name__ == "__main__":

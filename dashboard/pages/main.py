@@ -8,7 +8,7 @@ from lenite.dashboard import phones, study
 from lenite.dashboard.text import explained, say
 
 PAGES = {
-    "overview": ("Overview", "dashboard", "The corpus, and how often each rule applies in it."),
+    "overview": ("Overview", "dashboard", "The corpus, and how often each process happens in it."),
     "groups": ("Groups", "groups", "Do groups of speakers differ, and is it only tempo?"),
     "rule": ("Rule", "rule", "One rule by word, by context and by speaker."),
     "words": ("Words", "match_word", "How a word can be said, and how it was said."),

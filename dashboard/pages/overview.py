@@ -1,4 +1,4 @@
-"""The corpus, what was set aside, and every rule's probability."""
+"""The corpus, what was set aside, and the rate of every process and rule."""
 
 from html import escape
 from typing import Any
@@ -7,12 +7,14 @@ import polars as pl
 import streamlit as st
 
 from lenite.analysis.browsing import contents
+from lenite.analysis.notes import absences, footnotes, legend_lines, trust
+from lenite.analysis.phrases import counted, percent, percent_range
 from lenite.dashboard import controls, phones, url_state
 from lenite.dashboard.charts.figure import show_chart
 from lenite.dashboard.charts.rates import interval_chart, labelled
 from lenite.dashboard.study import ask, served
 from lenite.dashboard.tables import offer_csv, show_table
-from lenite.dashboard.text import NOTATION, TERMS, counted, interval, say
+from lenite.dashboard.text import TERMS, say
 
 _PAPER = "Tajchman, Jurafsky and Fosler (1995), Table 6, on read Wall Street Journal speech."
 
@@ -24,7 +26,13 @@ def show() -> None:
         view = url_state.switch(
             "View",
             "view",
-            {"rules": "Rules", "figure": "Figure", "speakers": "Speakers", "aside": "Set aside"},
+            {
+                "processes": "Processes",
+                "rules": "Rules",
+                "figure": "Figure",
+                "speakers": "Speakers",
+                "aside": "Set aside",
+            },
         )
         estimate = (
             totals["estimated_at"]
@@ -40,8 +48,10 @@ def show() -> None:
         _show_problems(kinds, totals["uncounted"])
     elif view == "figure":
         _show_figure(controls.rules())
-    else:
+    elif view == "rules":
         _show_rules(controls.rules())
+    else:
+        _show_processes(controls.processes())
 
 
 def _show_totals(totals: dict[str, Any], kinds: pl.DataFrame) -> None:
@@ -62,20 +72,63 @@ def _show_totals(totals: dict[str, Any], kinds: pl.DataFrame) -> None:
         column.metric(label, value, help=meaning, border=True)
 
 
+def _show_processes(processes: pl.DataFrame) -> None:
+    words = {rule["rule"]: _word(rule) for rule in controls.rules().iter_rows(named=True)}
+    rows = [
+        row
+        | {
+            "name": _link("groups", row["rule"], f"<b>{escape(row['title'] or row['rule'])}</b>"),
+            "as_in": escape(row["example"]) or words[row["main_rule"]],
+            "heard_under": row["main_rule"],
+        }
+        for row in processes.drop_nulls("probability").iter_rows(named=True)
+    ]
+    _show_rates(rows, "Process", TERMS["rate"])
+    _show_footer(processes, "processes", "title", TERMS["rate"])
+
+
 def _show_rules(rules: pl.DataFrame) -> None:
-    paper = bool(rules["published"].count())
+    rated = rules.drop_nulls("probability")
+    rows = [
+        row
+        | {
+            "name": _link("rule", row["rule"], f"<b>{escape(row['rule'])}</b> {escape(row['title'])}"),
+            "as_in": f'<span title="{escape(phones.notation(row["notation"]))}">{_word(row)}</span>',
+            "heard_under": row["rule"],
+        }
+        for row in rated.iter_rows(named=True)
+    ]
+    _show_rates(rows, "Rule", TERMS["probability"])
+    meaning = "A rule's rate is counted among the sites that the rules before it leave."
+    if len(compared := rated.drop_nulls("published")):
+        starred = " * The paper's rule of this name is defined a little differently."
+        meaning += f" 1995, and the diamonds: {_PAPER}{'' if compared['as_published'].all() else starred}"
+    _show_footer(rules, "rules", "rule", meaning)
+
+
+def _word(rule: dict[str, Any]) -> str:
+    """The commonest spoken word in which the rule applied."""
+    if rule["word"] is None:
+        return ""
+    return f'{escape(rule["word"])} <span class="lenite-faint">[{escape(phones.spelled(rule["surface"]))}]</span>'
+
+
+def _link(page: str, rule: str, html: str, more: str = "") -> str:
+    return f'<a href="{escape(url_state.href(page, rule=rule))}"{more}>{html}</a>'
+
+
+def _show_rates(rows: list[dict[str, Any]], kind: str, meaning: str) -> None:
+    if not rows:
+        return
+    paper = any(row.get("published") is not None for row in rows)
     headings = [
-        "<th>Rule</th><th>Notation</th>",
+        f"<th>{kind}</th><th>As in</th>",
         *(
-            f'<th class="{kind}" title="{escape(meaning)}">{label}</th>'
-            for label, meaning, kind in [
-                ("Probability", TERMS["probability"], "number"),
-                (
-                    "From 0 to 1",
-                    "The dot is the probability, the bar its interval, the diamond the 1995 value.",
-                    "",
-                ),
+            f'<th class="{style}" title="{escape(text)}">{label}</th>'
+            for label, text, style in [
+                ("Rate", meaning, "number"),
                 ("95% interval", TERMS["interval"], "number"),
+                ("From never to always", "The dot is the rate, and the bar its interval.", ""),
                 *([("1995", _PAPER, "number")] if paper else []),
                 ("Sites", TERMS["sites"], "number"),
                 ("Note", TERMS["note"], ""),
@@ -83,39 +136,42 @@ def _show_rules(rules: pl.DataFrame) -> None:
         ),
         "<th></th>",
     ]
-    body = "".join(_row(rule, paper) for rule in rules.iter_rows(named=True))
+    marks, legend = footnotes(row["note"] for row in rows)
+    body = "".join(_row(row, mark, paper) for row, mark in zip(rows, marks, strict=True))
     st.html(f'<table class="lenite-rules"><tr>{"".join(headings)}</tr>{body}</table>')
-    with st.container(horizontal=True):
-        starred = " * The paper's rule of this name is defined a little differently."
-        differs = rules.filter(pl.col("published").is_not_null(), ~pl.col("as_published")).height
-        say(f"{NOTATION} 1995: {_PAPER}{starred if differs else ''}" if paper else NOTATION, "aside")
-        offer_csv(rules, "rules")
+    if legend:
+        say(" ".join(legend_lines(legend)), "aside")
 
 
-def _row(rule: dict[str, Any], paper: bool) -> str:
-    name, probability, published = rule["rule"], rule["probability"], rule["published"]
+def _row(row: dict[str, Any], mark: str, paper: bool) -> str:
+    probability, published = row["probability"], row.get("published")
     marks = "".join(
         f'<i class="{kind}" style="left: {value:.1%}"></i>'
         for kind, value in (("paper", published), ("point", probability))
         if value is not None
     )
-    if rule["low"] is not None:
-        marks = f'<i class="range" style="left: {rule["low"]:.1%}; width: {rule["high"] - rule["low"]:.1%}"></i>{marks}'
-    then = "" if published is None else f"{'' if rule['as_published'] else '* '}{published:.2f}"
-    to_listen, to_rule = (escape(url_state.href(page, rule=name)) for page in ("listen", "rule"))
-    listen = f'<a class="listen" href="{to_listen}" aria-label="Listen to {escape(name)}">Listen</a>'
+    if row["low"] is not None:
+        marks = f'<i class="range" style="left: {row["low"]:.1%}; width: {row["high"] - row["low"]:.1%}"></i>{marks}'
+    then = "" if published is None else f"{'' if row['as_published'] else '* '}{percent(published)}"
+    listen = f' class="listen" aria-label="Listen to {escape(row["rule"])}"'
+    audited = " audited" * (row["basis"] == "audited")
     cells = [
-        f'<td class="name"><a href="{to_rule}"><b>{escape(name)}</b> {escape(rule["title"])}</a></td>',
-        f'<td class="lenite-notation">{escape(phones.notation(rule["notation"]))}</td>',
-        f'<td class="number"><b>{"" if probability is None else f"{probability:.2f}"}</b></td>',
-        f'<td><div class="lenite-scale">{marks}</div></td>',
-        f'<td class="number">{interval(rule["low"], rule["high"])}</td>',
+        f'<td class="name">{row["name"]}</td><td>{row["as_in"]}</td>',
+        f'<td class="number"><b>{escape(percent(probability))}</b></td>',
+        f'<td class="number">{percent_range(row["low"], row["high"])}</td>',
+        f'<td class="plot"><div class="lenite-scale">{marks}</div></td>',
         f'<td class="number">{then}</td>' if paper else "",
-        f'<td class="number">{rule["sites"] or 0:,}</td>',
-        f'<td class="lenite-faint note">{escape(rule["note"] or "")}</td>',
-        f"<td>{listen if rule['sites'] else ''}</td>",
+        f'<td class="number">{row["sites"]:,}</td>',
+        f'<td class="lenite-faint" title="{escape(row["note"] or "")}">{mark}{audited}</td>',
+        f"<td>{_link('listen', row['heard_under'], 'Listen', listen)}</td>",
     ]
     return f"<tr>{''.join(cells)}</tr>"
+
+
+def _show_footer(table: pl.DataFrame, name: str, names: str, meaning: str) -> None:
+    with st.container(horizontal=True):
+        say(" ".join([*absences(table, names), meaning, trust(table)]), "aside")
+        offer_csv(table, name)
 
 
 def _show_figure(rules: pl.DataFrame) -> None:

@@ -257,6 +257,28 @@ JOIN rule USING (rule_id)
 WHERE attribute IS NULL
 ORDER BY position;
 
+-- One row for each process, from the latest estimate under the rule set in use.
+CREATE VIEW process_rates AS
+SELECT
+    name AS process,  -- The process's name. An optional rule that is in no process is one by itself.
+    probability,  -- Of the places in base forms where it could happen, the share where it did. NULL when it has none.
+    low,  -- As in `rule_rates`.
+    high,  -- Likewise.
+    sites,  -- The expected number of those places, each counted once, rounded.
+    speakers,  -- How many speakers have such a place.
+    CASE WHEN sites IS NULL THEN 'not estimated: run lenite estimate' ELSE note END AS note,  -- As in `rule_rates`.
+    title,  -- The process's title.
+    example,  -- An example of it, from the rule file.
+    (SELECT string_agg(name, ' ' ORDER BY position) FROM rule WHERE list_contains(rules, rule_id)) AS rules,  -- Its rules' names.
+    is_current,  -- As in `rule_rates`.
+    sampling_low,  -- Likewise.
+    sampling_high,  -- Likewise.
+    basis  -- Likewise.
+FROM latest_estimate
+JOIN process USING (rule_set_id)
+LEFT JOIN (FROM rule_probability WHERE attribute IS NULL) USING (estimate_id, rule_id)
+ORDER BY position;
+
 -- One row for each rule after each pass of EM, in the latest estimate under the rule set in use.
 CREATE VIEW em_history AS
 SELECT

@@ -92,12 +92,11 @@ def test_from_a_difference_between_groups_to_a_corrected_token(page, study, tmp_
         address = re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
         page.goto(address)
         page.get_by_role("link", name="Groups").click()
-        choose(page, "Group by", "sex")
         expect(page).to_have_url(re.compile("by=sex"))
-        choose(page, "Rule", "RV3")
-        expect(page.get_by_text("RV3 shows no clear difference")).to_be_visible()
-        choose(page, "Rule", "FL1")
-        expect(page.get_by_text("FL1 applies more often for M than for F")).to_be_visible()
+        choose(page, "Process or rule", "RV3")
+        expect(page.get_by_text("(RV3) shows no clear difference")).to_be_visible()
+        choose(page, "Process or rule", "FL1")
+        expect(page.get_by_text("(FL1) is more frequent for M than for F")).to_be_visible()
         settle(page)
         with page.expect_download() as download:
             page.get_by_role("button", name="SVG").first.click()

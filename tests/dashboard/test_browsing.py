@@ -10,7 +10,6 @@ from textgrids import textgrid, tiers_of, write_files
 from lenite.analysis.browsing import contents
 from lenite.analysis.browsing.agreement import listener_agreement
 from lenite.analysis.browsing.lattice import build_lattice
-from lenite.analysis.browsing.rule_findings import describe_rule
 from lenite.analysis.browsing.sites import (
     Selection,
     judgements,
@@ -162,15 +161,3 @@ def test_the_papers_values_stand_only_beside_its_rules(tmp_path, original):
         (0.87, False),
         (None, False),
     ]
-
-
-def test_a_sentence_names_the_higher_group_only_when_the_test_does():
-    columns = ["rule", "group", "versus", "difference", "low", "high", "p_value", "note"]
-    rows = [
-        ("A", "M", "F", -0.2, -0.3, -0.1, 0.01, None),
-        ("B", "M", "F", 0.2, 0.01, 0.4, 0.08, "few speakers"),
-    ]
-    comparison = pl.DataFrame(rows, columns, orient="row")
-    assert "more often for F than for M, by 0.20 (95% interval 0.10 to 0.30" in describe_rule(comparison, "A")
-    assert describe_rule(comparison, "B").startswith("B shows no clear difference")
-    assert describe_rule(comparison, "B").endswith("Note: few speakers.")

@@ -47,14 +47,16 @@ def press(app, label):
 @pytest.mark.parametrize(
     ("address", "expected"),
     [
-        ("overview?phones=ipa", "→ ɾ / V _ Reduced"),
+        ("overview", "<b>Flapping</b></a></td><td>water as wadder"),
+        ("overview?view=rules&phones=ipa", '→ ɾ / V _ Reduced">butter'),
+        ("overview?view=rules", "No sites: RV2, SL1"),
         ("overview?view=figure", "rule set tajchman1995"),
         ("overview?view=aside", "No file, line or word was set aside"),
-        ("groups?by=sex", "FL1 applies more often for M than for F"),
-        ("groups?by=sex&view=all", "higher for M than for F in FL1"),
+        ("groups", "Flapping is more frequent for M than for F"),
+        ("groups?by=sex&view=all&rule=FL1", "Flapping (FL1) is more frequent for M than for F"),
         ("groups?by=sex&view=tests&control=1", "With tempo held equal"),
         ("groups?by=sex&by=age:40&tempo=utterances", "one attribute at a time"),
-        ("groups?by=age", "cannot be compared on FL1"),
+        ("groups?by=age", "The groups cannot be compared"),
         ("groups?by=sex&rule=SL1", "SL1 has no rate in this speech"),
         ("groups?by=sax", 'Did you mean "sex"?'),
         ("groups?by=speaker", "Group by something else"),
@@ -79,9 +81,11 @@ def test_a_view_is_all_in_its_address(original, address, expected):
 
 
 def test_a_choice_goes_into_the_address(original):
-    app = ran(visit(original, "groups").multiselect(key="address by").select("sex"))
+    app = ran(visit(original, "groups").multiselect(key="address by").unselect("sex"))
+    assert "by" not in app.query_params
+    app = ran(app.multiselect(key="address by").select("age"))
     app = ran(app.selectbox(key="address rule").select("RV3"))
-    assert {name: "".join(value) for name, value in app.query_params.items()} == {"by": "sex", "rule": "RV3"}
+    assert {name: "".join(value) for name, value in app.query_params.items()} == {"by": "age", "rule": "RV3"}
 
 
 @pytest.mark.parametrize(
@@ -108,7 +112,7 @@ def test_charts_become_svg_with_their_axes_and_labels_as_typed(original, monkeyp
     monkeypatch.setattr(
         figure.st, "download_button", lambda _, make, name, *args, **more: files.update({name: make})
     )
-    for address in ("groups?by=a.b[0]", "listen?token=81", "words"):
+    for address in ("groups?by=a.b[0]&rule=FL1", "listen?token=81", "words"):
         visit(original, address)
     texts = {
         name: set(ElementTree.fromstring(make()).itertext()) for name, make in files.items() if ".svg" in name

@@ -9,6 +9,6 @@ WITH kept AS NOT MATERIALIZED (
 SELECT kept.* FROM kept JOIN share USING (speaker_id) WHERE hash(token_id) % 1000000 < share * 1000000;
 
 SELECT rule, probability, weight, speaker_id, t.utterance_id, word_id, phone_before, phone_after, code
-FROM token_sites('chosen_token') JOIN chosen_token t USING (token_id)
+FROM token_sites('chosen_token', processes := {processes}) JOIN chosen_token t USING (token_id)
 WHERE weight >= 0.02
 ORDER BY token_id, place, rule;

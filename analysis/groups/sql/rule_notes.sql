@@ -1,15 +1,23 @@
--- The optional rules, and what limits the study's evidence on each.
+-- The optional rules and then any processes, and what limits the study's evidence on each.
 WITH said AS (
     SELECT DISTINCT word_id, pattern
     FROM em_derivation_pattern JOIN (FROM em_setting SEMI JOIN em_token USING (setting_id)) USING (setting_id)
 ), with_sites AS (
-    SELECT rule_id, count(DISTINCT word_id) AS words FROM said JOIN em_pattern_tag USING (pattern) GROUP BY rule_id
+    SELECT rule_id, count(DISTINCT word_id) AS words FROM said JOIN em_pattern_count USING (pattern) GROUP BY rule_id
+), limited AS (
+    SELECT rule_id AS member,
+           rule_id IN (SELECT rule_id FROM unobservable SEMI JOIN em_word USING (alignment_run_id)) AS unobservable,
+           NOT validated AND EXISTS (
+               FROM alignment_run SEMI JOIN em_word USING (alignment_run_id) WHERE alignment_run.rule_set_id IS NOT NULL
+           ) AS unvalidated
+    FROM rule
+), of_members AS (
+    SELECT rule_id, bool_or(unobservable) AS unobservable, bool_or(unobservable) AND NOT bool_and(unobservable) AS partly_observable,
+           bool_and(unvalidated) AS unvalidated, bool_or(unvalidated) AS partly_validated
+    FROM (SELECT rule_id, unnest(rules) AS member FROM rule_or_process) JOIN limited USING (member)
+    GROUP BY ALL
 )
-SELECT rule_id, name AS rule, words,
-       rule_id IN (SELECT rule_id FROM unobservable SEMI JOIN em_word USING (alignment_run_id)) AS unobservable,
-       NOT validated AND EXISTS (
-           FROM alignment_run SEMI JOIN em_word USING (alignment_run_id) WHERE alignment_run.rule_set_id IS NOT NULL
-       ) AS unvalidated
-FROM rule LEFT JOIN with_sites USING (rule_id)
-WHERE rule_set_id = $rule_set_id AND NOT obligatory
-ORDER BY position;
+SELECT name AS rule, title, example, words, of_members.*, row_number() OVER (ORDER BY rule_id < 0, position) AS rank
+FROM rule_or_process JOIN of_members USING (rule_id) LEFT JOIN with_sites USING (rule_id)
+WHERE rule_set_id = $rule_set_id AND (rule_id > 0 OR $processes)
+ORDER BY rank;

@@ -46,6 +46,26 @@ where_option = click.option(
     help='Keep only what meets it, such as sex=F or "age>=30". Repeat it for more.',
 )
 
+processes_option = click.option(
+    "--processes", is_flag=True, help="Processes such as flapping, in the place of their rules."
+)
+rule_option = click.option(
+    "--rule",
+    "rules",
+    multiple=True,
+    metavar="NAME",
+    help="Test only this rule or process, as planned beforehand. Repeat it for more.",
+)
+control_option = click.option(
+    "--control",
+    multiple=True,
+    metavar="ATTRIBUTE",
+    help="Hold this equal, such as tempo. Repeat it for more.",
+)
+versus_option = click.option(
+    "--versus", metavar="GROUP", help="Hold each group against this one.  [default: all pairs]"
+)
+
 SPEAKER_FROM_HELP = (
     "What names a file's speaker: auto, folder, top, file, prefix, or a regular expression with one group."
 )

@@ -1,7 +1,6 @@
 """Printing a frame as a table, as CSV or as JSON."""
 
 import json
-import logging
 import math
 import unicodedata
 from decimal import Decimal
@@ -10,9 +9,20 @@ import click
 import polars as pl
 
 from lenite.analysis.export.safe_csv import as_text_cells
-from lenite.report import Report
 
 FORMATS = ("table", "csv", "json")
+
+_RATES = {
+    "probability",
+    "difference",
+    "low",
+    "high",
+    "sampling_low",
+    "sampling_high",
+    "group_rate",
+    "versus_rate",
+}
+"""Beside an interval, a tiny one is as good as 0."""
 
 
 SET_ASIDE = 3
@@ -23,14 +33,6 @@ def show(frame: pl.DataFrame, format: str) -> None:
     click.echo({"table": _table, "csv": _csv, "json": _json}[format](frame))
 
 
-def finish(report: Report, format: str) -> None:
-    """Print a job's rates and leave with its status. Under --quiet, a job with nothing new prints nothing."""
-    if report.added or report.removed or logging.getLogger("lenite").isEnabledFor(logging.INFO):
-        show(report.rates, format)
-    if report.problems:
-        raise SystemExit(SET_ASIDE)
-
-
 def printable(text: str) -> str:
     """Users' text may hold control characters, which a terminal would obey."""
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
@@ -39,24 +41,25 @@ def printable(text: str) -> str:
 def _table(frame: pl.DataFrame) -> str:
     columns = []
     for column in frame.iter_columns():
-        cells = [printable(column.name), *map(_cell, column.to_list())]
-        width = max(map(_width, cells))
-        cells.insert(1, "-" * width)
-        pad = [" " * (width - _width(cell)) for cell in cells]
+        is_rate = column.name in _RATES and "low" in frame.columns
+        cells = [printable(column.name), *(_cell(value, is_rate) for value in column.to_list())]
+        widest = max(map(width, cells))
+        cells.insert(1, "-" * widest)
+        pad = [" " * (widest - width(cell)) for cell in cells]
         sides = (pad, cells) if column.dtype.is_numeric() else (cells, pad)
         columns.append([left + right for left, right in zip(*sides, strict=True)])
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, is_rate: bool) -> str:
     if value is None:
         return ""
     if isinstance(value, float):
-        return f"{value:.1e}" if 0 < abs(value) < 0.0005 else f"{value:.3f}"
+        return f"{value:.1e}" if 0 < abs(value) < 0.0005 and not is_rate else f"{value:z.3f}"
     return printable(str(value))
 
 
-def _width(text: str) -> int:
+def width(text: str) -> int:
     if text.isascii():
         return len(text)
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)

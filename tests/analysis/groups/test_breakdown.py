@@ -118,7 +118,7 @@ def test_notes_say_what_is_too_little(study):
     rows = study.rates("sex").filter(rule="TD")
     assert rows.columns == [
         *("rule", "sex", "probability", "low", "high", "sites", "speakers", "note"),
-        *("sampling_low", "sampling_high", "basis"),
+        *("sampling_low", "sampling_high", "basis", "title"),
     ]
     assert rows["note"][0] == "not validated; few speakers; few sites; few words"
     assert "one speaker" in rows["note"][1]

@@ -13,7 +13,7 @@ from simulation import World, simulate
 
 from lenite import LeniteError
 from lenite.analysis.groups.contrasts import holm
-from lenite.analysis.groups.findings import summarise
+from lenite.analysis.groups.findings import findings
 from lenite.analysis.groups.mixed_model import fit_mixed_model
 from lenite.cli import main
 
@@ -58,8 +58,8 @@ def test_a_direct_difference_stays_under_control(direct):
     assert held["log_odds"].to_list() == pytest.approx([1.0, 1.0], abs=0.3)
     assert held["tempo_log_odds"].to_list() == pytest.approx([0.5, 0.5], abs=0.15)
     assert (held["explained"].abs() < 0.3).all()
-    assert summarise(held, ["tempo"]).startswith(
-        "With tempo held equal, the rate is higher for M than for F in FL, RV"
+    assert "With tempo held equal, FL is more frequent for M than for F" in " ".join(
+        findings(held, ["tempo"]).found
     )
 
 
@@ -69,7 +69,9 @@ def test_a_difference_through_tempo_alone_vanishes_under_control(tmp_path):
     held = study.compare("sex", control=["tempo"])
     assert (held["p_value"] > 0.05).all()
     assert (held["explained"] > 0.7).all()
-    assert "no rule shows a clear difference" in summarise(held, ["tempo"])
+    for sentence in findings(held, ["tempo"]).found:
+        assert "shows no clear difference" in sentence
+        assert "tempo can account for" in sentence
 
 
 def test_an_unclear_sound_does_not_halve_an_effect():

@@ -37,3 +37,8 @@ def test_json_is_a_list_of_rows_with_plain_numbers(capsys):
 
 def test_lists_fit_in_a_csv_cell(capsys):
     assert printed(capsys, {"edges": [[1, 2]]}, "csv") == 'edges\n"[1, 2]"\n'
+
+
+def test_a_tiny_rate_is_0_but_a_tiny_p_value_is_not(capsys):
+    out = printed(capsys, {"probability": [1e-5], "low": [-1e-5], "p_value": [1e-5]}, "table")
+    assert out.splitlines()[2].split() == ["0.000", "0.000", "1.0e-05"]

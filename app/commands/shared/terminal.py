@@ -1,0 +1,205 @@
+"""Results as a person reads them. A pipe gets the plain table, CSV or JSON instead."""
+
+import os
+import shlex
+import shutil
+import sys
+import textwrap
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import click
+import polars as pl
+
+from lenite.analysis.notes import absences, footnotes, legend_lines, trust
+from lenite.analysis.phrases import counted, p_value, percent, percent_range, points
+from lenite.commands.shared.output import printable, show, width
+
+WIDEST = 110
+SHORTEST_BAR, LONGEST_BAR = 11, 31
+LARGEST_P_SHOWN = 0.2
+"""In a table of many tests, most corrected p-values are 1."""
+
+_ASCII = str.maketrans("·━●│–", ".=o|-")
+
+
+class Column(NamedTuple):
+    heading: str
+    cells: Sequence[str]
+    right: bool = False
+    spare: bool = False
+    """Whether a narrow terminal can do without it."""
+
+
+class Bars(NamedTuple):
+    """Each row's value with its interval, on a scale from `least` to 1."""
+
+    rows: Sequence[tuple[float | None, ...]]
+    least: int = 0
+
+
+def on_terminal() -> bool:
+    return sys.stdout.isatty()
+
+
+def is_watched(format: str) -> bool:
+    return format == "table" and on_terminal()
+
+
+def show_rates(rates: pl.DataFrame, format: str) -> None:
+    """Rows of `Study.rates`."""
+    if not is_watched(format):
+        show(rates, format)
+        return
+    key, *by = rates.columns[: rates.get_column_index("probability")]
+    rated = rates.drop_nulls("probability")
+    marks, legend = footnotes(rated["note"])
+    show_columns(
+        *_names(rated),
+        *(Column(name, [label or "(unknown)" for label in rated[name]]) for name in by),
+        *_rate_columns(rated),
+        Column("speakers", [f"{count:,}" for count in rated["speakers"]], right=True, spare=True),
+        Column("note" * any(marks), marks),
+    )
+    show_lines("", *legend_lines(legend), *absences(rates, key), _meaning(key), trust(rated), faint=True)
+
+
+def show_processes(rates: pl.DataFrame) -> None:
+    """The same for all speakers' processes, in as few lines as can be."""
+    rated = rates.drop_nulls("probability")
+    marks, legend = footnotes(rated["note"])
+    titles, examples = (rated[name].to_list() for name in ("title", "example"))
+    show_columns(
+        Column("process", titles),
+        Column("as in", examples, spare=True),
+        *_rate_columns(rated),
+        Column("", marks),
+    )
+    if notes := [*legend_lines(legend, meanings=False), *absences(rates, "process")]:
+        show_lines(" ".join(notes), faint=True)
+
+
+def show_comparison(comparison: pl.DataFrame, caveats: Sequence[str]) -> None:
+    """The rows of `Study.compare` that could be tested."""
+    tested = comparison.drop_nulls("p_value")
+    if tested.is_empty():
+        return
+    marks, legend = footnotes(tested["note"])
+    p_values = [p_value(p) if p <= LARGEST_P_SHOWN or len(tested) == 1 else "" for p in tested["p_value"]]
+    pairs = tested.select("group", "versus").unique().rows()
+    rates = [[percent(rate) for rate in tested[f"{side}_rate"]] for side in ("group", "versus")]
+    if len(pairs) == 1:
+        groups = [Column(label, cells, right=True) for label, cells in zip(pairs[0], rates, strict=True)]
+    else:
+        groups = [
+            column
+            for side, cells in zip(("group", "versus"), rates, strict=True)
+            for column in (Column(side, tested[side].to_list()), Column("", cells, right=True, spare=True))
+        ]
+    sizes = tested.select("difference", "low", "high").rows()
+    show_lines("")
+    show_columns(
+        *_names(tested),
+        *groups,
+        Column("gap", [points(size[0]) for size in sizes], right=True),
+        Column("95% interval", [f"{points(low)} to {points(high)}" for _, low, high in sizes], right=True),
+        Bars(sizes, least=-1),
+        Column("p", p_values, right=True),
+        Column("note" * any(marks), marks),
+    )
+    hidden = "" if all(p_values) else f" A p-value over {LARGEST_P_SHOWN} is not shown."
+    left = len(comparison) - len(tested)
+    untested = (
+        f" {counted(left, 'more row')} could not be tested: --format csv has the reasons." if left else ""
+    )
+    show_lines("", *([" ".join(caveats)] if caveats else []))
+    show_lines(f"A gap is in percentage points.{hidden}{untested}", *legend_lines(legend), faint=True)
+
+
+def show_lines(*lines: str, faint: bool = False, indent: str = "") -> None:
+    wrapper = textwrap.TextWrapper(_room(), indent, " " * len(indent), break_on_hyphens=False)
+    for line in lines:
+        _echo(_styled(wrapper.fill(printable(line)), dim=faint or None))
+
+
+def show_command(words: Sequence[str]) -> None:
+    """Never wrapped, so that it can be copied."""
+    _echo("Next: " + _styled(printable(shlex.join(words)), bold=True))
+
+
+def show_columns(*parts: Column | Bars) -> None:
+    """The bars take what room there is. Then spare columns go, the last first, until the rest fit."""
+    columns = [
+        part._replace(heading=printable(part.heading), cells=[*map(printable, part.cells)])
+        for part in parts
+        if isinstance(part, Column)
+    ]
+    if not columns[0].cells:
+        return
+    place, bars = next((place, part) for place, part in enumerate(parts) if isinstance(part, Bars))
+    widths = [max(map(width, [column.heading, *column.cells])) for column in columns]
+    for spare in [number for number, column in enumerate(columns) if column.spare][::-1]:
+        if _room() - sum(each + 2 for each in widths if each) < SHORTEST_BAR:
+            widths[spare] = 0
+    room = _room() - sum(each + 2 for each in widths if each)
+    drawn = [_padded(column, each) if each else [] for column, each in zip(columns, widths, strict=True)]
+    length = min(max(room - 1, SHORTEST_BAR), LONGEST_BAR) | 1  # odd, so that the middle has a character
+    drawn.insert(place, _drawn(bars, length))
+    heading, *rows = ("  ".join(row).rstrip() for row in zip(*filter(None, drawn), strict=True))
+    _echo("\n".join([_styled(heading, bold=True), *rows]))
+
+
+def _names(rows: pl.DataFrame) -> list[Column]:
+    """Each is written once, beside its first row."""
+    key = rows.columns[0]
+    named = rows.select(pl.when(pl.col(key).is_first_distinct()).then(pl.col(key, "title")).name.keep())
+    names, titles = (column.fill_null("").to_list() for column in named)
+    return [Column(key, names)] if key == "process" else [Column(key, names), Column("title", titles)]
+
+
+def _rate_columns(rates: pl.DataFrame) -> list[Column | Bars]:
+    figures = rates.select("probability", "low", "high").rows()
+    return [
+        Column("rate", [percent(rate) for rate, _, _ in figures], right=True),
+        Column("interval", [percent_range(low, high) for _, low, high in figures], right=True),
+        Bars(figures),
+        Column("sites", [f"{count:,}" for count in rates["sites"]], right=True, spare=True),
+    ]
+
+
+def _meaning(key: str) -> str:
+    if key == "process":
+        return "A rate counts each place in a base form where the process could happen, once."
+    return "A rule's rate is among the sites that earlier rules leave. See also --processes."
+
+
+def _padded(column: Column, length: int) -> list[str]:
+    gaps = ((cell, " " * (length - width(cell))) for cell in [column.heading, *column.cells])
+    return [gap + cell if column.right else cell + gap for cell, gap in gaps]
+
+
+def _drawn(bars: Bars, length: int) -> list[str]:
+    """With the scale's ends for a heading."""
+    ends = ("-100", "+100") if bars.least else ("0%", "100%")
+    track = ["│" if bars.least and place == length // 2 else "·" for place in range(length)]
+    lines = [ends[0] + ends[1].rjust(length - len(ends[0]))]
+    for row in bars.rows:
+        known = [round((x - bars.least) / (1 - bars.least) * (length - 1)) for x in row if x is not None]
+        middle, first, last = known[0], min(known), max(known)
+        span = "━" * (middle - first) + "●" + "━" * (last - middle)
+        before, after = ("".join(part) for part in (track[:first], track[last + 1 :]))
+        lines.append(_styled(before, dim=True) + _styled(span, fg="cyan") + _styled(after, dim=True))
+    return lines
+
+
+def _room() -> int:
+    return min(shutil.get_terminal_size().columns, WIDEST)
+
+
+def _styled(text: str, **style: Any) -> str:
+    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb" or not text
+    return text if plain else click.style(text, **style)
+
+
+def _echo(text: str) -> None:
+    click.echo(text if sys.stdout.encoding.lower().startswith("utf") else text.translate(_ASCII))

@@ -1,0 +1,1 @@
+"""A study as one HTML file, which needs no server and loads nothing."""

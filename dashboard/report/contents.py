@@ -1,0 +1,109 @@
+"""Reading from a study all that its report says."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from lenite.analysis.browsing import contents
+from lenite.analysis.groups.attributes import as_numbers, is_measure, load_attribute, sheet_attributes
+from lenite.analysis.groups.contrasts import LEVEL
+from lenite.analysis.groups.findings import Findings
+from lenite.analysis.phrases import counted
+from lenite.dashboard.report.clips import Clip
+from lenite.schema.statements import Connection, query, sql_text
+
+MOST_VALUES, MOST_PROBLEMS, MOST_RATES = 8, 20, 12
+
+
+class Comparison(NamedTuple):
+    attribute: str
+    rates: pl.DataFrame
+    tests: pl.DataFrame | None
+    findings: Findings
+    left_out: int
+    """Groups that were too small, or too many, to show."""
+
+    @property
+    def rates_shown(self) -> pl.DataFrame:
+        """All of a few, or else those of the processes that differ. The rest are folded away."""
+        if self.tests is None or self.rates["probability"].count() <= MOST_RATES:
+            return self.rates
+        return self.rates.join(
+            self.tests.filter(pl.col("p_value") < LEVEL), on="rule", how="semi", maintain_order="left"
+        )
+
+
+class Results(NamedTuple):
+    processes: pl.DataFrame
+    rules: pl.DataFrame
+    comparisons: Sequence[Comparison]
+    audit: pl.DataFrame
+    clips: Sequence[Clip]
+    conditions: Sequence[str]
+    control: Sequence[str]
+    planned: Sequence[str]
+    """The only rules or processes that were tested, if the user named any."""
+
+    asked: bool
+    """Whether the comparisons answer the user's own question, and so come first."""
+
+
+class Corpus(NamedTuple):
+    totals: dict[str, Any]
+    speakers: dict[str, str]
+    """Each attribute, summed up. No speaker is named."""
+
+    quality: pl.DataFrame
+    problem_kinds: pl.DataFrame
+    problems: pl.DataFrame
+    aligners: pl.DataFrame
+    dictionaries: pl.DataFrame
+    settings: dict[str, Any]
+
+
+def describe_corpus(db: Connection) -> Corpus:
+    def rows(script: str, **parameters: object) -> pl.DataFrame:
+        return query(db, sql_text(__package__, script), **parameters)
+
+    summaries = {name: _summary(db, name) for name in sheet_attributes(db)}
+    return Corpus(
+        contents.totals(db),
+        {name: summary for name, summary in summaries.items() if summary},
+        rows("quality"),
+        contents.problem_kinds(db),
+        _without_folders(
+            db, query(db, "FROM problems ORDER BY kind = 'unknown word' LIMIT $most", most=MOST_PROBLEMS)
+        ),
+        rows("aligners"),
+        rows("dictionaries"),
+        rows("settings").row(0, named=True),
+    )
+
+
+def _summary(db: Connection, name: str) -> str:
+    """A value that one speaker alone has could be a name, so it is only counted."""
+    attribute = load_attribute(db, name)
+    values = attribute.values["value"].drop_nulls().rename("label")
+    if is_measure(attribute):
+        numbers = as_numbers(values).drop_nulls()
+        if numbers.n_unique() == len(numbers) and name.endswith(("id", "number")):
+            return ""
+        return f"{numbers.min():g} to {numbers.max():g}, median {numbers.median():g}"  # type: ignore[str-bytes-safe]
+    sizes = values.value_counts().sort("count", "label", descending=[True, False])
+    shared = sizes.filter(pl.col("count") > 1).head(MOST_VALUES)
+    if 2 * shared["count"].sum() < len(values):
+        return counted(len(sizes), "value") if len(shared) else ""
+    parts = [f"{label} ({count:,})" for label, count in shared.rows()]
+    if others := len(values) - shared["count"].sum():
+        parts.append(counted(others, "other"))
+    if parts and (unknown := len(attribute.values) - len(values)):
+        parts.append(f"{unknown:,} unknown")
+    return ", ".join(parts)
+
+
+def _without_folders(db: Connection, problems: pl.DataFrame) -> pl.DataFrame:
+    """Where the corpus lies on its owner's computer is no reader's business."""
+    for (folder,) in db.execute("SELECT path || '/' FROM corpus ORDER BY length(path) DESC").fetchall():
+        problems = problems.with_columns(pl.col("path", "reason").str.replace_all(folder, "", literal=True))
+    return problems.with_columns(pl.col("path").str.replace(r"^/(.*/)?", ""))
