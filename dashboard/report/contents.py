@@ -61,6 +61,11 @@ class Corpus(NamedTuple):
     dictionaries: pl.DataFrame
     settings: dict[str, Any]
 
+    @property
+    def unusable(self) -> int:
+        """Words that did not count, though their speakers did."""
+        return self.totals["uncounted"] - self.settings["left_out"]
+
 
 def describe_corpus(db: Connection) -> Corpus:
     def rows(script: str, **parameters: object) -> pl.DataFrame:

@@ -54,8 +54,10 @@ def _speech(corpus: Corpus, results: Results) -> list[str]:
             if aligner["ours"]
             else f"In {recordings}, the phone labels of “{aligner['model']}” were matched to the closest variants."
         )
-    if totals["uncounted"]:
-        sentences.append(f"We left out {counted(totals['uncounted'], 'word')} as unknown or badly aligned.")
+    if left_out := corpus.settings["left_out"]:
+        sentences.append(f"We left out {counted(left_out, 'word')} from speakers who were not under study.")
+    if corpus.unusable:
+        sentences.append(f"We left out {counted(corpus.unusable, 'word')} as unknown or badly aligned.")
     if totals["judged"]:
         sentences.append(f"A listener settled {counted(totals['judged'], 'word')}.")
     if results.conditions:
