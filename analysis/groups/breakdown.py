@@ -161,6 +161,7 @@ def _table(figures: pl.DataFrame, cells: Cells, grouping: Grouping, rules: pl.Da
     unvalidated = pl.when(pl.col("unvalidated") | pl.col("untested"), rated).then(pl.lit("not validated"))
     unvalidated = unvalidated.when("partly_validated", rated).then(pl.lit("partly validated"))
     partial = pl.when("partly_observable", rated).then(pl.lit("partly observable"))
+    mixed = pl.when("mixed").then(pl.lit("mixed models"))
     return rows.select(
         "rule",
         *grouping.label_columns(rows["code"]),
@@ -168,7 +169,7 @@ def _table(figures: pl.DataFrame, cells: Cells, grouping: Grouping, rules: pl.Da
         pl.col("sites", "speakers").fill_null(0),
         pl.when(pl.col("parameter").is_null())
         .then(absent)
-        .otherwise(joined_notes(unvalidated, partial, pl.col("note")))
+        .otherwise(joined_notes(unvalidated, partial, mixed, pl.col("note")))
         .alias("note"),
         *AFTER_NOTE,
         *("title", "example", "rule_id", "code", "parameter", *FOR_COMPARISONS),

@@ -52,6 +52,8 @@ def model_errors(
 ) -> pl.DataFrame:
     """Adds `basis`, the loadings `model_error`, mean `impairments`, and whether the rule is `untested` on the model.
 
+    A rate is `mixed` if its group's speech was aligned by more than one model.
+
     `rates` have a `rule_id` and a `group_id`. Their `lean_error` is the least that a model's error can be, since
     their speech may be less clear than what it was validated on. `mixture` has each row's rules, by `rule_id`:
     a process has the mean of its rules' errors, as if they all erred the same way.
@@ -74,7 +76,7 @@ def model_errors(
     rules = [rule for rule in rules if rule[0] < mixture.shape[1]]
     mixture = mixture[:, [rule_id for rule_id, *_ in rules]]
     loadings = []
-    modelled, untested = np.zeros((2, len(rates)), dtype=bool)
+    modelled, untested, mixed = np.zeros((3, len(rates)), dtype=bool)
     for runs, validation in models:
         own = speech.filter(pl.col("alignment_run_id").is_in(runs))
         sizes = np.column_stack([np.ones(len(own)), np.nan_to_num(own.select(IMPAIRMENTS).to_numpy())])
@@ -85,6 +87,7 @@ def model_errors(
         )
         errors[:, 0] = np.maximum(errors[:, 0], rates["lean_error"].to_numpy())
         loadings.append(exposure * errors)
+        mixed |= modelled & (exposure[:, 0] > 0)
         modelled |= exposure[:, 0] > 0
         untested |= (exposure[:, 0] > 0) & (
             mixture @ np.array([error.is_allowance for error in known]) > 0.999
@@ -95,6 +98,7 @@ def model_errors(
         ),
         model_error=_as_lists(_side_by_side(loadings) if loadings else np.zeros((len(rates), 1))),
         untested=untested,
+        mixed=mixed,
         impairments=_as_lists(mean_quality),
     )
 

@@ -12,6 +12,7 @@ from lenite.analysis.rates import BaseForms, Settings, is_current, study_setting
 from lenite.analysis.rates import rates as stored_rates
 from lenite.analysis.subject import Subject
 from lenite.arguments import Names, PathLike
+from lenite.jobs.steps.alignment.earlier_models import tell_earlier_models
 from lenite.jobs.steps.derivations import prepare
 from lenite.jobs.steps.left_out import choose_left_out, tell_left_out
 from lenite.progress import stage
@@ -39,6 +40,7 @@ def estimate(
     prepare(access, rules)
     with reading(access) as db:
         tell_left_out(db)
+        tell_earlier_models(db)
         last = study_settings(db)
         estimate = lazy.em.make_estimate(
             db, Settings(last.rule_set_id, evidence or last.evidence, base_forms or last.base_forms)
@@ -54,6 +56,7 @@ def rates(access: StudyAccess, by: str | Sequence[str], where: Where, processes:
     subject = Subject(processes)
     with reading(access) as db:
         if is_current(db):
+            tell_earlier_models(db)
             return subject.headed(stored_rates(db, by, where, subject))
     catch_up(access)
     with reading(access) as db:
@@ -64,6 +67,7 @@ def catch_up(access: StudyAccess) -> None:
     """For those that run their own EM: make every token countable, though no estimate is stored."""
     with reading(access) as db:
         study_settings(db)
+        tell_earlier_models(db)
         if is_current(db):
             return
     log.info("The study has no up-to-date estimate, so EM runs afresh. `lenite estimate` would store one.")
@@ -74,5 +78,6 @@ def current_rates(access: StudyAccess) -> pl.DataFrame:
     """The rates, after a new estimate if the study has changed since the last."""
     with reading(access) as db:
         if is_current(db):
+            tell_earlier_models(db)
             return stored_rates(db)
     return estimate(access)

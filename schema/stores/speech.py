@@ -42,14 +42,18 @@ def alignment_run_id(
     return int(found or scalar(db, query, *key, version("lenite"), now()))
 
 
-def store_batch(db: Connection, batch: Batch, corpus_id: int, alignment_run_id: int) -> None:
-    """Each recording replaces the one of its name in the corpus. Store the words' base forms first."""
+def store_batch(db: Connection, batch: Batch, corpus_id: int, runs: int | list[int]) -> None:
+    """Each recording replaces the one of its name in the corpus. Store the words' base forms first.
+
+    `runs` is the way of aligning, for all the recordings or for each.
+    """
+    run = pl.Series(runs if isinstance(runs, list) else [runs] * len(batch.recordings), dtype=pl.Int32)
     add_words(db, batch.tokens["word"])
     add_speakers(db, batch.utterances["speaker"])
     add_surfaces(db, pl.concat([batch.tokens["heard"], batch.candidates["phones"]]))
     with registered(
         db,
-        batch_recordings=batch.recordings.with_row_index("recording"),
+        batch_recordings=batch.recordings.with_columns(alignment_run_id=run).with_row_index("recording"),
         batch_utterances=batch.utterances.with_row_index("utterance"),
         batch_tokens=batch.tokens.with_row_index("token"),
         batch_phones=batch.phones,
@@ -65,7 +69,6 @@ def store_batch(db: Connection, batch: Batch, corpus_id: int, alignment_run_id: 
             db,
             sql_text(__package__, "store_batch"),
             corpus_id=corpus_id,
-            alignment_run_id=alignment_run_id,
             first_token=scalar(db, "SELECT tokens_stored + 1 FROM study"),
             first_utterance=scalar(db, "SELECT coalesce(max(utterance_id), 0) + 1 FROM utterance"),
             nucleus=_NUCLEUS,

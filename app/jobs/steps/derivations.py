@@ -8,6 +8,7 @@ import polars as pl
 
 from lenite.analysis.matching.stored_matches import match_tokens
 from lenite.arguments import PathLike
+from lenite.jobs.steps.alignment.narrow_band import hide_masked_rules
 from lenite.jobs.steps.rule_sets import choose_rules
 from lenite.progress import stage
 from lenite.rules import RuleSet
@@ -34,6 +35,7 @@ def prepare(access: StudyAccess, rules: PathLike | None = None) -> StoredRules:
         choose_rules(access, rules)
     while not match_tokens(access, stored := expand_tokens(access)):
         pass  # Another process changed the study meanwhile.
+    hide_masked_rules(access, stored)
     return stored
 
 

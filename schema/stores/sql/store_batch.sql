@@ -9,7 +9,7 @@ LEFT JOIN recording old ON old.corpus_id = $corpus_id AND old.name = b.name;
 DELETE FROM recording WHERE recording_id IN (SELECT recording_id FROM stored_recording);
 
 INSERT INTO recording
-SELECT recording_id, $corpus_id, name, audio, duration, sample_rate, $alignment_run_id, file_id,
+SELECT recording_id, $corpus_id, name, audio, duration, sample_rate, alignment_run_id, file_id,
        audio_stamp, audio_digest, fingerprint, $now, snr_db, reverberation, bandwidth_hz, clipping, low_cut_hz
 FROM stored_recording ORDER BY recording_id;
 
@@ -28,16 +28,17 @@ WITH first_form AS (
 SELECT $first_token + t.token AS token_id, $first_utterance + t.utterance AS utterance_id, speaker_id, word_id,
        round(t.start_time, 6) AS start_time, round(t.end_time, 6) AS end_time, before, after, surface_id,
        if(heard = '', 0, len(string_split(heard, ' '))) AS phones,
-       coalesce(syllables, len(regexp_extract_all(heard, $nucleus))) AS syllables, counted
+       coalesce(syllables, len(regexp_extract_all(heard, $nucleus))) AS syllables, counted, alignment_run_id
 FROM batch_tokens t
 JOIN batch_utterances u USING (utterance)
+JOIN (SELECT recording, alignment_run_id FROM batch_recordings) USING (recording)
 JOIN speaker ON speaker.name = u.speaker
 JOIN word USING (word)
 JOIN surface_form ON surface_form.phones = heard
 LEFT JOIN underlying USING (word_id);
 
 INSERT INTO word_token
-SELECT token_id, utterance_id, speaker_id, $alignment_run_id, word_id, start_time, end_time, before, after,
+SELECT token_id, utterance_id, speaker_id, alignment_run_id, word_id, start_time, end_time, before, after,
        surface_id, phones, syllables, counted
 FROM stored_token ORDER BY token_id;
 

@@ -14,6 +14,7 @@ from lenite.align.tuning import TUNING
 from lenite.arguments import AlignerOptions
 from lenite.ingest.sync.changes import Found, Stored
 from lenite.ingest.sync.recordings import Plan, found_recordings, plan_recordings
+from lenite.jobs.steps.alignment.narrow_band import runs_by_band
 from lenite.jobs.steps.alignment.task import Setup, Task, align_task, given_up, halves, require_device
 from lenite.jobs.steps.base_forms import lexicon_for
 from lenite.jobs.steps.derivations import expand_tokens
@@ -25,7 +26,7 @@ from lenite.schema.records import Recording
 from lenite.schema.statements import registered, run_script, scalar, sql_text
 from lenite.schema.stores.lexicon import Lexicon
 from lenite.schema.stores.rule_sets import StoredRules, rules_identity
-from lenite.schema.stores.speech import alignment_run_id, corpus_id, store_batch
+from lenite.schema.stores.speech import corpus_id, store_batch
 from lenite.schema.validation import NOT_VALIDATED
 from lenite.workers.dispatch import Rescue, dispatch, grouped
 from lenite.workers.local_pool import LocalPool, usable_cores
@@ -69,9 +70,8 @@ def align_changes(
 
     def store(batch: Batch) -> None:
         with writing(access) as db:
-            store_batch(
-                db, batch, corpus_id(db, folder), alignment_run_id(db, resolved.name, rule_set_id, settings)
-            )
+            runs = runs_by_band(db, batch, resolved.name, rule_set_id, settings)
+            store_batch(db, batch, corpus_id(db, folder), runs)
         expand_tokens(access, jobs=1)  # The other cores are aligning.
 
     if plan.to_do:
