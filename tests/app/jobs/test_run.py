@@ -12,6 +12,7 @@ from click.testing import CliRunner
 from corpora import DEMO, copy_demo, heard
 
 from lenite import LeniteError, Study
+from lenite.align.tuning import TUNING
 from lenite.cli import main
 
 
@@ -89,6 +90,18 @@ def test_new_titles_and_processes_align_nothing_again(tmp_path, demo_study):
     assert study.run(DEMO, rules=rules).added == 0
     assert study.sql("SELECT count(*) FROM rule_set").item() == 1
     assert study.sql("SELECT title FROM rule_rates WHERE rule = 'GL'").item() == "Glottal stop"
+
+
+def test_the_aligners_constants_are_stored_and_a_change_in_them_aligns_again(
+    tmp_path, demo_study, monkeypatch
+):
+    study = Study(shutil.copy(demo_study.path, tmp_path))
+    stored = json.loads(study.sql("SELECT settings FROM alignment_run").item())
+    assert stored["tuning"] == json.loads(TUNING.as_json())
+    changed = TUNING._replace(gaps=TUNING.gaps._replace(opening=TUNING.gaps.opening + 1))
+    monkeypatch.setattr("lenite.jobs.steps.alignment.recordings.TUNING", changed)
+    report = study.run(DEMO, jobs=1)
+    assert (report.added, report.unchanged) == (48, 0)
 
 
 def test_the_demo_keeps_out_of_a_study_of_real_speech(tmp_path, demo_study):
