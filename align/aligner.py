@@ -15,7 +15,7 @@ from lenite.align.repair.long_stretches import utterances_in
 from lenite.align.repair.loose_turns import with_loose_turns_joined
 from lenite.align.repair.mismatch import MismatchError
 from lenite.align.repair.overlap import without_overlap
-from lenite.align.repair.uncounted_tokens import without_ends
+from lenite.align.repair.uncounted_tokens import unheard, without_ends
 from lenite.align.search.decoder import Decoder, Lexicon, UnalignableError
 from lenite.align.tuning import TUNING
 from lenite.align.turns import sound_of_turns
@@ -60,12 +60,17 @@ class Aligner:
             yield from self._align_utterance(turn, samples, lexicon)
             return
         for found in utterances_in(turn, samples, lexicon, self._listener, self._decoder):
-            if isinstance(found, Remark):
+            if isinstance(found, Remark | Alignment):
                 yield found
                 continue
             (utterance, doubtful), sound = found
             for outcome in self._align_utterance(utterance, sound, lexicon):
-                yield without_ends(outcome, *doubtful) if isinstance(outcome, Alignment) else outcome
+                if isinstance(outcome, Alignment):
+                    yield without_ends(outcome, *doubtful)
+                elif outcome.kind == "mismatch" and len(utterance.words) < TUNING.gaps.long_skip:
+                    yield unheard(utterance)
+                else:
+                    yield outcome
 
     def _align_channel(
         self, audio: Path, duration: Seconds, turns: Sequence[Utterance], lexicon: Lexicon

@@ -257,6 +257,7 @@ class Cuts(NamedTuple):
     shortest_pause: int = 15  # frames of such a pause
     centring: float = 0.25  # the exponent that favours a pause near the middle
     padding: int = 30  # frames of pause kept at each end
+    least_for_a_word: int = 5  # frames; an utterance with fewer is not listened to again, and not counted
     typed_ahead: int = 200  # characters of the text within which a word is looked for
 
 

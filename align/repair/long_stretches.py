@@ -8,11 +8,12 @@ from lenite.align import limits
 from lenite.align.audio.sound_files import FRAME_MS, SAMPLE_RATE, Samples
 from lenite.align.audio.spectra import HOP
 from lenite.align.model.acoustic_model import Listener
-from lenite.align.remarks import Remark, not_heard
+from lenite.align.remarks import Outcome, Remark, not_heard
 from lenite.align.repair import gaps
 from lenite.align.repair.anchors import place_words
 from lenite.align.repair.mismatch import MismatchError
 from lenite.align.repair.music import held_spectra, silence_held_spectra, silence_music
+from lenite.align.repair.uncounted_tokens import unheard
 from lenite.align.repair.utterance_cuts import Piece, cut
 from lenite.align.search.decoder import Decoder, Lexicon
 from lenite.align.tuning import TUNING
@@ -22,7 +23,7 @@ from lenite.schema.records import Utterance
 
 def utterances_in(
     whole: Utterance, samples: Samples, lexicon: Lexicon, listener: Listener, decoder: Decoder
-) -> Iterator[tuple[Piece, Samples] | Remark]:
+) -> Iterator[tuple[Piece, Samples] | Outcome]:
     heard = _hear_in_blocks(samples, listener, decoder)
     graphs = [decoder.word_graph(word, lexicon.get(word, ())) for word in whole.words]
     short = len(samples) <= TUNING.limits.longest_utterance * SAMPLE_RATE  # too short to be sure of an anchor
@@ -44,7 +45,9 @@ def utterances_in(
     for piece in cut(whole, placed):
         own = piece.utterance
         low, high = (round(((time or 0) - whole.start) * SAMPLE_RATE) for time in (own.start, own.end))
-        if reason := limits.refusal((high - low) / SAMPLE_RATE, len(own.words)):
+        if high - low < HOP * TUNING.cuts.least_for_a_word * len(own.words):  # a turn that was not found
+            yield unheard(own)
+        elif reason := limits.refusal((high - low) / SAMPLE_RATE, len(own.words)):
             yield Remark(own, "alignment", reason)
         else:
             yield piece, samples[low:high]

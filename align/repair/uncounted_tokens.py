@@ -1,6 +1,7 @@
 """Which tokens of an aligned utterance are not to be counted."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,11 +10,21 @@ from lenite.align.repair.gaps import Floats, Heard, Placement
 from lenite.align.search import graph
 from lenite.align.tuning import TUNING
 from lenite.rules import Form
-from lenite.schema.records import Alignment, Seconds, Token
+from lenite.schema.records import UNKNOWN_SPEECH, Alignment, Interval, Seconds, Token, Utterance
 
 
 def uncounted(token: Token) -> Token:
     return token._replace(counted=False, candidates=())
+
+
+def unheard(utterance: Utterance) -> Alignment:
+    """A few words that were not found keep their tokens, which share the time evenly."""
+    edges = np.linspace(utterance.start, utterance.end or utterance.start, len(utterance.words) + 1).tolist()
+    tokens = (
+        Token(word, start, end, (Interval(start, end, UNKNOWN_SPEECH),), counted=False)
+        for word, (start, end) in zip(utterance.words, pairwise(edges), strict=True)
+    )
+    return Alignment(utterance, tuple(tokens))
 
 
 def without_ends(alignment: Alignment, first: bool, last: bool) -> Alignment:

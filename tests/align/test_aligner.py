@@ -266,3 +266,16 @@ def test_the_sound_says_where_loosely_timed_turns_lie(align, sounds, hints):
         assert seconds(*sounds[:place]) - 0.1 <= each.tokens[0].start
         assert each.tokens[-1].end <= seconds(*sounds[: place + 1]) + 0.1
     assert aligned.problems == ()
+
+
+def test_a_short_turn_that_was_not_said_costs_only_itself(align, sounds):
+    typed = [("ann", TEXTS[0]), ("bob", "extraordinary extraordinary"), ("ann", TEXTS[1])]
+    tight = [
+        sound[np.flatnonzero(abs(sound) > 0.02)[0] : np.flatnonzero(abs(sound) > 0.02)[-1]]
+        for sound in sounds[:2]
+    ]
+    aligned = align(tight, *(turn(text, speaker=name)._replace(loose=True) for name, text in typed))
+    assert [(each.utterance.speaker, len(each.tokens)) for each in aligned.alignments] == [
+        (name, len(words_of(text))) for name, text in typed
+    ]
+    assert (uncounted(aligned).count("extraordinary"), aligned.problems) == (2, ())
