@@ -86,6 +86,11 @@ class Timetable:
     def _time(self, row: Row, role: str) -> Seconds:
         if (time := seconds(self.cell(row, role))) is None:
             reason = f'has "{self.cell(row, role)[:40]}" as the {role} on this line. Write a time in seconds.'
+            if len(self.cell(row, role).split()) not in (
+                1,
+                2,
+            ):  # it is empty, or the text has slipped into it
+                reason = f"has no {role} on this line. Write a time in seconds."
             raise InputError(self.path, reason, row.line)
         return time / 1000 if role in self._in_milliseconds else time
 

@@ -13,7 +13,7 @@ from lenite.commands.shared.output import SET_ASIDE, printable, show
 from lenite.study import Study
 
 WORDS_SHOWN = 20
-FILES_SHOWN, ONE_TURN_FILES_SHOWN = 30, 3
+ONE_TURN_FILES_SHOWN = 10
 
 
 @click.command()
@@ -41,7 +41,7 @@ def _first_turns(findings: pl.DataFrame, corpus: Path) -> Iterator[str]:
     """Transcripts of several turns come first, since they can be misread in more ways."""
     files = findings.filter(kind="turn").group_by("path", maintain_order=True).agg("detail").rows()
     files.sort(key=lambda file: len(file[1]) == 1)
-    shown = max(ONE_TURN_FILES_SHOWN, min(FILES_SHOWN, sum(len(turns) > 1 for _, turns in files)))
+    shown = sum(len(turns) > 1 for _, turns in files) + ONE_TURN_FILES_SHOWN
     root = f"{corpus.expanduser().resolve()}{os.sep}"
     if files:
         yield "First turns, as understood:"

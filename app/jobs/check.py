@@ -123,7 +123,7 @@ def _about_speakers(corpus: Corpus) -> Iterator[Finding]:
         values = Counter(row[attribute] for row in corpus.speakers.values() if attribute in row)
         groups = some([f"{value} ({count})" for value, count in values.most_common()], 4)
         yield Finding(FOUND, "attribute", f"{attribute}: {groups}", values.total())
-    for warning in corpus.warnings:
+    for warning in (*corpus.warnings, *corpus.unused):
         yield Finding(WARNING, "corpus", warning)
 
 

@@ -24,6 +24,8 @@ from lenite.schema.stores.problems import replace_problems
 from lenite.schema.stores.speakers import store_attributes
 from lenite.schema.stores.speech import corpus_id, remove_recordings
 
+UNUSED_SHOWN = 10
+
 log = logging.getLogger("lenite")
 
 
@@ -89,8 +91,10 @@ def demo_corpus(access: StudyAccess) -> Path:
 
 def _read(folder: Path, speakers: PathLike | None, speaker_from: str) -> Corpus:
     found = read_corpus(folder, speakers=Path(speakers) if speakers else None, speaker_from=speaker_from)
-    for warning in found.warnings:
+    for warning in (*found.warnings, *found.unused[:UNUSED_SHOWN]):
         log.warning(warning)
+    if (more := len(found.unused) - UNUSED_SHOWN) > 0:
+        log.warning("So have %d more transcripts. `lenite check` lists them.", more)
     if not found.recordings:
         tell_problems(found.problems)
         raise InputError(

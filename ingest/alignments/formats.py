@@ -21,6 +21,7 @@ from lenite.ingest.tiers.elan import read_elan
 from lenite.ingest.tiers.json_files import parse_json, read_json_tiers
 from lenite.ingest.tiers.records import Content, Tier
 from lenite.ingest.tiers.textgrid import read_textgrid
+from lenite.ingest.transcripts.words import word_of
 from lenite.rules import VOWELS
 from lenite.schema.errors import InputError
 from lenite.schema.records import Problem, Seconds
@@ -44,6 +45,7 @@ class AlignmentFile(NamedTuple):
     style: str  # such as "TextGrid, ARPAbet with stress": files of one style can show the same things
     parts: list[Part]
     offered: frozenset[str] | None  # as in `Labelled`
+    unused: tuple[str, ...] = ()  # likewise
 
 
 def load(bundle: Bundle) -> Parts:
@@ -92,7 +94,9 @@ def read_alignment(
         raise InputError(bundle.path, reason, kind="tiers")
     offered = found[0].offered
     origin = bundle.format if offered is None else "TextGrid from lenite"
-    return AlignmentFile(f"{origin}, {family}{' with stress' if stress else ''}", parts, offered)
+    return AlignmentFile(
+        f"{origin}, {family}{' with stress' if stress else ''}", parts, offered, found[0].unused
+    )
 
 
 def _is_vowel(label: str, alphabet: Alphabet) -> bool:
@@ -108,7 +112,11 @@ def _parse(bundle: Bundle, contents: Parts, chosen: TierNames) -> list[Labelled]
     readers = {"TextGrid": read_textgrid, "ELAN": read_elan, "JSON": _read_json}
     tiers, duration = readers[bundle.format](contents["main"])
     tracks, problems = find_tracks(tiers, chosen, bundle.path)
-    return [with_our_marks(Labelled(tracks, duration=duration, problems=problems), tiers)]
+    used = {tier.name for track in tracks for tier in (track.words, track.phones)}
+    unused = tuple(
+        t.name for t in tiers if t.name not in used and any(word_of(label)[0] for label in t.labels)
+    )
+    return [with_our_marks(Labelled(tracks, duration=duration, problems=problems, unused=unused), tiers)]
 
 
 def _read_json(content: Content) -> tuple[list[Tier], Seconds]:

@@ -29,6 +29,7 @@ class Labelled(NamedTuple):
     offered: frozenset[str] | None = None  # the rules that lenite chose among, if lenite exported it
     listed: bool = False  # its speakers' names hold across files, even if they look like "A" or "speaker 1"
     problems: tuple[Problem, ...] = ()  # the parts of it that are set aside
+    unused: tuple[str, ...] = ()  # the tiers that hold text, but neither its words nor its phones
 
 
 class TierNames(NamedTuple):

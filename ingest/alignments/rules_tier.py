@@ -24,4 +24,5 @@ def with_our_marks(labelled: Labelled, tiers: Sequence[Tier]) -> Labelled:
             )
             track = track._replace(uncounted=frozenset(marked))
         tracks.append(track)
-    return labelled._replace(tracks=tracks, offered=frozenset(tag[1:] for tag in tags))
+    unused = tuple(name for name in labelled.unused if name.removesuffix("rules") not in ours)
+    return labelled._replace(tracks=tracks, unused=unused, offered=frozenset(tag[1:] for tag in tags))

@@ -61,7 +61,7 @@ def _only_marks(tier: Tier, others: Sequence[Tier]) -> bool:
         return any(at >= 0 and word_of(other.labels[at]) == word_of(label) for other, at in places)
 
     rows = zip(tier.starts, tier.ends, tier.labels, strict=True)
-    return all(is_held((start + end) / 2, label) for start, end, label in rows if word_of(label)[0])
+    return all(is_held((start + end) / 2, label) for start, end, label in rows if word_of(label)[1])
 
 
 def _by_owner(tiers: Sequence[Tier], role: str, chosen: str | None, path: str) -> dict[str, Tier]:

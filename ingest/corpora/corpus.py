@@ -29,6 +29,7 @@ class Corpus(NamedTuple):
     speakers: Attributes  # every speaker has an entry, even an empty one
     problems: tuple[Problem, ...]
     warnings: tuple[str, ...]
+    unused: tuple[str, ...] = ()  # for each transcript, the lines and tiers that are not speech
 
 
 def read_corpus(folder: Path | str, *, speakers: Path | None = None, speaker_from: str = "auto") -> Corpus:
@@ -79,4 +80,5 @@ def read_corpus(folder: Path | str, *, speakers: Path | None = None, speaker_fro
         for each in recordings
     )
     attributes = {name: found.attributes.get(name, {}) | own for name, own in cast.attributes.items()}
-    return Corpus(tuple(named), attributes, (*problems, *cast.problems), (*found.warnings, *cast.warnings))
+    warnings = (*found.warnings, *cast.warnings)
+    return Corpus(tuple(named), attributes, (*problems, *cast.problems), warnings, tuple(found.unused))

@@ -12,6 +12,7 @@ class Findings:
     recordings: list[Recording] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)  # as in `Corpus`
     used: set[str] = field(default_factory=set)  # the paths that a reader has accounted for
     listed: set[str] = field(default_factory=set)  # recordings whose speakers' names hold across files
     attributes: dict[str, dict[str, str]] = field(default_factory=dict)

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from lenite.ingest.corpora.findings import Findings
@@ -63,7 +63,12 @@ def read_paired(files: Sequence[File], found: Findings) -> None:
         overlaps += len(overlapped([turn for turn in turns if not turn.loose]))
     found.problems += [problem for problem, _ in listed.values()]
     found.problems += [problem for transcript in transcripts for problem in transcript.problems]
-    found.warnings += _warnings(transcripts)
+    found.warnings += _gathered((each.path, doubt) for each in transcripts for doubt in each.doubts)
+    found.unused += _gathered(
+        (each.path, f"has parts that are not taken to be speech: {some(each.unused, 20)}.")
+        for each in transcripts
+        if each.unused
+    )
     if overlaps:
         found.warnings.append(
             f"Turns that overlap another speaker's: {overlaps:,}. The words that overlap count only if each "
@@ -140,13 +145,11 @@ def _said(transcript: Transcript) -> str:
     return " ".join(word for turn in transcript.turns for word in turn.words)
 
 
-def _warnings(transcripts: Sequence[Transcript]) -> list[str]:
-    """Files of which the same is said share a warning."""
+def _gathered(sentences: Iterable[tuple[Path, str]]) -> list[str]:
+    """Files of which the same is said share a line."""
     files = defaultdict(list)
-    for each in transcripts:
-        unused = [f"has parts that are not taken to be speech: {some(each.unused)}."] if each.unused else []
-        for sentence in (*each.doubts, *unused):
-            files[sentence].append(each.path.name)
+    for path, sentence in sentences:
+        files[sentence].append(path.name)
     return [
         f"{names[0]}{f' (like {len(names) - 1:,} more)' if len(names) > 1 else ''} {sentence}"
         for sentence, names in files.items()

@@ -2,6 +2,8 @@
 
 import re
 
+import rustling
+
 from lenite.ingest.transcripts.lines import Draft, Line
 
 _TIER = re.compile(r"([*%@][^:\s][^:\t]*)(?::\s*(.*))?", re.DOTALL)
@@ -16,8 +18,6 @@ _AFTER = ((re.compile(r"&=(\S+)"), r"[\1]"), (re.compile(r"(?<!\S)(?:yyy|www)(?!
 
 
 def read_chat(draft: Draft, text: str) -> None:
-    import rustling  # slow to import
-
     names: dict[str, str] = {}
     number = 1
     for block in re.split(r"\n(?![ \t]+\S)", text):

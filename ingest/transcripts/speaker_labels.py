@@ -17,11 +17,12 @@ _NAME = r"(?P<name>[^\W_][\w.'’#&/ -]{0,40}?(?:, [A-Z][\w.'’-]{0,20})?)(?:,?
 _LEAD = r"[\s>*_•→–—-]*"
 _COLON = re.compile(rf"{_LEAD}[\[(<{{]?{_NAME}[\])>}}*_ ]*[:：](?!:)[*_]*(?:\s+|$|(?=[A-Z\"“\[(]))")
 _HEADING = re.compile(rf"[#=]*{_LEAD}{_NAME}[*_= -]*$(?<![.])")
+_BRACKETS = re.compile(rf"{_LEAD}[\[(<{{]{_NAME}[\])>}}]\s*")
 _BARE = re.compile(r"(?P<name>[A-Z][\w'-]{0,20}(?: \d\d?)?) (?=\S)")
 _FORMS = (
     _COLON,
-    re.compile(rf"{_LEAD}[\[(<{{]{_NAME}[\])>}}]\s*"),
-    re.compile(rf"{_LEAD}{_NAME}(?: *\t| +[-–—|] |[>;] |—| {{2,}})\s*"),
+    _BRACKETS,
+    re.compile(rf"{_LEAD}{_NAME}(?: *\t| +[-–—|] |[>;] |,(?=\S)|—| {{2,}})\s*"),
     re.compile(r"(?P<name>[QAIR]|[A-Z]{2,12}|[A-Z]{1,3}\d\d?)[.)]\s+"),
     _HEADING,
     _BARE,
@@ -149,6 +150,8 @@ def _labels(lines: Sequence[Line], stem: str) -> dict[int, _Label]:
             or name.lower() in cast
             or (form is _COLON and (habit or uses[name.lower()] > 1) and _may_be_name(name))
         }
+        if form is _BRACKETS:
+            found = _without_noises(found, lines)
         if form is _HEADING:
             found = _headings(found, places, labels)
         if _is_believed(found, places, form is _COLON, stem) and 2 * len(found) > len(labels):
@@ -157,6 +160,23 @@ def _labels(lines: Sequence[Line], stem: str) -> dict[int, _Label]:
             known = {label.name for label in labels.values() if len(label.name) > 1}
             labels |= {place: label for place, label in found.items() if label.name in known}
     return labels
+
+
+def _without_noises(found: dict[int, _Label], lines: Sequence[Line]) -> dict[int, _Label]:
+    """Brackets hold noises too. Unlike names, those also stand within lines, or come once."""
+    within = {name for line in lines for name in re.findall(r"\w,? [\[(<{]([^\[\](){}<>]{1,40})", line.text)}
+    uses = Counter(label.name for label in found.values())
+    everywhere = len(found) == sum(bool(line.text) for line in lines)
+    return {
+        place: label
+        for place, label in found.items()
+        if _is_code(label.name)
+        or (
+            label.name not in within
+            and not re.search("(?i)...ing$", label.name)
+            and (everywhere or uses[label.name] > 1)
+        )
+    }
 
 
 def _take_turns(found: dict[int, _Label], places: Sequence[int]) -> bool:

@@ -52,7 +52,8 @@ def rows_in(draft: Draft, text: str) -> list[Row]:
     spans = [(seconds(match[2]) or 0.0, seconds(match[3]) or 0.0) for match in spaced.values()]
     decimals = sum("." in match[2] + match[3] for match in spaced.values())
     rising = sum(start < end and start < later for (start, end), (later, _) in pairwise(spans)) + 1
-    if 2 * max(decimals, rising) > max(2, len(lines)):
+    alone = len(lines) == decimals == 1 and spans[0][0] == 0 < spans[0][1]
+    if alone or 2 * max(decimals, rising) > max(2, len(lines)):
         return [
             Row(number, spaced[number].groups("") if number in spaced else (line,)) for number, line in lines
         ]
@@ -80,14 +81,16 @@ def read_rows(draft: Draft, rows: Sequence[Row]) -> bool:
     table = Timetable(draft.path, header, body, columns)
     timed = table.has("start", "end") or table.has("start", "duration")
     channels = _channels(table)
+    by_word = timed and columns.get("word", -1) == columns.get("text") and not table.has("tier")
+    by_word = by_word and all(" " not in table.cell(row, "text") for row in body)
     tiers: dict[tuple[str, str], list[Line]] = defaultdict(list)
+    named = ""
     for row in body:
+        named = (
+            "words" if by_word else table.cell(row, "tier").rstrip(":") or named
+        )  # typed only where it changes
         said = [(header.cell(column), row.cell(column)) for column in voices]
-        said = [
-            pair
-            for pair in said or [(table.cell(row, "tier").rstrip(":"), table.cell(row, "text"))]
-            if pair[1]
-        ]
+        said = [pair for pair in said or [(named, table.cell(row, "text"))] if pair[1]]
         try:
             if header.cells and table.too_wide(row):
                 reason = (

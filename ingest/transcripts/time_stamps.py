@@ -22,6 +22,7 @@ def _span(time: str, end: str = _CLOCK) -> str:
 _SURE = re.compile(
     rf"[\[(<{{#] ?{_span(_CLOCK)} ?[\])>}}#]|\(\d\d?\.\d\d\.\d\d\)|[\[<]\|?{_span(_DECIMAL, _DECIMAL)}\|?[\]>]"
     rf"|(?<![\w:.])(?=\d+:\d\d?:\d|00?:\d\d|\d+h\d+m){_span(_CLOCK)}(?![a-z\d])|\[\d{{1,5}} ?s\]|¤ ?<\d+>"
+    rf"|^TC\s+{_span(_CLOCK)}$"
 )
 # These may be a time of day or a number, so they are stamps only where a file has them line after line.
 _NAME = r"(?:[^\W\da-z][\w.'’-]{0,20}+ ?){1,3}(?:\d\d? )?"
@@ -89,7 +90,7 @@ def _without_stamps(line: Line, patterns: Sequence[re.Pattern[str]]) -> Line:
 def _time_in(stamp: str) -> Seconds | None:
     if match := re.search(_IN_UNITS, stamp):
         return seconds(":".join(match.groups("0")))
-    if stamp.startswith("¤") or re.fullmatch(r"\[\d+\]", stamp):  # in no stated unit
+    if re.match(r"¤|\[\d+\]|TC", stamp):  # in no stated unit; and ELAN's TC stands below its turn
         return None
     match = re.search(r"\d+(?::\d+){0,2}(?:[.,]\d+(?![\d.:]))?", stamp)
     return seconds(match[0]) if match and not re.search(r"\d\.\d+\.\d", stamp) else None

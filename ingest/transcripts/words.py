@@ -16,7 +16,7 @@ _LETTER = r"(?:[^\W_]|[\u0300-\u036f])"
 _JOINER = r"(?:'-?|-'?|&|(?<=\d)[.:/](?=\d)|(?<=\d),(?=\d{3}(?!\d)))"
 _EVENT = (
     r"(?:laugh|cough|sigh|chuckl|giggl|sneez|sniff|breath|inhal|exhal|noise|inaudible|unintelligible|indistinct"
-    r"|unclear|crosstalk|overlapping|applause|music\b|clears throat|phone ring)"
+    r"|unclear|crosstalk|overlapping|applause|music\b|clears throat|phone ring|(?:lip[-_ ]?)?smack|blank_audio)"
 )
 _ITEM = re.compile(
     rf"""
@@ -43,14 +43,15 @@ _NOTATION = tuple(
         (r"(?i)(?<!\()\((?:long |short |brief )?(?:pause|silence)[^()\n]{0,12}\)", " "),
         (r"(?<=[A-Za-z])\(h+\)|(?<=[A-Za-z])[↑↓↗↘°]+(?=[A-Za-z:])", ""),
         (r"(?<=[a-z]):+(?=[a-z'-])|(?<=[A-Z]):+(?=[A-Za-z'-])(?![A-Z][a-z])", ""),
-        (r"(?i)(?<![\w'-])(?:[.·]h+|h{2,})(?![\w'-])", " [breath] "),
+        (r"(?i)(?<![\w'-])(?:[.·]h+|h{2,}|\(hx?\))(?![\w'-])", " [breath] "),
         (r"(?i)(?<![\w'\[(<{-])x{3,}(?![\w'-])|(?<!\()\([ ?]*\)", "[xxx]"),
+        (rf"(?i)(?<!\w)/({_EVENT}\w*|rd-[\w-]+|\?+)/", r"[\1]"),  # as in CORAAL
         (rf"(?i)\*({_EVENT}[^*\n]{{0,20}})\*", r"[\1]"),
         (r"\b([A-Za-z']{1,30})\[([A-Za-z][^\[\]\n]{0,60})\](?!-)", r"[\1\2]"),  # overlap begins inside a word
         (r"(\[[^\[\]\n]{0,60}[a-z])\]([a-z']{1,30})", r"\1\2]"),
     )
 )
-_HAS_NOTATION = re.compile(r"[(:*\[↑↓↗↘°]|[.·][hH]|\b[hH]{2}|[xX]{3}")
+_HAS_NOTATION = re.compile(r"[(:*/\[↑↓↗↘°]|[.·][hH]|\b[hH]{2}|[xX]{3}")
 _JEFFERSON = re.compile(r"\(\d?\.\d?\)|[a-z]::|[a-z]:[a-z]|[↑↓°]|(?<!\S)>\w[^<>]*\w<")
 _HIDDEN = re.compile(r".(?:names?|place|city|town|school|person|anon\w*|redacted|x+)\b", re.IGNORECASE)
 _RESPONSE = re.compile(

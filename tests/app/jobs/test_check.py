@@ -42,6 +42,14 @@ def test_it_tells_what_a_run_would_meet(study, corpus):
     assert findings.filter(kind="attribute")["detail"].item() == "sex: female (2), male (1)"
 
 
+def test_it_shows_each_transcripts_first_turns_as_they_were_understood(corpus, tmp_path):
+    write_files(corpus, {"ann.txt": "A title\nJo: it (0.5) i:s\n[0:01] Sam: is it\nJo: it is\nSam: butter"})
+    output = CliRunner().invoke(main, ["check", str(corpus), "--db", str(tmp_path / "none.duckdb")]).output
+    assert "  ann.wav\n    Jo: it is\n    Sam about 1 s: is it\n" in output
+    assert "  cat.wav\n    cat 0–1 s: it\n    cat 5–6 s: is\n" in output
+    assert 'ann.txt has parts that are not taken to be speech: "A title".' in output
+
+
 def test_a_further_dictionary_counts(study, corpus, tmp_path):
     write_files(tmp_path, {"more.dict": "zorblax Z AO1 R B L AE2 K S\n"})
     assert "unknown word" not in study.check(corpus, lexicons=[tmp_path / "more.dict"])["kind"]

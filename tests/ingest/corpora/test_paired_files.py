@@ -55,6 +55,12 @@ def test_a_file_that_is_not_read_is_named(tmp_path, name, content, told):
     assert told in " ".join([*corpus.warnings, *map(str, corpus.problems)])
 
 
+def test_a_table_of_measured_words_does_not_replace_the_transcript(tmp_path):
+    table = "word,start,end,f1\nday,0.5,0.9,500\n"
+    (recording,) = corpus_of(tmp_path, {"talk.txt": "one fine day", "talk.csv": table}).recordings
+    assert [turn.words for turn in recording.utterances] == [("one", "fine", "day")]
+
+
 def test_whispers_five_files_are_one_transcript(tmp_path):
     files = {
         "talk.txt": "one day\n",

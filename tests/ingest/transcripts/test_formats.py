@@ -64,6 +64,7 @@ LABELS = [
     "\x1b[32m{n}: {t}\x1b[0m\n", "<b>{n}</b>: {t}\n",
     "{n} {t}\n", "{n} 00:00:0{s} {t}\n", "00:00:0{s} {n} {t}\n", "{n} 0:0{s} 0:0{e} {t}\n", "{n} {s} {e} {t}\n",
     "{n} (0:0{s}) {t}\n", "{n}   {ma}   {mb}   {t}\n",
+    "{n},{t}\n", "{n}     {t}\nTC      00:00:0{s}.000 - 00:00:0{e}.000\n\n",
     "{n}; {t}\n", "{n} | {t}\n", "=== {n} ===\n{t}\n", "--- {n} ---\n{t}\n", "{n}: {t}\n-----\n",
     "[00:00:0{s}] {n}: {t}\n", "{n} [00:00:0{s}]: {t}\n", "{n} (00:0{s}): {t}\n", "{n} (00:0{s}):\n{t}\n\n",
     "{n}  0:0{s}\n{t}\n\n", "{n} 00:00:0{s}\n{t}\n", "00:00:0{s} {n}\n{t}\n", "00:00:0{s}\n{n}: {t}\n",
@@ -149,6 +150,8 @@ def test_front_matter_is_reported_and_not_aligned(tmp_path, head, foot):
         "Bob, come here.\nAnn, stay there.\nBob, sit down.",
         "Maybe I went.\nBecause I had to.\nMaybe not.\nBecause of that.\nIt rained.\nWe stayed.",
         "Say bat again\nTry pat again\nSay hat again\nTry mat again",
+        "[LAUGH] so we\n[SMACK] went [BANG] there\n[BANG] and\n[SMACK] back\n[BANG] home",
+        "[Birds] We went\nout there\n(WHISPERING) and back",
         "Time is short\nName your price",
         "CHAPTER ONE\nIt was a dark night.",
         "Dear Sir: I write to complain",
@@ -252,6 +255,7 @@ def test_a_bad_row_costs_only_itself_and_is_named(tmp_path, head, row, place):
         ("°quite soft° and >very fast< then <so slow> (.) ↑up ↓do↓wn", "quite soft and very fast then so slow up down"),
         ("fu(h)nny= =yes .hh it was ((sniffs)) £nice£ (0.3) #then#", "funny yes [breath] it was ((sniffs)) nice then"),
         ("(0.2) I [went there]\non [Mon]day [laughs] with [name]", "i went there on monday [laughs] with [name]"),
+        ("we /unintelligible/ met (H) /RD-NAME-2/ and/or me", "we [unintelligible] met [breath] [rd-name-2] and or me"),
         ("(.) so ⌈we did⌉ it (maybe) ( ) th- then", "so we did it maybe [xxx] th- then"),
         ("it was (2 sec) good (pause) and (3) fine (0,5) too (.5) yes", "it was good and fine too yes"),
         ("we [laughs] went {cough} *sighs* (inaudible 00:01:02)", "we [laughs] went {cough} [sighs] (inaudible)"),
@@ -271,6 +275,13 @@ def test_a_conversation_analysts_page(tmp_path):
         "06  Bob:                      [Most  ] of the time.\n"
     )
     assert said(read(tmp_path, "talk.txt", page)) == by("Ann", "Bob")
+
+
+def test_a_name_is_typed_only_where_it_changes(tmp_path):
+    table = (
+        "0.0\t2.0\tAnn:\tWhere did\n2.0\t3.5\t\tyou go?\n3.5\t4.5\tBob:\tTo town.\n4.5\t6.0\tAnn:\tDid you?"
+    )
+    assert [name for name, _ in said(read(tmp_path, "talk.txt", table))] == ["Ann", "Ann", "Bob", "Ann"]
 
 
 CUE = "00:00:0{s}{{0}}000 --> 00:00:0{e}{{0}}000"

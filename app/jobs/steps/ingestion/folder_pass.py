@@ -129,7 +129,9 @@ class FolderPass:
 
     def _store(self, held: Spool, found: Survey, cast: Cast, moved: Collection[str]) -> Outcome:
         problems = [*found.problems, *held.problems, *cast.problems]
-        outcome = Outcome(problems=problems, warnings=list(cast.warnings), attributes=cast.attributes)
+        outcome = Outcome(
+            problems=problems, warnings=[*cast.warnings, *held.warnings()], attributes=cast.attributes
+        )
         if not held.files:
             return outcome
         lexicon = lexicon_for(self._access, held.words, self._rules)

@@ -2,11 +2,12 @@
 
 import pickle
 import tempfile
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 
 import polars as pl
 
+from lenite.ingest.short_lists import some
 from lenite.jobs.steps.ingestion.batch_columns import only_files
 from lenite.jobs.steps.ingestion.task import FileRead, Read
 from lenite.schema.batches import Batch
@@ -45,6 +46,15 @@ class Spool:
                 self._spilled += 1
             self.words.update(batch.tokens["word"].unique())
             self.files |= kept
+
+    def warnings(self) -> list[str]:
+        tiers = Counter(name for file in self.files.values() for name in file.unused)
+        listed = some([f'"{name}" ({count:,})' for name, count in tiers.most_common()], 20)
+        return (
+            [f"Tiers that are not read as words or phones, with the number of files: {listed}."]
+            if tiers
+            else []
+        )
 
     def batches(self) -> Iterator[Batch]:
         """Their `file_id` is a key of `files`."""

@@ -39,6 +39,7 @@ class FileRead(NamedTuple):
     style: str
     offered: list[str] | None
     voices: list[Voice]
+    unused: tuple[str, ...] = ()  # tiers
 
     @property
     def names(self) -> list[str]:
@@ -101,6 +102,7 @@ def read_task(task: Task) -> Read:
                 found.style,
                 offered,
                 list(dict.fromkeys(voices)),
+                found.unused,
             )
         )
     return Read(files, parts_as_batch(recordings, owners), problems)

@@ -34,7 +34,7 @@ def as_corpus(scope: Scope, options: Options, rules: RuleSet, jobs: int) -> Corp
                 audio = Path(path) if (path := found.sounds.find(name)) else None
                 recordings.append(Recording(name, audio, tuple(own)))
     problems = (*found.problems, *held.problems, *cast.problems)
-    return Corpus(tuple(recordings), cast.attributes, problems, cast.warnings)
+    return Corpus(tuple(recordings), cast.attributes, problems, (*cast.warnings, *held.warnings()))
 
 
 def without_audio(root: Path, recording: Recording) -> Problem:
