@@ -291,3 +291,27 @@ class Tuning(NamedTuple):
 
 
 TUNING = Tuning()
+
+
+class Recognition(NamedTuple):
+    """The search through the composed network. It changes no alignment, so it is no part of `Tuning`."""
+
+    step: int = 2  # frames that are scored as one, and so the least that a phone lasts
+    scale: float = 0.7  # of a step's log likelihood, against the grammar's and the rules' log probabilities
+    prior_weight: float = 0.5  # of a phone's log prior that is taken off its log posterior
+    onset_weight: float = 0.5  # of the log odds that a phone starts
+    least_posterior: float = 0.0003  # probability added, so that no single phone rules a word out
+    phone_bonus: float = 0.5  # nats for each phone, or short words would swallow long ones
+    pause_cost: float = 1.0  # nats for a pause after a word
+    beam: float = 15.0  # nats behind the best path, within which a state is kept
+    widest: int = 3000  # states kept at a step, at most
+    narrowest: int = 200  # and at least
+    # Each allophone, and the phones that it counts for under rules that never write it.
+    phonemes: tuple[tuple[str, str], ...] = (
+        *(("ax", "ah ih"), ("ix", "ah ih"), ("axr", "er r"), ("dx", "t d"), ("q", "t"), ("hv", "hh")),
+        *(("el", "l ah"), ("em", "m ah"), ("en", "n ah"), ("tcl", "t ch"), ("dcl", "d jh")),
+        *(("pcl", "p"), ("bcl", "b"), ("kcl", "k"), ("gcl", "g")),
+    )
+
+
+RECOGNITION = Recognition()

@@ -23,6 +23,15 @@ class AlignerOptions(NamedTuple):
     scheduler: str | None = None
 
 
+class RecognizerOptions(NamedTuple):
+    """With no `weights` named, they are learned if the study has speech."""
+
+    lm: PathLike
+    weights: str | None = None
+    model: PathLike | None = None
+    speaker_from: str = "auto"
+
+
 def as_paths(paths: PathLike | Sequence[PathLike]) -> Sequence[PathLike]:
     return [paths] if isinstance(paths, str | os.PathLike) else paths
 

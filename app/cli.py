@@ -28,6 +28,7 @@ from lenite.commands.lexicon.table import table
 from lenite.commands.merge import merge
 from lenite.commands.pronounce import pronounce
 from lenite.commands.rates import rates
+from lenite.commands.recognize import recognize
 from lenite.commands.report import report
 from lenite.commands.run import run
 from lenite.commands.shared.messages import NOTICES, say
@@ -76,6 +77,6 @@ _LEXICON = click.Group(
 
 for _command in (
     run, demo, check, ingest, merge, estimate, rates, compare, report, compare_rules, discover, evaluate,
-    explain, pronounce, expand, _LEXICON, train, _EXPORT, dashboard, sql, status,
+    explain, pronounce, recognize, expand, _LEXICON, train, _EXPORT, dashboard, sql, status,
 ):  # fmt: skip
     main.add_command(_command)

@@ -6,8 +6,11 @@ only on the path that needs it. Everywhere else, imports are at the top.
 
 # ruff: noqa: F401
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import TYPE_CHECKING
+
+from lenite.rules.errors import LeniteError
 
 _HOMES = {
     "export_fst": "lenite.jobs.export.fst",
@@ -31,6 +34,9 @@ _HOMES = {
     "tqdm": "tqdm",
 }
 """Any other name is that of a file in `jobs/`."""
+
+_EXTRAS = {"recognize": ("jiwer", "kaldi_decoder")}
+"""The jobs that need the optional extra of the same name, with its packages."""
 
 if TYPE_CHECKING:
     import torch
@@ -58,6 +64,7 @@ if TYPE_CHECKING:
         merge,
         pronounce,
         query,
+        recognize,
         report,
         run,
         train,
@@ -73,4 +80,9 @@ else:
     def __getattr__(name: str) -> ModuleType:
         if name.startswith("_"):
             raise AttributeError(name)
+        if not all(map(find_spec, _EXTRAS.get(name, ()))):
+            raise LeniteError(
+                f"This needs more packages. Install lenite with its extra `{name}`, "
+                f"or run: pip install {' '.join(_EXTRAS[name])}"
+            )
         return import_module(_HOMES.get(name, f"lenite.jobs.{name}"))

@@ -12,9 +12,10 @@ from lenite import lazy
 from lenite.analysis.em.collapse import Evidence
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.rates import BaseForms
-from lenite.arguments import AlignerOptions, Names, PathLike, as_names
+from lenite.arguments import AlignerOptions, Names, PathLike, RecognizerOptions, as_names
 from lenite.progress import stage
 from lenite.report import Evaluation, Report, TrainingReport
+from lenite.rules.errors import LeniteError
 from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.statements import Connection
 
@@ -201,11 +202,25 @@ class Study:
         return lazy.report.report(self._access, out, question, examples)
 
     @stage("Comparing")
-    def compare_rules(self, *rules: PathLike) -> pl.DataFrame:
+    def compare_rules(
+        self,
+        *rules: PathLike,
+        recognize: PathLike | None = None,
+        lm: PathLike | None = None,
+        weights: str | None = None,
+        model: PathLike | None = None,
+        speaker_from: str = "auto",
+    ) -> pl.DataFrame:
         """Each rule set's lexicon size, coverage and log likelihood for each token, on speakers left out.
 
         The work is done on a copy beside the study, which keeps its own rules and estimate.
+        With a corpus to `recognize`, each set has a row as from `Study.recognize`, with a test against the first.
         """
+        if recognize is not None and lm is not None:
+            options = RecognizerOptions(lm, weights, model, speaker_from)
+            return lazy.recognize.compare_recognition(self._access, recognize, rules, options)
+        if recognize or lm or weights or model:
+            raise LeniteError("To compare by recognition, give both a corpus to recognize and an lm.")
         return lazy.compare.compare_rules(self._access, rules)
 
     @stage("Searching")
@@ -266,6 +281,26 @@ class Study:
         takes one group's rates. `speak` is a WAV file to write, of the first row in a synthetic voice.
         """
         return lazy.pronounce.pronounce(self._access, text, rules, style, where, n, sample, seed, speak)
+
+    @stage("Recognising")
+    def recognize(
+        self,
+        corpus: PathLike,
+        lm: PathLike,
+        *,
+        rules: PathLike | None = None,
+        weights: str | None = None,
+        model: PathLike | None = None,
+        out: PathLike | None = None,
+        speaker_from: str = "auto",
+    ) -> pl.DataFrame:
+        """Recognise a corpus, and give one row with the word error rate. The view `hypotheses` has the words.
+
+        `lm` is an ARPA file or a text. `rules` may be "none". `weights` is "learned" or "uniform".
+        `out` is a file to write the hypotheses to: CTM if it ends in .ctm, and otherwise Kaldi's `text`.
+        """
+        options = RecognizerOptions(lm, weights, model, speaker_from)
+        return lazy.recognize.recognize(self._access, corpus, rules, options, out)
 
     @stage("Applying the rules")
     def expand(self, *, rules: PathLike | None = None, all: bool = False) -> pl.DataFrame:

@@ -17,6 +17,7 @@ VIEW_SCRIPTS = (
     "speech",
     "ingestion",
     "results",
+    "recognition",
 )
 """The files in views/, each after those that it builds on."""
 

@@ -38,6 +38,7 @@ class Utterance(NamedTuple):
     loose: bool = False  # its times are hints, or there are none: it follows the turn before it
     automatic: bool = False  # a recogniser wrote its words
     speaker_of_words: tuple[str, ...] = ()  # only while the aligner holds several people's loose turns as one
+    name: str = ""  # its own, where the corpus gives it one, as a Kaldi folder does
 
 
 class Recording(NamedTuple):
@@ -104,3 +105,9 @@ class AlignedRecording(NamedTuple):
     sample_rate: int | None = None
     problems: tuple[Problem, ...] = ()
     quality: Quality | None = None  # None: its sound was not heard
+
+
+SENTENCE_START, SENTENCE_END = "<s>", "</s>"
+
+NGrams = dict[tuple[str, ...], tuple[float, float]]
+"""A backoff language model: each n-gram's probability and backoff weight, as natural logarithms."""

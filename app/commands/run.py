@@ -8,11 +8,12 @@ import click
 from lenite.commands.shared.closing_screen import finish
 from lenite.commands.shared.options import (
     PATH,
-    SPEAKER_FROM_HELP,
     format_option,
     jobs_option,
     leave_out_option,
+    model_option,
     rules_option,
+    speaker_from_option,
     speakers_option,
     with_study,
 )
@@ -32,12 +33,8 @@ from lenite.study import Study
 )
 @speakers_option
 @leave_out_option
-@click.option("--speaker-from", default="auto", show_default=True, metavar="HOW", help=SPEAKER_FROM_HELP)
-@click.option(
-    "--model",
-    metavar="NAME|FILE",
-    help="default, accurate or a model file.  [default: the study's, at first default]",
-)
+@speaker_from_option
+@model_option
 @jobs_option
 @click.option(
     "--device", type=click.Choice(["cpu", "cuda", "mps"]), default="cpu", help="Where the network runs."

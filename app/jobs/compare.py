@@ -1,10 +1,7 @@
 """Comparing groups of speakers, or rule sets."""
 
 import logging
-import shutil
-import tempfile
 from collections.abc import Sequence
-from pathlib import Path
 
 import polars as pl
 
@@ -17,6 +14,7 @@ from lenite.arguments import PathLike, as_names
 from lenite.ingest.rule_files import load_rules
 from lenite.jobs.estimate import catch_up, current_rates
 from lenite.jobs.steps.derivations import prepare
+from lenite.jobs.steps.study_copy import study_copy
 from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection
@@ -57,14 +55,7 @@ def compare_rules(access: StudyAccess, rules: Sequence[PathLike]) -> pl.DataFram
     for name in rules:
         load_rules(str(name))  # A mistake in the last should not wait for the others.
     results = []
-    with reading(access):
-        pass  # Say so if there is no study.
-    with tempfile.TemporaryDirectory(dir=access.path.parent, prefix=".lenite-") as folder:
-        copy = access._replace(path=Path(folder, "copy.duckdb"))
-        with reading(access):  # No one can write meanwhile.
-            for suffix in (".wal", ""):
-                if Path(f"{access.path}{suffix}").exists():
-                    shutil.copyfile(f"{access.path}{suffix}", f"{copy.path}{suffix}")
+    with study_copy(access) as copy:
         for name in rules:
             log.info("Fitting %s.", name)
             stored = prepare(copy, name)

@@ -42,7 +42,7 @@ def run(
 ) -> Report:
     require_jobs(aligner.jobs)
     folder = Path(corpus).expanduser().resolve()
-    found = _read(folder, speakers, speaker_from)
+    found = found_in(folder, speakers, speaker_from)
     stored_rules = choose_rules(access, rules)
     choose_left_out(access, leave_out)
     sources = [lexicon_add(access, lexicon)["source"].item() for lexicon in as_paths(lexicons)]
@@ -89,7 +89,7 @@ def demo_corpus(access: StudyAccess) -> Path:
     return folder
 
 
-def _read(folder: Path, speakers: PathLike | None, speaker_from: str) -> Corpus:
+def found_in(folder: Path, speakers: PathLike | None, speaker_from: str) -> Corpus:
     found = read_corpus(folder, speakers=Path(speakers) if speakers else None, speaker_from=speaker_from)
     for warning in (*found.warnings, *found.unused[:UNUSED_SHOWN]):
         log.warning(warning)

@@ -53,7 +53,8 @@ def _read_folder(
             reason = f"has {name}, which is not in {'segments or ' if segments else ''}wav.scp. Add it there."
             found.problems.append(Problem(str(folder / "text"), "audio", reason, line))
         elif words := words_of(text):
-            spoken[sound].append(Utterance(speakers.get(name, (0, ""))[1], text, words, start, end, channel))
+            speaker = speakers.get(name, (0, ""))[1]
+            spoken[sound].append(Utterance(speaker, text, words, start, end, channel, name=name))
     for file, table in (("segments", segments), ("wav.scp", {} if segments else sounds)):
         if lines := [line for name, (line, _) in table.items() if name not in texts]:
             reason = f"has lines with no transcript ({len(lines):,}, from this one on). Add them to text."

@@ -65,6 +65,10 @@ class RuleSet:
             return context
         return self._contexts.for_word(bases, word, context)
 
+    def edge_classes(self, last: str, first: str) -> Context:
+        """The phones that stand for these two edge phones, and for all others that no rule tells from them."""
+        return self._contexts.for_any_word(last, first)
+
     def contexts(self, bases: tuple[Form, ...], word: str) -> list[Context]:
         """Every context that gives the word other derivations, beginning with the one between pauses."""
         return list(dict.fromkeys(self.context(bases, *edges, word=word) for edges in self._contexts.all()))

@@ -69,6 +69,14 @@ versus_option = click.option(
 SPEAKER_FROM_HELP = (
     "What names a file's speaker: auto, folder, top, file, prefix, or a regular expression with one group."
 )
+speaker_from_option = click.option(
+    "--speaker-from", default="auto", show_default=True, metavar="HOW", help=SPEAKER_FROM_HELP
+)
+model_option = click.option(
+    "--model",
+    metavar="NAME|FILE",
+    help="default, accurate or a model file.  [default: the study's, at first default]",
+)
 word_tier_option = click.option(
     "--word-tier", metavar="NAME", help="The tier of words, where its name does not tell."
 )
@@ -76,6 +84,27 @@ phone_tier_option = click.option("--phone-tier", metavar="NAME", help="The tier 
 alphabet_option = click.option(
     "--alphabet", metavar="NAME|FILE", help="The phone labels' alphabet.  [default: told from each file]"
 )
+
+
+def recognizer_options(*, required: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """`required`: whether the command needs a language model."""
+    options = [
+        click.option(
+            "--lm",
+            type=PATH,
+            required=required,
+            metavar="FILE",
+            help="A language model in ARPA format, or a text to build one from. It may be gzipped.",
+        ),
+        click.option(
+            "--weights",
+            type=click.Choice(["learned", "uniform"]),
+            help="Weigh variants by the study's rates, or all alike.  [default: learned, if it has speech]",
+        ),
+        model_option,
+        speaker_from_option,
+    ]
+    return lambda command: functools.reduce(lambda inner, option: option(inner), options[::-1], command)
 
 
 def with_study(command: Callable[..., None]) -> Callable[..., None]:

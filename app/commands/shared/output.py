@@ -33,6 +33,12 @@ def show(frame: pl.DataFrame, format: str) -> None:
     click.echo({"table": _table, "csv": _csv, "json": _json}[format](frame))
 
 
+def show_recognition(rows: pl.DataFrame, format: str) -> None:
+    show(rows, format)
+    if rows["set_aside"][0]:
+        raise SystemExit(SET_ASIDE)
+
+
 def printable(text: str) -> str:
     """Users' text may hold control characters, which a terminal would obey."""
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -9,9 +9,9 @@ from pathlib import Path
 import polars as pl
 
 from lenite import lazy
-from lenite.align.model.model_file import resolve_model
+from lenite.align.model.model_file import ModelFile, resolve_model
 from lenite.align.tuning import TUNING
-from lenite.arguments import AlignerOptions
+from lenite.arguments import AlignerOptions, PathLike
 from lenite.ingest.sync.changes import Found, Stored
 from lenite.ingest.sync.recordings import Plan, found_recordings, plan_recordings
 from lenite.jobs.steps.alignment.narrow_band import runs_by_band
@@ -48,9 +48,7 @@ def align_changes(
     replace_ingested: bool = False,
 ) -> Plan:
     rule_set_id, rules = stored_rules
-    named = str(_last_model(access, folder) if options.model is None else options.model)
-    resolved = resolve_model(named)
-    model = named if named == resolved.name and not Path(named).is_file() else str(resolved.path)
+    model, resolved = chosen_model(access, folder, options.model)
     if not options.scheduler:
         require_device(options.device)
 
@@ -88,7 +86,16 @@ def align_changes(
     return plan
 
 
+def chosen_model(access: StudyAccess, folder: Path, model: PathLike | None) -> tuple[str, ModelFile]:
+    """With a built-in model's name, or a file's absolute path."""
+    named = str(_last_model(access, folder) if model is None else model)
+    resolved = resolve_model(named)
+    return named if named == resolved.name and not Path(named).is_file() else str(resolved.path), resolved
+
+
 def _last_model(access: StudyAccess, folder: Path) -> str:
+    if not access.exists():
+        return "default"
     with reading(access) as db:
         settings = scalar(db, sql_text(__package__, "last_model"), str(folder))
     return json.loads(settings)["model"] if settings else "default"

@@ -1,0 +1,1 @@
+"""N-gram models, read from ARPA files or estimated from text."""
