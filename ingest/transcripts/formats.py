@@ -9,15 +9,15 @@ from lenite.ingest.tiers.elan import read_elan
 from lenite.ingest.tiers.json_files import parse_json, read_json_tiers
 from lenite.ingest.tiers.records import Content
 from lenite.ingest.tiers.textgrid import read_textgrid
-from lenite.ingest.transcripts.captions import has_cues, read_captions
-from lenite.ingest.transcripts.chat import read_chat
 from lenite.ingest.transcripts.lines import Draft, Line, NoTranscriptError
-from lenite.ingest.transcripts.speech_tiers import add_speech
-from lenite.ingest.transcripts.tables import read_rows, rows_in
-from lenite.ingest.transcripts.transcriber import read_transcriber
+from lenite.ingest.transcripts.readers.captions import has_cues, read_captions
+from lenite.ingest.transcripts.readers.chat import read_chat
+from lenite.ingest.transcripts.readers.speech_tiers import add_speech
+from lenite.ingest.transcripts.readers.tables import read_rows, rows_in
+from lenite.ingest.transcripts.readers.transcriber import read_transcriber
+from lenite.ingest.transcripts.readers.whisper import read_whisper
+from lenite.ingest.transcripts.readers.word_documents import read_docx
 from lenite.ingest.transcripts.turns import Transcript, transcript_of
-from lenite.ingest.transcripts.whisper import read_whisper
-from lenite.ingest.transcripts.word_documents import read_docx
 from lenite.schema.records import Utterance
 
 MAX_TEXT_BYTES = 16 * 2**20

@@ -11,8 +11,8 @@ import docx
 
 from lenite.ingest.spreadsheets import MAX_UNPACKED_BYTES, Row
 from lenite.ingest.transcripts.lines import Draft, Line
+from lenite.ingest.transcripts.readers.tables import read_rows
 from lenite.ingest.transcripts.speaker_labels import is_name
-from lenite.ingest.transcripts.tables import read_rows
 
 _OUTSIDE = "ancestor::w:del or ancestor::w:moveFrom or ancestor::w:txbxContent"
 _STRUCK = "w:rPr/*[self::w:strike or self::w:vanish][not(@w:val='0' or @w:val='false')]"

@@ -10,8 +10,8 @@ from lenite.ingest.spreadsheets import Row, split_rows
 from lenite.ingest.tiers.records import tier_of
 from lenite.ingest.timetables import Timetable, seconds, titled_columns
 from lenite.ingest.transcripts.lines import Draft, Line
+from lenite.ingest.transcripts.readers.speech_tiers import add_speech, names_other_than_speech
 from lenite.ingest.transcripts.speaker_labels import is_name
-from lenite.ingest.transcripts.speech_tiers import add_speech, names_other_than_speech
 from lenite.ingest.transcripts.words import is_response
 from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds

@@ -1,0 +1,1 @@
+"""One reader for each format. Each gives lines of speech, and an account of the rest."""
