@@ -13,7 +13,11 @@ def parse_json(content: Content) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        if error.pos >= len(text) or not text.endswith(("}", "]")) or error.msg.startswith("Unterminated"):
+        if (
+            error.pos >= len(text)
+            or (error.pos > 0 and not text.endswith(("}", "]")))
+            or error.msg.startswith("Unterminated")
+        ):
             raise cut_short(content.path, error.lineno) from None
         raise InputError(
             content.path, f"is not valid JSON ({error.msg}). Correct it.", error.lineno

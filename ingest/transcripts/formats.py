@@ -13,7 +13,8 @@ from lenite.ingest.transcripts.lines import Draft, Line, NoTranscriptError
 from lenite.ingest.transcripts.readers.captions import has_cues, read_captions
 from lenite.ingest.transcripts.readers.chat import read_chat
 from lenite.ingest.transcripts.readers.speech_tiers import add_speech
-from lenite.ingest.transcripts.readers.tables import read_rows, rows_in
+from lenite.ingest.transcripts.readers.table_layout import rows_in
+from lenite.ingest.transcripts.readers.tables import read_rows
 from lenite.ingest.transcripts.readers.transcriber import read_transcriber
 from lenite.ingest.transcripts.readers.whisper import read_whisper
 from lenite.ingest.transcripts.readers.word_documents import read_docx
@@ -80,7 +81,7 @@ def read_transcript(path: Path, audio: str = "") -> Transcript:
 
 def _read_table(draft: Draft, content: Content, kind: str) -> Draft:
     """Of a workbook, the worksheet with the most turns."""
-    rows = rows_in(draft, content.text()) if kind == "tsv" else []
+    rows = rows_in(content.text(), draft.path) if kind == "tsv" else []
     pages = {
         number: page for number, page in enumerate([rows] if rows else read_pages(draft.path), 1) if page
     }
@@ -109,7 +110,7 @@ def _read_text(draft: Draft, text: str) -> None:
         draft.lines = [
             Line(label) for label in _IN_SAMPLES.findall(text) if label.strip() not in ("sil", "sp")
         ]
-    elif not (rows := rows_in(draft, text)):
+    elif not (rows := rows_in(text, draft.path)):
         draft.lines = lines
     elif not read_rows(draft, rows):
         raise NoTranscriptError(draft.path, "is a table with no column of speech. Title that column text.")

@@ -28,7 +28,8 @@ _SPEECH_TIER = re.compile(
 )
 _OTHER_TIER = re.compile(
     r"(?:^|[\W_])(?:notes?|comments?|style|topics?|tasks?|noises?|background|events?|errors?|mute|misc|rules"
-    r"|translations?|ft|gloss(?:es)?|pos|ref|gestures?|gaze|tones?|syllables?|coding|codes?|kan|targets?|tokens?"
+    r"|translations?|ft|gloss(?:es)?|pos|ref|gestures?|gaze|tones?|syllables?|coding|codes?|kan|targets?(?![\W_]*(?:child|speaker))"
+    r"|tokens?"
     r"|variables?|variants?|vowels?|ipa|remarks?|observations?|sections?|activity|keywords?"
     r"|types?|genres?|conditions?|categor(?:y|ies))(?:$|[\W_])",
     re.IGNORECASE,

@@ -152,6 +152,7 @@ def test_front_matter_is_reported_and_not_aligned(tmp_path, head, foot):
         "Say bat again\nTry pat again\nSay hat again\nTry mat again",
         "[LAUGH] so we\n[SMACK] went [BANG] there\n[BANG] and\n[SMACK] back\n[BANG] home",
         "[Birds] We went\nout there\n(WHISPERING) and back",
+        "Who, what, and where?\nNobody knew.\nNot even me.",
         "Time is short\nName your price",
         "CHAPTER ONE\nIt was a dark night.",
         "Dear Sir: I write to complain",
