@@ -46,6 +46,7 @@ class Validation(NamedTuple):
     other_rules: float = UNVALIDATED_ERROR
     shifts: tuple[float, ...] = UNVALIDATED_SHIFTS  # of other rules
     miscalibration: float = 0.5  # how far a rule's scores may lean to one side, in log odds
+    slips: float = 0.03  # the share of sites at which scores, however sure, say nothing
 
     def of_rule(self, rule: str, notation: str) -> RuleError:
         untested = RuleError(rule, notation, 0, 0.5, self.other_rules, self.other_rules, self.shifts)
@@ -63,7 +64,7 @@ def read_validation(stored: Mapping[str, Any] | None) -> Validation:
     found = Validation(**(stored or {}))
     rules = [RuleError(**rule) for rule in (stored or {}).get("rules", ())]
     for shifts, *errors in [
-        (found.shifts, found.other_rules, found.miscalibration),
+        (found.shifts, found.other_rules, found.miscalibration, found.slips),
         *((rule.shifts, rule.soft, rule.hard) for rule in rules),
     ]:
         if len(shifts) != len(IMPAIRMENTS) or not all(0 <= x < math.inf for x in (*shifts, *errors)):

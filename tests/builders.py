@@ -15,7 +15,7 @@ from lenite.schema.validation import Validation
 
 PHONE_SECONDS = 0.05
 BUTTER = {"butter": ["b ah1 t er0"]}
-NO_ERROR = Validation(other_rules=0, shifts=(0, 0, 0, 0), miscalibration=0)
+NO_ERROR = Validation(other_rules=0, shifts=(0, 0, 0, 0), miscalibration=0, slips=0)
 
 
 def said(word, heard, *, before="", after="", rivals=None, counted=True):

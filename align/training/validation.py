@@ -17,6 +17,7 @@ from lenite.schema.validation import NOT_VALIDATED, RuleError, Validation, impai
 _RATES = np.linspace(0.005, 0.995, 100)
 _TRUE_RATES = np.array([0.15, 0.5, 0.85])
 _RESAMPLES = 200
+_CALIBRATED = Validation(miscalibration=0.3)  # labels show no lean, but other speech will have one
 _UNSEEN_ERRORS = 2  # or a few sites, all heard rightly, would prove an ear perfect
 _OTHER_SPEECH = 0.04  # no validation is on the very speech that a user brings
 _SITES_FOR_OWN_SHIFTS = 100  # at which a rule's own shifts get half the trust that they can
@@ -37,8 +38,9 @@ def validate(hearings: Sequence[Hearing], lexicon: Lexicon, rules: RuleSet) -> V
         _, tokens, chosen = zip(*labelled, strict=True)
         labels = np.where(np.concatenate(chosen), 0, -np.inf)
         errors = _against_labels(errors, Derivations(tokens, lexicon, rules), labels)
-    shifts, typical = _shifts(hearings, lexicon, rules, np.array([error.rate for error in errors]))
-    return Validation(
+    ear = _CALIBRATED if labelled else NOT_VALIDATED
+    shifts, typical = _shifts(hearings, lexicon, rules, ear, np.array([error.rate for error in errors]))
+    return ear._replace(
         speakers=len({speaker for speaker, _, _ in labelled}),
         rules=tuple(
             error._replace(shifts=_rounded(own))
@@ -60,7 +62,7 @@ def _against_labels(untested: list[RuleError], derivations: Derivations, labels:
     theirs = derivations.estimate(labels)
     counts = derivations.counts(theirs, labels)
     centres = (counts[:, 1] + 5) / (counts.sum(axis=1) + 10)
-    prior = _prior(derivations, soft, centres)
+    prior = _prior(derivations, soft, _CALIBRATED, centres)
     ours, ours_hard = derivations.estimate(soft, prior + 0.5), derivations.estimate(hard)
     resampled = np.random.default_rng(0).exponential(size=(_RESAMPLES, 1, len(derivations.tokens)))
     errors = list(untested)
@@ -92,14 +94,15 @@ def _expected_error(resampled: Floats, sites: float) -> float:
     return float(np.sqrt(found.mean()))
 
 
-def _prior(derivations: Derivations, scores: Floats, centres: Floats) -> Floats:
+def _prior(derivations: Derivations, scores: Floats, ear: Validation, centres: Floats) -> Floats:
     """The sites, unapplied and applied, that a study's EM would add to each rule."""
-    sites = pseudo_sites(NOT_VALIDATED.miscalibration, *derivations.clarity(scores))
+    heard, unheard = derivations.clarity(scores)
+    sites = pseudo_sites(ear.miscalibration, heard, unheard) + ear.slips * 4 * (heard + unheard)
     return sites[:, None] * np.column_stack([1 - centres, centres])
 
 
 def _shifts(
-    hearings: Sequence[Hearing], lexicon: Lexicon, rules: RuleSet, centres: Floats
+    hearings: Sequence[Hearing], lexicon: Lexicon, rules: RuleSet, ear: Validation, centres: Floats
 ) -> tuple[Floats, Floats]:
     """Each rule's, and the typical ones. A condition's squared shift is shared among its impairments."""
     conditions = sorted({hearing.condition for hearing in hearings})
@@ -112,7 +115,7 @@ def _shifts(
     for each in heard:
         derivations = Derivations([token for clip in clips for token in each[clip].tokens], lexicon, rules)
         scores = derivations.scores()
-        rates.append(derivations.estimate(scores, _prior(derivations, scores, centres) + 0.5))
+        rates.append(derivations.estimate(scores, _prior(derivations, scores, ear, centres) + 0.5))
         sites.append(derivations.counts(rates[-1], scores).sum(axis=1))
         measures = impairments(*np.array([each[clip].quality[:4] for clip in clips]).T)
         quality.append(np.average(measures, axis=0, weights=[len(each[clip].tokens) for clip in clips]))

@@ -1,6 +1,7 @@
 """The ear's error in soft EM. Where sound is unclear, scores that lean a little would carry a rate to 0 or 1.
 
-So each rate has a Beta prior, as heavy as the sound is unclear. Certain tokens bring none.
+So each rate has a Beta prior, as heavy as the sound is unclear, and a little heavier for the slips of an ear that is
+sure. Tokens with no rivals, such as a listener's or an ingested one, bring none.
 """
 
 from collections.abc import Sequence
@@ -52,11 +53,12 @@ def pseudo_sites_for(
     """`validations` are those of the models that scored the tokens."""
     if not validations or not cells.spans:
         return PseudoSites(*np.zeros((3, len(cells.owner))))
-    ear = max(each.miscalibration for each in validations), *clarity(terms, sample)
-    sites = pseudo_sites(*ear)
+    heard, unheard, scored = clarity(terms, sample)
+    lean = max(each.miscalibration for each in validations)
+    sites = pseudo_sites(lean, heard, unheard) + max(each.slips for each in validations) * scored
     rates = {
         rule_id: np.mean([each.of_rule(name, notation).rate for each in validations])
         for rule_id, name, notation in db.execute("SELECT rule_id, name, notation FROM rule").fetchall()
     }
     centre = cells.parameters["rule_id"].replace_strict(rates, return_dtype=pl.Float64).to_numpy()
-    return PseudoSites(sites * centre, sites, lean_error(*ear))
+    return PseudoSites(sites * centre, sites, lean_error(lean, heard, unheard))

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from lenite.analysis.intervals.model_error import as_matrices
+from lenite.analysis.phrases import listed
 from lenite.schema.validation import IMPAIRMENTS, NOTICEABLE
 
 _NOTE = "recordings differ in "
@@ -17,7 +18,7 @@ def quality_notes(pairs: pl.DataFrame) -> pl.Series:
     heard = ((pairs["basis"] == "model") | (pairs["basis_versus"] == "model")).fill_null(False)
     differing = (np.abs(one - other) >= NOTICEABLE) & heard.to_numpy()[:, None]
     named = ([IMPAIRMENTS[place] for place in np.flatnonzero(row)] for row in differing)
-    notes = pl.Series([_NOTE + _listed(names) if names else None for names in named], dtype=pl.String)
+    notes = pl.Series([_NOTE + listed(names) if names else None for names in named], dtype=pl.String)
     unmeasured = np.isnan(one + other).any(axis=1) & (pairs["shared_error"].to_numpy() > 0)
     return notes.scatter(np.flatnonzero(unmeasured), _UNMEASURED)
 
@@ -37,14 +38,10 @@ def quality_sentences(comparison: pl.DataFrame) -> list[str]:
     if pairs.is_empty():
         return closing
     said = " ".join(pairs["ways"])
-    ways = _listed([name for name in IMPAIRMENTS if name in said])
+    ways = listed([name for name in IMPAIRMENTS if name in said])
     whose = " and ".join(pairs.row(0)[:2]) if len(pairs) == 1 else f"{len(pairs)} pairs of groups"
     return [
         f"The recordings of {whose} differ in quality ({ways}), which can move a rate by itself.",
         "The test allows for what that could explain.",
         *closing,
     ]
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -129,14 +129,19 @@ def _posteriors(terms: Terms, tokens: Tokens, p: Floats) -> tuple[Sparse, Sparse
     return cell_given_token, term_given_cell, terms.applied - scaled(terms.sites, columns=p)
 
 
-def clarity(terms: Terms, tokens: Tokens) -> tuple[Floats, Floats]:
-    """At even rates, the information that the sound gives, and what more it would if every variant were certain."""
+def clarity(terms: Terms, tokens: Tokens) -> tuple[Floats, Floats, Floats]:
+    """At even rates, the information that the sound gives, and what more it would if every variant were certain.
+
+    Last come the sites of the tokens that a model has scored, each counted as far as its variants tell of the rule.
+    """
     even = np.full(terms.applied.shape[1], 0.5)
     cell_given_token, term_given_cell, term_score = _posteriors(terms, tokens, even)
     cell_score = term_given_cell @ term_score
     heard = tokens.copies @ (cell_given_token @ cell_score).power(2)
     unheard = tokens.copies @ cell_given_token @ cell_score.power(2) - heard
-    return heard, np.where(unheard > 1e-9 * heard, unheard, 0)
+    rivalled = tokens.copies * (np.diff(tokens.likelihood.indptr) > 1)
+    scored = 4 * rivalled @ cell_given_token @ cell_score.power(2)
+    return heard, np.where(unheard > 1e-9 * heard, unheard, 0), scored
 
 
 def moments(terms: Terms, tokens: Tokens, p: Floats, speakers: int = 1) -> Moments:

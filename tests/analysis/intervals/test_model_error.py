@@ -8,8 +8,7 @@ from builders import build_study, recording, said
 from simulation import RATES, World, simulate
 
 from lenite import LeniteError, Study
-from lenite.analysis.browsing.rule_findings import describe_rule
-from lenite.analysis.groups.findings import summarise
+from lenite.analysis.groups.findings import findings
 from lenite.analysis.intervals.model_error import with_shared_error
 from lenite.rules import parse_rules
 from lenite.schema.records import Quality
@@ -54,6 +53,10 @@ def changed(study, folder, statement):
     return copy
 
 
+def caveats(comparison):
+    return " ".join(findings(comparison).caveats)
+
+
 def model_error(rates):
     """What is left of the upper margin without that of sampling, as a standard error."""
     p = pl.col("probability")
@@ -93,7 +96,7 @@ def test_an_error_that_groups_share_costs_no_power(alike, tmp_path):
     exact = changed(alike, tmp_path, "UPDATE alignment_run SET rule_set_id = NULL").compare("sex")
     assert compared["p_value"].item() == pytest.approx(exact["p_value"].item())
     assert 0 < compared["low"].item() < exact["low"].item()
-    assert "recordings" not in summarise(compared)
+    assert "recordings" not in caveats(compared)
 
 
 def test_a_difference_that_the_room_could_explain_is_not_significant(unlike):
@@ -101,13 +104,12 @@ def test_a_difference_that_the_room_could_explain_is_not_significant(unlike):
     assert compared["difference"].item() == pytest.approx(0.2)
     assert compared["p_value"].item() > 0.05
     assert compared["low"].item() < 0
-    for text in (summarise(compared), describe_rule(compared, "TD")):
-        assert "The recordings of M and F differ in quality (noise)" in text
+    assert "The recordings of M and F differ in quality (noise)" in caveats(compared)
 
 
 def test_a_comparison_says_when_quality_is_unknown(alike, tmp_path):
     study = changed(alike, tmp_path, "UPDATE recording SET snr_db = NULL")
-    assert "quality was not measured" in summarise(study.compare("sex"))
+    assert "quality was not measured" in caveats(study.compare("sex"))
     with pytest.raises(LeniteError, match="No recording's snr has been measured"):
         study.rates("snr")
 
@@ -143,3 +145,10 @@ def test_two_models_errors_neither_cancel_between_groups_nor_average_out(alike, 
     study = changed(alike, tmp_path, other)
     assert model_error(study.rates()).item() == pytest.approx(0.05, abs=1e-4)
     assert study.compare("sex")["p_value"].item() > 10 * alike.compare("sex")["p_value"].item()
+
+
+def test_an_ear_that_is_sure_of_every_site_still_leaves_the_rate_short_of_1(tmp_path):
+    spoken = [said("last", "l ae s", rivals={"l ae s t": -12.0})] * 100
+    options = {"lexicon": {"last": ["l ae1 s t"]}, "rules": DELETION, "validation": TESTED}
+    rates = build_study(tmp_path, [recording("a", "ann", spoken)], **options).rates()
+    assert rates["probability"].item() == pytest.approx(101.5 / 103, abs=1e-4)
