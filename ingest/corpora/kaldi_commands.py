@@ -7,10 +7,17 @@ from lenite.ingest.corpora.folders import AUDIO
 
 _FILE = "\0"  # in a pattern below, the audio file that the command names
 _ANY = r"[^ \0]+"
-_SOX_FORMAT = (
-    r"(?:(?:-[tebr] ?|--(?:type|encoding|bits|rate|endian)[ =])[a-z0-9.-]+ |(?:-c ?|--channels[ =])\d "
-    r"|-[RGDqsLB2] |-V\d? |--(?:no-dither|guard|ignore-length|norm) |-v [\d.]+ )*"
+_LONGEST = 4096  # characters
+# A rate or a number of channels that is given for the input overrides its header, and so changes its speed.
+_SOX_INPUT = (
+    r"(?:-t ?|--type[ =])(?:wav|sph|flac|mp3|ogg|aiff|au) |-[RGDq] |-V\d? |-v [\d.]+ "
+    r"|--(?:no-dither|guard|ignore-length|norm) "
 )
+_SOX_OUTPUT = (
+    rf"{_SOX_INPUT}|(?:-[ebr] ?|--(?:encoding|bits|rate|endian)[ =])[a-z0-9][a-z0-9.-]* "
+    r"|(?:-c ?|--channels[ =])\d |-[sLB2] "
+)
+_FFMPEG_ANYWHERE = rf"-(?:nostdin|hide_banner|nostats|y|vn) |-(?:v|loglevel) {_ANY} |-f wav "
 _HARMLESS = {
     "cat": _FILE,
     "sph2pipe": rf"(?:(?:-f ?(?:wav|rif|sph)|-[pua]|-c ?(?P<from_one>[12])) )*{_FILE}",
@@ -19,13 +26,14 @@ _HARMLESS = {
     "lame": rf"(?:--(?:decode|quiet|silent) )+{_FILE} -",
     "opusdec": rf"(?:(?:--(?:quiet|force-wav)|--rate \d+) )*{_FILE} -",
     "sox": (
-        rf"{_SOX_FORMAT}[-{_FILE}] {_SOX_FORMAT}-(?: remix (?P<from_one>[1-9])| remix (?:-|1,2|1-2)| channels 1"
+        rf"(?:{_SOX_INPUT})*[-{_FILE}] (?:{_SOX_OUTPUT})*-"
+        r"(?: remix (?P<from_one>[1-9])| remix (?:-|1,2|1-2)| channels 1"
         r"| rate(?: -[a-zA-Z])* [\d.]+k?| (?:gain(?: -n)?|vol|norm)(?: -?[\d.]+)?| dither)*"
     ),
     "ffmpeg": (
-        rf"(?:(?:-(?:nostdin|hide_banner|nostats|y|vn)|-(?:v|loglevel|f|ar|ac|ab|acodec|c:a|sample_fmt) {_ANY}"
-        rf"|-i (?:[-{_FILE}]|pipe:0?)|(?:-map_channel 0\.0\.|-af pan=(?:mono|1c)\|c0=c)(?P<from_zero>\d)) )+"
-        r"(?:-|pipe:1?)"
+        rf"(?:{_FFMPEG_ANYWHERE})*-i (?:[-{_FILE}]|pipe:0?) "
+        rf"(?:{_FFMPEG_ANYWHERE}|-(?:ar|ac|ab|acodec|c:a|sample_fmt) {_ANY} "
+        r"|(?:-map_channel 0\.0\.|-af pan=(?:mono|1c)\|c0=c)(?P<from_zero>\d) )*(?:-|pipe:1?)"
     ),
 }
 _IS_AUDIO = re.compile(rf".\.(?:{'|'.join(AUDIO)}|wv[12])$", re.IGNORECASE)
@@ -33,7 +41,9 @@ _IS_AUDIO = re.compile(rf".\.(?:{'|'.join(AUDIO)}|wv[12])$", re.IGNORECASE)
 
 def source_of(pipe: str) -> tuple[str, int | None] | None:
     """The file, and the channel that is taken from it. None if any step may do more than convert."""
-    lexer = shlex.shlex(pipe[:4097].replace("2>/dev/null", ""), posix=True, punctuation_chars="|")
+    if len(pipe) > _LONGEST:
+        return None
+    lexer = shlex.shlex(pipe.replace("2>/dev/null", ""), posix=True, punctuation_chars="|")
     lexer.whitespace_split, lexer.commenters = True, ""
     steps: list[list[str]] = [[]]
     try:
