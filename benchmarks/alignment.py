@@ -1,7 +1,7 @@
-"""`lenite run` against pocketsphinx on one corpus and the same cores, as whole processes; then the quick commands.
+"""`lenite run` against pocketsphinx on one corpus and the same cores, as whole processes.
 
 pip install pocketsphinx psutil
-python benchmarks/alignment.py $LENITE_DATA/librispeech
+python benchmarks/alignment.py $LENITE_DATA/librispeech [--flac] [--every 20]
 """
 
 import argparse
@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from multiprocessing import Pool
@@ -22,7 +23,11 @@ import soundfile
 import soxr
 from pocketsphinx import Decoder
 
+from lenite import Study
+from lenite.align.audio.sound_files import SAMPLE_RATE, read_audio
 from lenite.ingest.corpora import read_corpus
+from lenite.schema.records import Recording
+from lenite.workers.local_pool import usable_cores
 
 QUICK_COMMANDS = (
     ("status",),
@@ -101,53 +106,85 @@ def run_pocketsphinx(corpus: Path, jobs: int) -> None:
     print(f"pocketsphinx aligned {sum(map(bool, phones))} of {len(work)} files.", file=sys.stderr)
 
 
-def main() -> None:
-    from lenite import Study
-    from lenite.workers.local_pool import usable_cores
+def copy_of(recordings: Sequence[Recording], folder: Path, as_flac: bool = False) -> Path:
+    for name, audio, (said,) in recordings:
+        (own := folder / said.speaker / name.rpartition("/")[2]).parent.mkdir(parents=True, exist_ok=True)
+        own.with_suffix(".lab").write_text(said.text)
+        if as_flac:
+            soundfile.write(own.with_suffix(".flac"), read_audio(audio).clip(-1, 1), SAMPLE_RATE)
+        else:
+            own.with_suffix(audio.suffix).symlink_to(audio)
+    return folder
 
+
+def peers_cost(recordings: Sequence[Recording], every: int, jobs: int, folder: Path) -> Cost:
+    """From a sample, its start counts once, and the rest is scaled by the length of the sound."""
+
+    def cost(name: str, some: Sequence[Recording]) -> tuple[Cost, float]:
+        spent = measure(__file__, copy_of(some, folder / name), "--jobs", jobs, "--peer-only")
+        return spent, sum(soundfile.info(each.audio).duration for each in some)
+
+    (start, least), (sample, seconds) = cost("start", recordings[:jobs]), cost("sample", recordings[::every])
+    scale = (sum(soundfile.info(each.audio).duration for each in recordings) - least) / (seconds - least)
+    return Cost(*(a + scale * (b - a) for a, b in zip(start[:2], sample[:2], strict=True)), sample[2])
+
+
+def time_commands(study: Path) -> None:
+    def median_time(*command: object) -> float:
+        return statistics.median(wall_time(*command) for _ in range(3))
+
+    floor = median_time("-c", "import duckdb, polars")
+    print(f"\n| Command | Wall, s | Against importing DuckDB and Polars ({floor:.2f} s) |\n|---|--:|--:|")
+    for command in QUICK_COMMANDS:
+        wall = median_time("-m", "lenite", *command, "--db", study)
+        shown = "sql` (one word's sites)" if command[0] == "sql" else " ".join(command) + "`"
+        print(f"| `{shown} | {wall:.2f} | {wall / floor:.1f}× |")
+
+
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--jobs", type=int, default=usable_cores())
+    parser.add_argument("--flac", action="store_true", help="convert the corpus to FLAC first")
+    parser.add_argument("--every", type=int, default=1, help="time pocketsphinx on one file in so many")
+    parser.add_argument("--commands", action="store_true", help="time the quick commands too")
     parser.add_argument("--keep", type=Path, help="where to leave the study")
     parser.add_argument("--peer-only", action="store_true", help="only run pocketsphinx")
     options = parser.parse_args()
     if options.peer_only:
         run_pocketsphinx(options.corpus, options.jobs)
         return
-    with tempfile.TemporaryDirectory() as folder:
-        study = Path(folder, "study.duckdb")
-        wall_time(
-            "-m", "lenite", "demo", "--quiet", "--db", Path(folder, "demo.duckdb")
-        )  # compiles the search
-        run = ("-m", "lenite", "run", options.corpus, "--jobs", options.jobs, "--db", study, "--quiet")
-        costs = {
-            "pocketsphinx": measure(__file__, options.corpus, "--jobs", options.jobs, "--peer-only"),
-            "`lenite run`": measure(*run),
-            "`lenite run` again": measure(*run),
-        }
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, corpus = Path(scratch), options.corpus
+        if options.flac:
+            corpus = copy_of(read_corpus(corpus).recordings, folder / "flac", as_flac=True)
+        recordings, study = read_corpus(corpus).recordings, folder / "study.duckdb"
+
+        def run(corpus: Path, study: Path) -> Cost:
+            return measure("-m", "lenite", "run", corpus, "--jobs", options.jobs, "--db", study, "--quiet")
+
+        run(copy_of(recordings[:8], folder / "few"), folder / "few.duckdb")  # compiles the search
+        peer = peers_cost(recordings, options.every, options.jobs, folder)
+        costs = {"pocketsphinx": peer, "`lenite run`": run(corpus, study)}
+        tenth = run(copy_of(recordings[::10], folder / "tenth"), folder / "tenth.duckdb")
         status = Study(study).status().row(0, named=True)
         print(
             f"{status['hours']:.1f} hours, {status['recordings']} recordings aligned, {options.jobs} cores\n"
         )
-        print(
-            "| Program | Wall, s | CPU, s | Largest process, MB | Speed against pocketsphinx |\n|---|--:|--:|--:|--:|"
-        )
+        print("| Program | Wall, s | CPU, s | Largest process, MB | Times as fast | By CPU time |")
+        print("|---|--:|--:|--:|--:|--:|")
         for name, (wall, cpu, memory) in costs.items():
-            print(
-                f"| {name} | {wall:.1f} | {cpu:.1f} | {memory:.0f} | {costs['pocketsphinx'].wall / wall:.1f}× |"
-            )
-
-        def median_time(*command: object) -> float:
-            return statistics.median(wall_time(*command) for _ in range(3))
-
-        floor = median_time("-c", "import duckdb, polars")
-        print(f"\n| Command | Wall, s | Against importing DuckDB and Polars ({floor:.2f} s) |\n|---|--:|--:|")
-        for command in QUICK_COMMANDS:
-            wall = median_time("-m", "lenite", *command, "--db", study)
-            shown = "sql` (one word's sites)" if command[0] == "sql" else " ".join(command) + "`"
-            print(f"| `{shown} | {wall:.2f} | {wall / floor:.1f}× |")
+            ratios = f"{peer.wall / wall:.1f} | {peer.cpu / cpu:.1f}"
+            print(f"| {name} | {wall:.1f} | {cpu:.1f} | {memory:.0f} | {ratios} |")
+        for name, (wall, cpu, memory) in {
+            "A tenth of the files": tenth,
+            "Nothing new": run(corpus, study),
+        }.items():
+            print(f"| {name} | {wall:.1f} | {cpu:.1f} | {memory:.0f} | | |")
         if options.keep:
             options.keep.write_bytes(study.read_bytes())
+        if options.commands:
+            time_commands(study)
 
 
 if __name__ == "__main__":

@@ -41,7 +41,7 @@ def worker_speed(study: Study, corpus: Path) -> float:
     setup = Setup("default", rules.name, rules.text, "cpu")
     align_task(Task(setup, pending[: len(pending) // 4], lexicon))
     started = time.perf_counter()
-    hours = hours_in(align_task(Task(setup, pending[len(pending) // 4 :], lexicon)))
+    hours = hours_in(align_task(Task(setup, pending[len(pending) // 4 :], lexicon))[0])
     return hours / (time.perf_counter() - started)
 
 

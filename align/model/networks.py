@@ -47,7 +47,9 @@ class Convolution(nn.Module):
     ) -> None:
         super().__init__()
         self.span, self.stride, self.dilation = span, stride, dilation
-        self.weight = nn.Parameter(torch.randn(outputs, span * inputs) * gain * (span * inputs) ** -0.5)
+        drawn = torch.randn(outputs, span * inputs)
+        # While a model is loaded it has no values, and arithmetic on it would import torch's compiler.
+        self.weight = nn.Parameter(drawn if drawn.is_meta else drawn * gain * (span * inputs) ** -0.5)
         self.bias = nn.Parameter(torch.zeros(outputs))
         self._kernels: Tensor | None = None  # kept while it only listens
 

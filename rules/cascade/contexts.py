@@ -9,6 +9,9 @@ from lenite.rules.records import Context
 
 _NOTHING = (((), ()),)
 
+FoundContexts = dict[tuple[tuple[Form, ...], str | None, Context], Context]
+"""For base forms, their word and a context, the simplest context that gives the same derivations."""
+
 
 class Neighbours:
     """The edge phones of one side, grouped so that no rule tells the members of a group apart."""
@@ -43,7 +46,7 @@ class ContextFinder:
         self._kinds_of_word = list(
             {splitter.limits_admitting(w): w for w in ("", *splitter.listed_words)}.values()
         )
-        self._found: dict[tuple[tuple[Form, ...], str | None, Context], Context] = {}
+        self.found: FoundContexts = {}
 
     def all(self) -> list[Context]:
         return [Context(b, a) for b in self._before.representatives for a in self._after.representatives]
@@ -53,11 +56,11 @@ class ContextFinder:
 
     def for_word(self, bases: tuple[Form, ...], word: str | None, context: Context) -> Context:
         key = bases, word, context
-        if key not in self._found:
-            self._found[key] = context
+        if key not in self.found:
+            self.found[key] = context
             with suppress(ExcessError):  # `expand` reports it
-                self._found[key] = self._simplest(bases, word, context)
-        return self._found[key]
+                self.found[key] = self._simplest(bases, word, context)
+        return self.found[key]
 
     def _simplest(self, bases: tuple[Form, ...], word: str | None, context: Context) -> Context:
         splitter = self._splitter

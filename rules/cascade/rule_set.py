@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from lenite.rules.cascade.contexts import ContextFinder
+from lenite.rules.cascade.contexts import ContextFinder, FoundContexts
 from lenite.rules.cascade.stretches import Splitter
 from lenite.rules.phones import EDGE, PHONES, Form, PhoneSet
 from lenite.rules.records import Context, Process, Reduction, Rule
@@ -51,6 +51,11 @@ class RuleSet:
     @cached_property
     def _contexts(self) -> ContextFinder:
         return ContextFinder(self.splitter, self.phone_set)
+
+    @property
+    def found_contexts(self) -> FoundContexts:
+        """What `context` has worked out, oldest first. Add another process's, and they are not worked out again."""
+        return self._contexts.found
 
     def context(
         self, bases: tuple[Form, ...], before: str, after: str, *, word: str | None = None

@@ -3,7 +3,8 @@
 import json
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
+from functools import cache
 from pathlib import Path
 
 import polars as pl
@@ -15,11 +16,19 @@ from lenite.arguments import AlignerOptions, PathLike
 from lenite.ingest.sync.changes import Found, Stored
 from lenite.ingest.sync.recordings import Plan, found_recordings, plan_recordings
 from lenite.jobs.steps.alignment.narrow_band import runs_by_band
-from lenite.jobs.steps.alignment.task import Setup, Task, align_task, given_up, halves, require_device
+from lenite.jobs.steps.alignment.task import (
+    Setup,
+    Task,
+    align_task,
+    get_ready,
+    given_up,
+    halves,
+    require_device,
+)
 from lenite.jobs.steps.base_forms import lexicon_for
 from lenite.jobs.steps.derivations import expand_tokens
 from lenite.jobs.steps.writes import store_in_writes
-from lenite.progress import counted
+from lenite.progress import stage
 from lenite.schema.batches import Batch
 from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.records import Recording
@@ -49,22 +58,12 @@ def align_changes(
 ) -> Plan:
     rule_set_id, rules = stored_rules
     model, resolved = chosen_model(access, folder, options.model)
-    if not options.scheduler:
-        require_device(options.device)
-
-    recordings = [
-        r._replace(utterances=tuple(u._replace(words=rules.units(u.words)) for u in r.utterances))
-        for r in recordings
-    ]
-    lexicon = lexicon_for(access, {w for r in recordings for u in r.utterances for w in u.words}, rules)
-    with reading(access) as db:
-        aligned_with = f"{resolved.digest}{TUNING.fingerprint()} {rules_identity(db, rule_set_id)}"
-    found = found_recordings(folder, recordings, lexicon, aligned_with)
-    plan = _plan(access, folder, found, replace_ingested)
-    log.info("%d recordings to align, %d unchanged.", len(plan.to_do), plan.unchanged)
+    setup = Setup(model, rules.name, rules.text, options.device)
     settings = {"model": model, "digest": resolved.digest, "tuning": json.loads(TUNING.as_json())}
     if resolved.validation != NOT_VALIDATED:
         settings["validation"] = resolved.validation.as_json()
+    if not options.scheduler:
+        require_device(options.device)
 
     def store(batch: Batch) -> None:
         with writing(access) as db:
@@ -72,33 +71,51 @@ def align_changes(
             store_batch(db, batch, corpus_id(db, folder), runs)
         expand_tokens(access, jobs=1)  # The other cores are aligning.
 
-    if plan.to_do:
-        with closing(_pool(options)) as pool:
-            tasks = _tasks(
-                plan.to_do, Setup(model, rules.name, rules.text, options.device), lexicon, pool.size()
-            )
-            batches = (
-                batch for _, batch in dispatch(align_task, tasks, pool, rescue=Rescue(halves, given_up))
-            )
-            store_in_writes(
-                counted(batches, "Aligning", len(plan.to_do), size=lambda batch: len(batch.recordings)), store
-            )
+    with ExitStack() as stack:
+        open_pool = cache(lambda: stack.enter_context(closing(pool_for(options))))
+        # In a new study there is sure to be work, so the workers start while the words are looked up.
+        if not (options.scheduler or _last_model(access, folder)):
+            for _ in range(min(open_pool().size(), len(recordings))):
+                open_pool().submit(get_ready, setup)
+        recordings = [
+            r._replace(utterances=tuple(u._replace(words=rules.units(u.words)) for u in r.utterances))
+            for r in recordings
+        ]
+        lexicon = lexicon_for(access, {w for r in recordings for u in r.utterances for w in u.words}, rules)
+        with reading(access) as db:
+            aligned_with = f"{resolved.digest}{TUNING.fingerprint()} {rules_identity(db, rule_set_id)}"
+        found = found_recordings(folder, recordings, lexicon, aligned_with)
+        plan = _plan(access, folder, found, replace_ingested)
+        log.info("%d recordings to align, %d unchanged.", len(plan.to_do), plan.unchanged)
+        if plan.to_do:
+            store_in_writes(_aligned(plan.to_do, setup, lexicon, open_pool()), store)
     return plan
+
+
+def _aligned(
+    to_do: Sequence[Found[Recording]], setup: Setup, lexicon: Lexicon, pool: Pool
+) -> Iterator[Batch]:
+    tasks = _tasks(to_do, setup, lexicon, pool.size())
+    with stage("Aligning", len(to_do)) as advance:
+        for _, (batch, contexts) in dispatch(align_task, tasks, pool, rescue=Rescue(halves, given_up)):
+            setup.rules.found_contexts.update(contexts)
+            advance(len(batch.recordings))
+            yield batch
 
 
 def chosen_model(access: StudyAccess, folder: Path, model: PathLike | None) -> tuple[str, ModelFile]:
     """With a built-in model's name, or a file's absolute path."""
-    named = str(_last_model(access, folder) if model is None else model)
+    named = str((_last_model(access, folder) or "default") if model is None else model)
     resolved = resolve_model(named)
     return named if named == resolved.name and not Path(named).is_file() else str(resolved.path), resolved
 
 
-def _last_model(access: StudyAccess, folder: Path) -> str:
+def _last_model(access: StudyAccess, folder: Path) -> str | None:
     if not access.exists():
-        return "default"
+        return None
     with reading(access) as db:
         settings = scalar(db, sql_text(__package__, "last_model"), str(folder))
-    return json.loads(settings)["model"] if settings else "default"
+    return json.loads(settings)["model"] if settings else None
 
 
 def _plan(
@@ -117,7 +134,7 @@ def _plan(
     return plan
 
 
-def _pool(options: AlignerOptions) -> Pool:
+def pool_for(options: AlignerOptions) -> Pool:
     if options.scheduler:
         return lazy.dask_pool.DaskPool(options.scheduler)
     return LocalPool(options.jobs or usable_cores())

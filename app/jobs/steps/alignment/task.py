@@ -2,20 +2,22 @@
 
 import threading
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from lenite import lazy
 from lenite.ingest.sync.changes import Found
 from lenite.ingest.sync.stamps import audio_digest, stamp_of
-from lenite.rules import restore_rules
+from lenite.rules import RuleSet, restore_rules
+from lenite.rules.cascade.contexts import FoundContexts
 from lenite.rules.errors import LeniteError
 from lenite.schema.batches import Batch, as_batch
 from lenite.schema.errors import InputError
 from lenite.schema.records import AlignedRecording, Problem, Recording
 from lenite.schema.stores.lexicon import Lexicon
 
-_ONE_AT_A_TIME = threading.Lock()  # A Dask worker may have several threads; an aligner is for one.
+ONE_AT_A_TIME = threading.Lock()  # A Dask worker may have several threads; an aligner is for one.
 
 
 class Setup(NamedTuple):
@@ -23,6 +25,10 @@ class Setup(NamedTuple):
     rules_name: str
     rules_text: str
     device: str
+
+    @property
+    def rules(self) -> RuleSet:
+        return restore_rules(self.rules_text, self.rules_name)
 
 
 class Task(NamedTuple):
@@ -38,10 +44,18 @@ class _Outcome(NamedTuple):
     fingerprint: str | None = None  # None: the next run tries again
 
 
-def align_task(task: Task) -> Batch:
-    with _ONE_AT_A_TIME:
-        aligner = _aligner(task.setup)
-        return _batch([_align(aligner, file, task.lexicon) for file in task.files])
+def align_task(task: Task) -> tuple[Batch, FoundContexts]:
+    """Also the contexts that were new to this worker, which are most of the work of deriving the words."""
+    with ONE_AT_A_TIME:
+        aligner, contexts = _aligner(task.setup), task.setup.rules.found_contexts
+        known = len(contexts)
+        batch = _batch([_align(aligner, file, task.lexicon) for file in task.files])
+        return batch, dict(islice(reversed(contexts.items()), len(contexts) - known))
+
+
+def get_ready(setup: Setup) -> None:
+    with ONE_AT_A_TIME:
+        _aligner(setup)
 
 
 def halves(task: Task) -> list[Task]:
@@ -51,13 +65,15 @@ def halves(task: Task) -> list[Task]:
     )
 
 
-def given_up(task: Task) -> Batch:
+def given_up(task: Task) -> tuple[Batch, FoundContexts]:
     """The batch that stands for a file that no worker survived."""
     reason = (
         "The process that aligned this file died each time. It may have run out of memory: "
         "check the file, or cut it into shorter ones. The next run tries it again."
     )
-    return _batch([_Outcome(_set_aside(file, Problem(file.path, "worker", reason))) for file in task.files])
+    return _batch(
+        [_Outcome(_set_aside(file, Problem(file.path, "worker", reason))) for file in task.files]
+    ), {}
 
 
 def require_device(device: str) -> None:
@@ -78,9 +94,7 @@ def require_device(device: str) -> None:
 def _aligner(setup: Setup) -> "lazy.aligner.Aligner":
     require_device(setup.device)
     lazy.torch.set_num_threads(1)
-    return lazy.aligner.Aligner(
-        setup.model, restore_rules(setup.rules_text, setup.rules_name), device=setup.device
-    )
+    return lazy.aligner.Aligner(setup.model, setup.rules, device=setup.device)
 
 
 def _align(aligner: "lazy.aligner.Aligner", file: Found[Recording], lexicon: Lexicon) -> _Outcome:
