@@ -3,10 +3,18 @@
 import logging
 from typing import NamedTuple
 
-import gpboost
 import numpy as np
 
 from lenite.analysis.arrays import Floats, Integers
+from lenite.rules.errors import LeniteError
+
+try:
+    import gpboost
+except OSError as error:  # its wheels leave out OpenMP
+    raise LeniteError(
+        "Mixed-effects models need the OpenMP library. Install it: on a Mac with `brew install libomp`, "
+        f"and on Linux as libgomp.\n{error}"
+    ) from error
 
 _chatter = logging.getLogger("gpboost")
 _chatter.addHandler(logging.NullHandler())
