@@ -45,6 +45,7 @@ class Aligner:
                 lexicon,
                 utterance.start,
                 utterance.end or 0.0,
+                utterance.automatic,
             )
         except UnalignableError as error:
             kind = "mismatch" if isinstance(error, MismatchError) else "alignment"

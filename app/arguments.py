@@ -12,6 +12,7 @@ Names = str | Sequence[str] | None
 
 KINDS = ("underlying", "reduced", "surface")
 ARCHITECTURES = ("same", "mlp")
+DEFAULT_WHISPER = "base"
 
 
 class AlignerOptions(NamedTuple):

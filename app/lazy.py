@@ -29,6 +29,7 @@ _HOMES = {
     "findings": "lenite.analysis.groups.findings",
     "free_phones": "lenite.jobs.steps.free_phones",
     "speech_synthesis": "lenite.jobs.steps.speech_synthesis",
+    "transcriber": "lenite.align.transcription.transcriber",
     "words": "lenite.ingest.transcripts.words",
     "torch": "torch",
     "tqdm": "tqdm",
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
 
     from lenite import cli
     from lenite.align import aligner
+    from lenite.align.transcription import transcriber
     from lenite.analysis.discovery import discoveries
     from lenite.analysis.em import estimate as em
     from lenite.analysis.evaluation import chart

@@ -61,16 +61,27 @@ class Study:
         scheduler: str | None = None,
         prune: bool = False,
         leave_out: Names = None,
+        transcribe: bool | PathLike = False,
     ) -> Report:
         """Align a folder of audio and transcripts, and estimate the rules. Only what is new is aligned.
 
         `rules` and `model` are names or files; left out, they stay as they were. `lexicons` are merged
         with CMUdict. `jobs` defaults to all cores; with `scheduler`, a Dask cluster does the work instead.
         `prune` forgets the recordings whose files are no longer in the folder. `leave_out` is as in `estimate`.
+        With `transcribe`, which may name a Whisper model, each recording that has no transcript gets one.
         """
         aligner = AlignerOptions(model, jobs, device, scheduler)
         return lazy.run.run(
-            self._access, corpus, rules, lexicons, speakers, speaker_from, aligner, prune, leave_out
+            self._access,
+            corpus,
+            rules,
+            lexicons,
+            speakers,
+            speaker_from,
+            aligner,
+            prune,
+            leave_out,
+            transcribe,
         )
 
     def demo(self) -> Report:

@@ -30,6 +30,7 @@ UTTERANCES = pl.Schema(
         "channel": pl.Int32,
         "text": pl.String,
         "fit": pl.Float64,
+        "automatic": pl.Boolean,
     }
 )
 TOKENS = pl.Schema(
@@ -95,7 +96,9 @@ def as_batch(recordings: Iterable[AlignedRecording], **recording_columns: Sequen
                 phones += [(t, position, *phone) for position, phone in enumerate(heard)]
                 candidates += [(t, *rival) for rival in rivals]
             until = recording.duration if said.end is None else said.end
-            utterances.append((r, said.speaker, said.start, until, said.channel, said.text, fit))
+            utterances.append(
+                (r, said.speaker, said.start, until, said.channel, said.text, fit, said.automatic)
+            )
     known = [pl.Series(name, values, RECORDINGS[name]) for name, values in recording_columns.items()]
     return Batch(
         _frame(recording_rows, RECORDINGS).with_columns(known),

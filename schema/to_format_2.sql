@@ -3,6 +3,8 @@
 --     ALTER TABLE name ADD COLUMN IF NOT EXISTS column TYPE;
 -- Statements that fill new tables and columns from the old ones go here too.
 
+ALTER TABLE utterance ADD COLUMN IF NOT EXISTS automatic BOOLEAN DEFAULT false;
+
 -- Format 1's fingerprints hashed a set's whole text.
 ALTER TABLE rule_set ADD COLUMN IF NOT EXISTS identity VARCHAR;
 UPDATE rule_set SET identity = text;

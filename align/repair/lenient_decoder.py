@@ -41,6 +41,7 @@ def decode_leniently(
     lexicon: Lexicon,
     start: Seconds,
     end: Seconds,
+    automatic: bool = False,
 ) -> Repaired:
     """The search with gaps is dear, so it is made only where a gap would fit better than the words."""
     bases = [lexicon.get(word, ()) for word in words]
@@ -74,6 +75,8 @@ def decode_leniently(
     for token, word in uncounted_tokens.costly_words(heard, along, placed, level):
         if uncounted_tokens.is_squeezed(tokens[token], bases[word], heard, level, decoder.columns, start):
             tokens[token] = uncounted_tokens.uncounted(tokens[token])
+    if automatic:
+        tokens = uncounted_tokens.without_misheard(tokens, heard, decoder.columns, start)
     unspoken = placed.unspoken(len(words)) if len(tokens) < len(words) else ()
     return Repaired(decoded._replace(tokens=tuple(tokens), fit=float(along.mean())), unspoken)
 

@@ -76,3 +76,20 @@ def is_squeezed(
     frames = (middles * 1000 / FRAME_MS).astype(int).clip(0, len(heard.chance) - 1)
     scores = heard.scores[frames, [columns[phone.label] for phone in token.phones]]
     return bool(-scores.sum() > (level + TUNING.misfits.margin) * heard.chance[frames].sum())
+
+
+def without_misheard(
+    tokens: Sequence[Token], heard: Heard, columns: Mapping[str, int], start: Seconds
+) -> list[Token]:
+    """Uncounts a recogniser's words whose phones are nowhere to be heard in their places.
+
+    Each phone of the heard variant is judged at its best frame, so neither a rule nor a loose boundary costs.
+    """
+
+    def cost(phone: Interval) -> float:
+        first, stop = (round((time - start) * 1000 / FRAME_MS) for time in (phone.start, phone.end))
+        first = min(first, len(heard.scores) - 1)
+        return -float(heard.scores[first : max(stop, first + 1), columns[phone.label]].max())
+
+    most = TUNING.misfits.misheard * heard.unit()
+    return [uncounted(t) if t.counted and sum(map(cost, t.phones)) > most else t for t in tokens]

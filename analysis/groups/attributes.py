@@ -43,6 +43,7 @@ _BUILT_IN: dict[str, tuple[Scope, str]] = {
     ),
     "corpus": ("utterance", f"SELECT utterance_id AS key, corpus.name AS value {_RECORDED}"),
     "recording": ("utterance", f"SELECT utterance_id AS key, recording.name AS value {_RECORDED}"),
+    "automatic": ("utterance", "SELECT utterance_id AS key, automatic::VARCHAR AS value FROM utterance"),
     "word": ("word", "SELECT word_id AS key, word AS value FROM word SEMI JOIN word_token USING (word_id)"),
     "word_frequency": (
         "word",

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from lenite.arguments import DEFAULT_WHISPER
 from lenite.commands.shared.closing_screen import finish
 from lenite.commands.shared.options import (
     PATH,
@@ -41,6 +42,14 @@ from lenite.study import Study
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Align on the Dask cluster with this scheduler.")
 @click.option("--prune", is_flag=True, help="Forget the recordings that are no longer in CORPUS.")
+@click.option(
+    "--transcribe",
+    is_flag=False,
+    flag_value=DEFAULT_WHISPER,
+    metavar="[MODEL]",
+    help="Have Whisper transcribe each recording that has no transcript, and save that beside it. "
+    f"MODEL is a size, a name on Hugging Face or a folder.  [default: {DEFAULT_WHISPER}]",
+)
 @format_option
 @with_study
 def run(study: Study, corpus: Path, format: str, **options: Any) -> None:

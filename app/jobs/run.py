@@ -1,7 +1,8 @@
 """The main job: read a corpus, align what is new, and estimate."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from lenite.jobs.steps.alignment.recordings import align_changes
 from lenite.jobs.steps.base_forms import list_unknown_words
 from lenite.jobs.steps.left_out import choose_left_out
 from lenite.jobs.steps.rule_sets import choose_rules
+from lenite.jobs.steps.transcription.recordings import transcribe_recordings
 from lenite.report import Report, tell_problems
 from lenite.rules.errors import LeniteError
 from lenite.schema.connections import StudyAccess, reading, writing
@@ -39,10 +41,11 @@ def run(
     aligner: AlignerOptions,
     prune: bool,
     leave_out: Names,
+    transcribe: bool | PathLike,
 ) -> Report:
     require_jobs(aligner.jobs)
     folder = Path(corpus).expanduser().resolve()
-    found = found_in(folder, speakers, speaker_from)
+    found = found_in(folder, speakers, speaker_from, transcribe, aligner)
     stored_rules = choose_rules(access, rules)
     choose_left_out(access, leave_out)
     sources = [lexicon_add(access, lexicon)["source"].item() for lexicon in as_paths(lexicons)]
@@ -89,8 +92,26 @@ def demo_corpus(access: StudyAccess) -> Path:
     return folder
 
 
-def found_in(folder: Path, speakers: PathLike | None, speaker_from: str) -> Corpus:
-    found = read_corpus(folder, speakers=Path(speakers) if speakers else None, speaker_from=speaker_from)
+def _transcribed(read: Callable[[], Corpus], model: bool | PathLike, options: AlignerOptions) -> Corpus:
+    """The corpus, once each recording that had no transcript has one, or a reason why not."""
+    if not (found := read()).untranscribed:
+        log.info("No recording lacks a transcript. To have one made again, delete it.")
+        return found
+    failed = {problem.path: problem for problem in transcribe_recordings(found.untranscribed, model, options)}
+    found = read()
+    return found._replace(problems=tuple(failed.get(problem.path, problem) for problem in found.problems))
+
+
+def found_in(
+    folder: Path,
+    speakers: PathLike | None,
+    speaker_from: str,
+    transcribe: bool | PathLike = False,
+    options: AlignerOptions | None = None,
+) -> Corpus:
+    sheet = Path(speakers) if speakers else None
+    read = partial(read_corpus, folder, speakers=sheet, speaker_from=speaker_from)
+    found = _transcribed(read, transcribe, options or AlignerOptions()) if transcribe else read()
     for warning in (*found.warnings, *found.unused[:UNUSED_SHOWN]):
         log.warning(warning)
     if (more := len(found.unused) - UNUSED_SHOWN) > 0:
@@ -100,7 +121,7 @@ def found_in(folder: Path, speakers: PathLike | None, speaker_from: str) -> Corp
         raise InputError(
             folder,
             "No audio with a transcript was found here. Put beside each sound or video file "
-            "a transcript of the same name, such as a .txt, .docx, .srt or .TextGrid file.",
+            "a transcript of the same name, such as a .txt, .docx, .srt or .TextGrid file, or use `run --transcribe`.",
         )
     return found
 

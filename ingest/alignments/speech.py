@@ -78,7 +78,7 @@ def parts_as_batch(parts: Sequence[Part], file_ids: Sequence[int]) -> Batch:
             phone_ends += speech.phone_ends
             for first, stop, start, end in _utterances(speech, part):
                 text = " ".join([word[0] for word in speech.words[first:stop]])
-                utterances.append((number, speech.speaker, start, end, None, text, None))
+                utterances.append((number, speech.speaker, start, end, None, text, None, False))
                 lengths.append(stop - first)
     types = (pl.String, pl.Float64, pl.Float64, pl.String, pl.Int32, pl.Boolean, pl.Boolean)
     columns = zip(*words, strict=True) if words else [()] * len(types)

@@ -30,6 +30,7 @@ class Corpus(NamedTuple):
     problems: tuple[Problem, ...]
     warnings: tuple[str, ...]
     unused: tuple[str, ...] = ()  # for each transcript, the lines and tiers that are not speech
+    untranscribed: tuple[Path, ...] = ()
 
 
 def read_corpus(folder: Path | str, *, speakers: Path | None = None, speaker_from: str = "auto") -> Corpus:
@@ -63,8 +64,9 @@ def read_corpus(folder: Path | str, *, speakers: Path | None = None, speaker_fro
             strays.append(os.path.relpath(file.path, root))
     if strays:
         found.warnings.append(f"Files that are not used: {some(strays, 5)}.")
+    untranscribed = tuple(found.untranscribed)
     if not recordings:
-        return Corpus((), {}, tuple(problems), ())
+        return Corpus((), {}, tuple(problems), (), (), untranscribed)
 
     def voice(recording: Recording, turn: Utterance) -> Voice:
         return Voice(recording.name, turn.speaker, recording.name in found.listed)
@@ -81,4 +83,5 @@ def read_corpus(folder: Path | str, *, speakers: Path | None = None, speaker_fro
     )
     attributes = {name: found.attributes.get(name, {}) | own for name, own in cast.attributes.items()}
     warnings = (*found.warnings, *cast.warnings)
-    return Corpus(tuple(named), attributes, (*problems, *cast.problems), warnings, tuple(found.unused))
+    problems += cast.problems
+    return Corpus(tuple(named), attributes, tuple(problems), warnings, tuple(found.unused), untranscribed)

@@ -103,7 +103,8 @@ def _no_transcript(audio: File, companions: Companions, found: Findings) -> Inpu
         return InputError(
             document.path, "is in a format that lenite cannot read. Save it as .docx, .xlsx or .txt."
         )
-    reason = f"has no transcript. Put what is said in {audio.stem}.txt beside it."
+    found.untranscribed.append(Path(audio.path))
+    reason = f"has no transcript. Put what is said in {audio.stem}.txt beside it, or use `run --transcribe`."
     return InputError(audio.path, reason, kind="transcript")
 
 

@@ -62,7 +62,8 @@ CREATE TABLE utterance (
     tokens INTEGER NOT NULL,
     speech_seconds DOUBLE NOT NULL,  -- The length of its counted words, with no pauses.
     phones INTEGER NOT NULL,  -- The phones heard in those words.
-    syllables INTEGER NOT NULL  -- Their underlying syllables.
+    syllables INTEGER NOT NULL,  -- Their underlying syllables.
+    automatic BOOLEAN DEFAULT false  -- Whether a recogniser wrote the text.
 );
 
 -- One spoken word. It stores what was heard, not a derivation.

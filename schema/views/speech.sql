@@ -34,7 +34,8 @@ SELECT
     t.syllables / nullif(t.end_time - t.start_time, 0) AS syllables_per_second,  -- The word's tempo in underlying syllables.
     u.syllables / nullif(u.speech_seconds, 0) AS tempo,  -- The utterance's underlying syllables per second, without pauses.
     recording.sample_rate <= 8000 AS telephone,  -- Whether the audio is sampled at 8 kHz or less.
-    audio  -- The path of the audio file, if there is one.
+    audio,  -- The path of the audio file, if there is one.
+    u.automatic  -- Whether a recogniser wrote the word, and not a person.
 FROM word_token t
 JOIN utterance u USING (utterance_id)
 JOIN recording USING (recording_id)

@@ -49,7 +49,8 @@ WITH total AS (
     FROM stored_token GROUP BY utterance_id
 )
 SELECT $first_utterance + u.utterance, recording_id, speaker_id, start_time, end_time, channel, text, fit,
-       coalesce(tokens, 0), round(coalesce(seconds, 0), 6), coalesce(phones, 0), coalesce(syllables, 0)
+       coalesce(tokens, 0), round(coalesce(seconds, 0), 6), coalesce(phones, 0), coalesce(syllables, 0),
+       automatic
 FROM batch_utterances u
 JOIN stored_recording USING (recording)
 JOIN speaker ON speaker.name = u.speaker

@@ -3,7 +3,7 @@ SELECT name, audio, duration, sample_rate, file_id + $file_offset AS file_id, au
        snr_db, reverberation, bandwidth_hz, clipping, low_cut_hz
 FROM part_recording ORDER BY recording;
 
-SELECT recording, name AS speaker, start_time, end_time, channel, text, fit
+SELECT recording, name AS speaker, start_time, end_time, channel, text, fit, automatic
 FROM part_utterance JOIN speaker USING (speaker_id) ORDER BY utterance;
 
 SELECT utterance, word, start_time, end_time, before, after, surface_form.phones AS heard, counted

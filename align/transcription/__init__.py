@@ -1,0 +1,1 @@
+"""Words for a recording that has no transcript. Needs the extra `transcribe`."""

@@ -1,0 +1,1 @@
+"""Automatic transcripts for the recordings that have none."""
