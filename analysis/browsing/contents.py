@@ -11,6 +11,8 @@ from lenite.analysis.groups.attributes import (
     measured_attributes,
     sheet_attributes,
 )
+from lenite.analysis.rates import rates
+from lenite.analysis.subject import PROCESSES
 from lenite.rules import builtin_rules
 from lenite.schema.statements import Connection, query
 from lenite.schema.stores.rule_sets import rules_in_use
@@ -62,7 +64,10 @@ def rule_table(db: Connection) -> pl.DataFrame:
 
 def process_table(db: Connection) -> pl.DataFrame:
     """Each process, by its name under `rule`, with the latest estimate and its `main_rule`."""
-    return rows(db, "process_table")
+    table = rows(db, "process_table")
+    if not table["sites"].count() and table["note"].count():  # estimated by a release that had no processes
+        return table.update(rates(db, subject=PROCESSES), on="rule", include_nulls=True)
+    return table
 
 
 def attribute_values(db: Connection) -> dict[str, list[str]]:

@@ -161,3 +161,11 @@ def test_the_papers_values_stand_only_beside_its_rules(tmp_path, original):
         (0.87, False),
         (None, False),
     ]
+
+
+def test_processes_show_though_an_older_estimate_stored_none(study):
+    stored = asked(study, contents.process_table).row(0, named=True)
+    with study._writing() as db:
+        db.execute("DELETE FROM rule_probability WHERE rule_id < 0")
+    assert "lenite estimate" in study.sql("FROM process_rates")["note"][0]
+    assert asked(study, contents.process_table).row(0, named=True) == pytest.approx(stored, abs=1e-4)

@@ -45,7 +45,9 @@ def study(tmp_path_factory):
 
 def deletion(study, by=(), where=None):
     rows = study.rates(by, where=where).filter(rule="TD")
-    rows = rows.drop("rule", "low", "high", "speakers", "note", "sampling_low", "sampling_high", "basis")
+    rows = rows.drop(
+        "rule", "low", "high", "speakers", "note", "sampling_low", "sampling_high", "basis", "title"
+    )
     return rows.rows()
 
 

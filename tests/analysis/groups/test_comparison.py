@@ -123,7 +123,7 @@ def test_the_command_keeps_its_sentence_out_of_json(direct):
         main, ["compare", "--by", "sex", "--format", "json", "--db", str(direct.path)]
     )
     assert {"rule", "difference", "low", "high", "p_value"} <= json.loads(result.stdout)[0].keys()
-    assert "higher for M than for F" in result.stderr
+    assert "more frequent for M than for F" in result.stderr
 
 
 def test_the_true_rule_set_predicts_new_speakers_best(direct, tmp_path):
