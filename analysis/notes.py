@@ -17,6 +17,7 @@ MEANINGS = {
     "few sites": "fewer than 30",
     "few words": "fewer than 5 different words",
     "partially pooled": "a speaker with few sites is drawn towards the others",
+    "too little audited": "under 10 sites of this group are coded, so the rate is not corrected",
 }
 
 _TRUST = {

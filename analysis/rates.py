@@ -1,10 +1,12 @@
 """Rule probabilities for any groups: those that the latest estimate stored, or else by EM now."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import polars as pl
 
+from lenite.analysis.audit.rates import with_audit
 from lenite.analysis.em.collapse import Evidence, arrange_cells, collect_evidence, learned_forms
 from lenite.analysis.groups.axes import Grouping, build_grouping
 from lenite.analysis.groups.breakdown import Breakdown, break_down
@@ -65,6 +67,12 @@ def stored_rows(
 
 
 def fit_groups(db: Connection, grouping: Grouping, processes: bool = False) -> Breakdown:
+    fitted = fit_model(db, grouping, processes)
+    return replace(fitted, rows=with_audit(db, fitted.rows, grouping))
+
+
+def fit_model(db: Connection, grouping: Grouping, processes: bool) -> Breakdown:
+    """With no audit."""
     settings = study_settings(db)
     collect_evidence(
         db, settings.rule_set_id, settings.evidence, grouping, learned_forms(db), processes=processes

@@ -6,6 +6,10 @@ import sys
 
 import click
 
+from lenite.commands.audit.draw import draw
+from lenite.commands.audit.import_answers import import_answers
+from lenite.commands.audit.plan import plan
+from lenite.commands.audit.status import audit_status
 from lenite.commands.check import check
 from lenite.commands.compare import compare
 from lenite.commands.compare_rules import compare_rules
@@ -70,6 +74,11 @@ def main() -> None:
     logging.getLogger("lenite").addHandler(NOTICES)
 
 
+_AUDIT = click.Group(
+    "audit",
+    [plan, draw, import_answers, audit_status],
+    help="Correct a rate by listening to a random sample.",
+)
 _EXPORT = click.Group("export", [sites, textgrids, lexicon, fst], help="Write the study's results as files.")
 _LEXICON = click.Group(
     "lexicon", [add, remove, list_sources, table], help="Manage the study's pronouncing dictionaries."
@@ -77,6 +86,6 @@ _LEXICON = click.Group(
 
 for _command in (
     run, demo, check, ingest, merge, estimate, rates, compare, report, compare_rules, discover, evaluate,
-    explain, pronounce, recognize, expand, _LEXICON, train, _EXPORT, dashboard, sql, status,
+    explain, pronounce, recognize, expand, _AUDIT, _LEXICON, train, _EXPORT, dashboard, sql, status,
 ):  # fmt: skip
     main.add_command(_command)

@@ -13,6 +13,9 @@ from typing import TYPE_CHECKING
 from lenite.rules.errors import LeniteError
 
 _HOMES = {
+    "audit_answers": "lenite.jobs.audit.answers",
+    "audit_draw": "lenite.jobs.audit.draw",
+    "audit_summaries": "lenite.jobs.audit.summaries",
     "export_fst": "lenite.jobs.export.fst",
     "export_lexicon": "lenite.jobs.export.lexicon",
     "export_sites": "lenite.jobs.export.sites",
@@ -71,6 +74,9 @@ if TYPE_CHECKING:
         run,
         train,
     )
+    from lenite.jobs.audit import answers as audit_answers
+    from lenite.jobs.audit import draw as audit_draw
+    from lenite.jobs.audit import summaries as audit_summaries
     from lenite.jobs.export import fst as export_fst
     from lenite.jobs.export import lexicon as export_lexicon
     from lenite.jobs.export import sites as export_sites

@@ -49,6 +49,29 @@ class Evaluation:
     """The gold files that could not be read or paired."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class AuditReport:
+    """The result of `Study.audit_import`."""
+
+    status: pl.DataFrame
+    """As from `Study.audit_status`, for the rules that were answered for."""
+
+    answered: int
+    """Drawn sites that got an answer, `unclear` included."""
+
+    unclear: int
+    """Those of them with that answer."""
+
+    unfilled: int
+    """Drawn sites that got none."""
+
+    chosen: int
+    """Answers for sites that were not drawn. They settle their own tokens, and are no part of the audit."""
+
+    problems: tuple[Problem, ...]
+    """The rows or files that were set aside."""
+
+
 class TrainingReport(NamedTuple):
     """`scores` has a row for the model started from and one for the new, on the speakers `left_out`."""
 

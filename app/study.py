@@ -14,7 +14,7 @@ from lenite.analysis.groups.conditions import Where
 from lenite.analysis.rates import BaseForms
 from lenite.arguments import AlignerOptions, Names, PathLike, RecognizerOptions, as_names
 from lenite.progress import stage
-from lenite.report import Evaluation, Report, TrainingReport
+from lenite.report import AuditReport, Evaluation, Report, TrainingReport
 from lenite.rules.errors import LeniteError
 from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.statements import Connection
@@ -263,6 +263,76 @@ class Study:
         return lazy.evaluate.evaluate(self._access, gold, word_tier, phone_tier, alphabet, plot)
 
     @stage("Applying the rules")
+    @stage("Planning")
+    def audit_plan(
+        self,
+        rules: str | Sequence[str] = (),
+        *,
+        by: str | Sequence[str] = (),
+        where: Where = None,
+        margin: float = 0.05,
+        processes: bool = False,
+    ) -> pl.DataFrame:
+        """How many more sites to code, and in about how many minutes, for rates within `margin` either way.
+
+        A row for each rule, or with `processes` each process, in each group. `by` and `where` are as in `rates`.
+        """
+        return lazy.audit_summaries.plan(self._access, rules, by, where, margin, processes)
+
+    @stage("Drawing")
+    def audit_draw(
+        self,
+        out: PathLike | None = None,
+        *,
+        rules: str | Sequence[str],
+        n: int = 200,
+        by: str | Sequence[str] = (),
+        where: Where = None,
+        clips: PathLike | None = None,
+        processes: bool = False,
+        seed: int | None = None,
+    ) -> pl.DataFrame:
+        """Draw `n` random sites of each rule, shared equally among the groups, and return the sheet.
+
+        It is also written to `out`, as .csv, .tsv or .xlsx, and waits on the dashboard's Listen page.
+        `clips` is a folder to fill with each site's audio and a TextGrid.
+        """
+        return lazy.audit_draw.draw(self._access, out, rules, n, by, where, clips, processes, seed)
+
+    @stage("Importing")
+    def audit_import(
+        self,
+        answers: PathLike,
+        *,
+        listener: str | None = None,
+        word_tier: str | None = None,
+        phone_tier: str | None = None,
+        alphabet: PathLike | None = None,
+    ) -> AuditReport:
+        """Store a listener's answers for the drawn sites, and estimate again.
+
+        `answers` is a filled sheet, a folder of clips, or transcriptions as for `evaluate`. They replace that
+        listener's earlier answers for the same sites. `listener` defaults to the login name.
+        """
+        return lazy.audit_answers.import_answers(
+            self._access, answers, listener, word_tier, phone_tier, alphabet
+        )
+
+    @stage("Estimating")
+    def audit_status(
+        self,
+        rules: str | Sequence[str] = (),
+        *,
+        by: str | Sequence[str] | None = None,
+        where: Where = None,
+        processes: bool = False,
+    ) -> pl.DataFrame:
+        """For each audited rule and group: what is coded, who agrees, the audited rate and the model's bias.
+
+        Left out, `by` is that of the rule's latest draw.
+        """
+        return lazy.audit_summaries.status(self._access, rules, by, where, processes)
+
     def explain(
         self, *words: str, rules: PathLike | None = None, phones: str | None = None, steps: bool = False
     ) -> pl.DataFrame:

@@ -37,6 +37,7 @@ VIEWS = [
     "rule?view=tokens",
     "words",
     "listen",
+    "listen?order=uncertain",
     "lab",
     "estimation",
     "estimation?view=files",
@@ -98,7 +99,7 @@ def main() -> None:
             report(f"`{view}`", timed(opened(view)), [timed(opened(view)) for _ in range(REPEATS)])
             for view in VIEWS
         ]
-        listening = opened("listen").run()
+        listening = opened("listen?order=uncertain").run()
         for name, label in (("the next token", "Next"), ("a verdict, then the next token", "Confirm")):
             first, *rest = (timed(pressed(listening, label)) for _ in range(1 + REPEATS))
             report(f"`listen`: {name}", first, rest)

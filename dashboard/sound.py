@@ -13,6 +13,9 @@ from PIL import Image
 from lenite.align.audio.sound_files import SAMPLE_RATE, Samples, read_audio
 from lenite.schema.records import Seconds
 
+MARGIN: Seconds = 0.35
+"""How much is shown and played on each side of a word."""
+NO_AUDIO = "This alignment came without audio. Name its folder with `lenite ingest --audio`."
 WINDOW: Seconds = 0.008
 """Short, so that the spectrogram is broad-band and shows formants and closures."""
 DYNAMIC_RANGE = 55.0  # decibels

@@ -18,6 +18,7 @@ VIEW_SCRIPTS = (
     "ingestion",
     "results",
     "recognition",
+    "audit",
 )
 """The files in views/, each after those that it builds on."""
 

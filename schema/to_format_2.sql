@@ -21,6 +21,7 @@ ALTER TABLE rule_probability ADD COLUMN IF NOT EXISTS sampling_high DOUBLE;
 ALTER TABLE rule_probability ADD COLUMN IF NOT EXISTS basis VARCHAR;
 ALTER TABLE rule_probability ADD COLUMN IF NOT EXISTS model_error DOUBLE[];
 ALTER TABLE rule_probability ADD COLUMN IF NOT EXISTS impairments DOUBLE[];
+ALTER TABLE rule_probability ADD COLUMN IF NOT EXISTS model_probability DOUBLE;
 UPDATE rule_probability
 SET sampling_low = low, sampling_high = high,
     basis = if(EXISTS (FROM alignment_run SEMI JOIN recording USING (alignment_run_id) WHERE rule_set_id IS NOT NULL), 'model', 'ingested')

@@ -51,27 +51,19 @@ def selected_sites(db: Connection, selection: Selection) -> pl.DataFrame:
 
 
 def judgements(db: Connection) -> pl.DataFrame:
-    """Each token that a listener has judged: its `sample`, and whether it was `corrected` or confirmed."""
-    return query(db, "SELECT token_id, sample, surface_id <> proposed_id AS corrected FROM token_correction")
+    """Each token that a listener has judged: and whether it was `corrected` or confirmed."""
+    return query(db, "SELECT token_id, surface_id <> proposed_id AS corrected FROM token_correction")
 
 
 def listening_order(sites: pl.DataFrame, order: Sample) -> pl.Series:
-    """Token numbers. The random order is the same each time, and a narrower selection keeps it."""
-    if order != "random":
-        sites = sites.filter(pl.col("weight") >= LEAST_WEIGHT)
+    """Token numbers."""
+    sites = sites.filter(pl.col("weight") >= LEAST_WEIGHT)
     doubt = pl.col("weight") * pl.col("probability") * (1 - pl.col("probability"))
     keys = {
-        "random": [pl.col("token_id").hash(1995)],
         "uncertain": [-doubt.round(9), pl.col("token_id")],
         "chosen": [pl.col("token_id")],
     }
     return sites.sort(keys[order])["token_id"].unique(maintain_order=True)
-
-
-def still_to_hear(queue: pl.Series, judged: pl.DataFrame, order: Sample) -> pl.Series:
-    """A random sample that skipped the tokens judged for being unclear would flatter the model."""
-    done = judged.filter(sample="random") if order == "random" else judged
-    return queue.filter(~queue.is_in(done["token_id"].implode()))
 
 
 def rule_words(db: Connection, rule: str, where: Where = None) -> list[str]:

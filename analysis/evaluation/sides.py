@@ -20,17 +20,19 @@ class Side(NamedTuple):
     words: pl.DataFrame
     sites: pl.DataFrame  # token_id, rule, place, probability, weight
     blind: pl.DataFrame  # token_id, rule, reason: what a token's source cannot show
+    process_sites: pl.DataFrame | None = None
 
 
 def recordings(db: Connection) -> list[Named]:
     return [Named(*row) for row in query(db, sql_text(__package__, "recordings")).rows()]
 
 
-def read_side(db: Connection, recording_ids: Collection[int]) -> Side:
+def read_side(db: Connection, recording_ids: Collection[int], *, processes: bool = False) -> Side:
     sites = token_sites(db, recordings=recording_ids)
     choose_tokens(db, recordings=recording_ids)
     return Side(
         query(db, sql_text(__package__, "words")),
         sites.select("token_id", "rule", "place", "probability", "weight"),
         query(db, sql_text(__package__, "blind")),
+        query(db, "FROM token_sites('chosen_token', processes := true)") if processes else None,
     )

@@ -80,12 +80,14 @@ def _newcombe(pairs: pl.DataFrame, shared: Uncertainty | None) -> tuple[Floats, 
     unshared = pairs["unshared_error"].to_numpy()
     correlation = np.zeros(len(pairs))
     if shared is not None and len(pairs):
-        one, other = pairs.select("parameter", "parameter_versus").to_numpy().T
+        one, other = pairs.select(pl.col("parameter", "parameter_versus").fill_null(0)).to_numpy().T
         apart = (shared.influence[:, one] - shared.influence[:, other]).power(2).sum(axis=0)
         apart = np.maximum(apart, shared.site_variance[one] + shared.site_variance[other])
         correlation = np.clip(
             (variance.sum(axis=0) - apart) / (2 * np.sqrt(variance.prod(axis=0))), -1, 0.999
         )
+        # The fit's influences are not those of an audit, whose groups have separate samples.
+        correlation *= ((pairs["basis"] != "audited") & (pairs["basis_versus"] != "audited")).to_numpy()
         degrees = freedom.min(axis=0)
 
     def bounds(t: Floats, pair: Integers) -> tuple[Floats, Floats]:

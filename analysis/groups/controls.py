@@ -141,19 +141,34 @@ def _fit_pair(pair: dict[str, Any], sites: pl.DataFrame, controls: list[Attribut
     if alone is None or effect is None:
         return {"failure": "no model: it could not be fitted"}
     middle = np.clip((pair["probability"] + pair["probability_versus"]) / 2, 0.01, 0.99)
-    error = np.hypot(effect.error, pair["unshared_error"] / (middle * (1 - middle)))
-    log_odds, margin = effect.log_odds[0], stdtrit(effect.freedom, 0.975) * error
+    log_odds, uncontrolled, error = effect.log_odds[0], alone.log_odds[0], effect.error
     start = np.clip(pair["probability_versus"], 0.001, 0.999)
+    if "audited" in (pair["basis"], pair["basis_versus"]):
+        # The model's answers show only what the controls explain. That may be the very bias that the audit
+        # took out, so it counts as error too.
+        explained = uncontrolled - log_odds
+        uncontrolled, audited_error, start = _audited_log_odds(pair)
+        log_odds = uncontrolled - explained
+        error = np.sqrt(audited_error**2 + max(error**2 - alone.error**2, 0) + (explained / 2) ** 2)
+    error = np.hypot(error, pair["unshared_error"] / (middle * (1 - middle)))
+    margin = stdtrit(effect.freedom, 0.975) * error
     difference, low, high = expit(logit(start) + log_odds + np.array([0, -margin, margin])) - start
     low, high = with_shared_error(difference, low, high, pair["shared_error"])
     return {
         **{"difference": difference, "low": low, "high": high, "log_odds": log_odds, "error": error},
         "p_value": 2 * stdtr(effect.freedom, -abs(log_odds) / error),
         "factor_weight": expit(log_odds / 2),
-        "uncontrolled": alone.log_odds[0],
-        "explained": 1 - log_odds / alone.log_odds[0] if alone.log_odds[0] else None,
+        "uncontrolled": uncontrolled,
+        "explained": 1 - log_odds / uncontrolled if uncontrolled else None,
         **{name: effect.log_odds[1 + place] for name, place in slopes.items()},
     }
+
+
+def _audited_log_odds(pair: dict[str, Any]) -> tuple[float, float, float]:
+    """The log odds ratio of the two rates, its standard error, and the second rate. Each gains half a site each way."""
+    p, sites = (np.array([pair[name], pair[f"{name}_versus"]]) for name in ("probability", "effective_sites"))
+    p = (p * sites + 0.5) / (sites + 1)
+    return logit(p[0]) - logit(p[1]), np.sqrt((1 / ((sites + 1) * p * (1 - p))).sum()), p[1]
 
 
 def _control_columns(sites: pl.DataFrame, controls: list[Attribute]) -> tuple[list[Floats], dict[str, int]]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from lenite import lazy
+from lenite.analysis.audit.rates import is_audited, store_audited_rates
 from lenite.analysis.em.collapse import Evidence
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.rates import BaseForms, Settings, is_current, study_settings
@@ -49,6 +50,9 @@ def estimate(
         log.warning("EM did not converge. The view `em_history` shows how far it got.")
     with writing(access) as db:
         lazy.em.store_estimate(db, estimate)
+        if is_audited(db):
+            store_audited_rates(db)
+            return stored_rates(db)
     return estimate.rates
 
 

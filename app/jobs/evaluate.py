@@ -3,6 +3,7 @@
 import logging
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
@@ -28,6 +29,14 @@ from lenite.workers.local_pool import usable_cores
 log = logging.getLogger("lenite")
 
 
+class Gold(NamedTuple):
+    recordings: list[sides.Named]
+    theirs: sides.Side
+    ours: sides.Side
+    paired: Pairing
+    problems: list[Problem]
+
+
 def evaluate(
     access: StudyAccess,
     gold: PathLike,
@@ -40,28 +49,7 @@ def evaluate(
     if plot is not None and Path(plot).suffix.lower() != ".svg":
         raise InputError(Path(plot), "would hold SVG. Give --plot a name that ends in .svg.")
     rules = _estimated_rules(access)
-    path = located(gold)
-    options = Options(
-        word_tier=word_tier, phone_tier=phone_tier, alphabet=str(alphabet) if alphabet else None
-    )
-    with tempfile.TemporaryDirectory(prefix="lenite-") as folder:
-        golden = access._replace(path=Path(folder, "gold.duckdb"))
-        problems = _read_gold(access, golden, path, options, rules)
-        with reading(golden) as db:
-            named = sides.recordings(db)
-            theirs = sides.read_side(db, [recording.recording_id for recording in named])
-            cautions = query(db, "SELECT DISTINCT caution FROM matched_run WHERE caution IS NOT NULL")
-    with reading(access) as db:
-        candidates = pairing.namesakes(named, sides.recordings(db))
-        ours = sides.read_side(db, {each.recording_id for rivals in candidates.values() for each in rivals})
-    paired = pairing.pair(named, candidates, theirs.words, ours.words)
-    problems += paired.problems
-    tell_problems(problems, stored=False)
-    if paired.words.is_empty():
-        raise InputError(path, "has no transcription of a recording in the study. See the reasons above.")
-    if len(cautions):
-        log.warning("The gold looks like an aligner's copy of a dictionary, not like what a listener heard.")
-
+    named, theirs, ours, paired, problems = paired_gold(access, gold, word_tier, phone_tier, alphabet)
     pairs = scoring.paired_words(paired, ours, theirs)
     names = {recording.recording_id: recording.name for recording in named}
     unpaired = (
@@ -80,6 +68,40 @@ def evaluate(
         picture.parent.mkdir(parents=True, exist_ok=True)
         picture.write_text(lazy.chart.as_svg(lazy.chart.rates_chart(scores.rules)), encoding="utf-8")
     return Evaluation(rules=scores.rules, summary=scores.summary, unpaired=unpaired, problems=tuple(problems))
+
+
+def paired_gold(
+    access: StudyAccess,
+    gold: PathLike,
+    word_tier: str | None,
+    phone_tier: str | None,
+    alphabet: PathLike | None,
+    *,
+    processes: bool = False,
+) -> Gold:
+    """With `processes`, the gold's sites of processes come too."""
+    rules, path = _estimated_rules(access), located(gold)
+    options = Options(
+        word_tier=word_tier, phone_tier=phone_tier, alphabet=str(alphabet) if alphabet else None
+    )
+    with tempfile.TemporaryDirectory(prefix="lenite-") as folder:
+        golden = access._replace(path=Path(folder, "gold.duckdb"))
+        problems = _read_gold(access, golden, path, options, rules)
+        with reading(golden) as db:
+            named = sides.recordings(db)
+            theirs = sides.read_side(db, [recording.recording_id for recording in named], processes=processes)
+            cautions = query(db, "SELECT DISTINCT caution FROM matched_run WHERE caution IS NOT NULL")
+    with reading(access) as db:
+        candidates = pairing.namesakes(named, sides.recordings(db))
+        ours = sides.read_side(db, {each.recording_id for rivals in candidates.values() for each in rivals})
+    paired = pairing.pair(named, candidates, theirs.words, ours.words)
+    problems += paired.problems
+    tell_problems(problems, stored=False)
+    if paired.words.is_empty():
+        raise InputError(path, "has no transcription of a recording in the study. See the reasons above.")
+    if len(cautions):
+        log.warning("The gold looks like an aligner's copy of a dictionary, not like what a listener heard.")
+    return Gold(named, theirs, ours, paired, problems)
 
 
 def _estimated_rules(access: StudyAccess) -> RuleSet:

@@ -7,6 +7,7 @@ from pathlib import Path
 from lenite.arguments import PathLike, as_paths
 from lenite.jobs.estimate import current_rates
 from lenite.jobs.steps.base_forms import list_unknown_words
+from lenite.jobs.steps.merger.audits import copy_audits
 from lenite.jobs.steps.merger.settings import copy_attributes, copy_runs, copy_sources
 from lenite.jobs.steps.merger.speech import (
     Comparison,
@@ -55,6 +56,7 @@ def _merge(access: StudyAccess, other: Path) -> Comparison:
                 copy_part(theirs, ours, part, runs)
         with writing(access) as ours:
             copy_corrections(theirs, ours)
+            copy_audits(theirs, ours)
     log.info("%s: %d recordings added, %d already here.", other, len(comparison.new), comparison.shared)
     tell_problems(comparison.problems)
     if their_rules and our_rules and their_rules.rules != our_rules.rules:

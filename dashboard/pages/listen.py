@@ -1,4 +1,4 @@
-"""A token's sound and tiers, with the listener's verdict on it."""
+"""The audit, or else a token's sound and tiers with the listener's verdict on it."""
 
 from html import escape
 
@@ -6,37 +6,63 @@ import polars as pl
 import streamlit as st
 
 from lenite.analysis.browsing import sites
-from lenite.analysis.browsing.agreement import listener_agreement
 from lenite.analysis.browsing.token_view import Spoken, TokenView, token_view
 from lenite.dashboard import controls, phones, url_state
+from lenite.dashboard.audit import panel
+from lenite.dashboard.audit.deck import save_answers
 from lenite.dashboard.charts.figure import show_chart
 from lenite.dashboard.charts.signal import signal_chart
-from lenite.dashboard.sound import Sound, load_sound, wav_file
-from lenite.dashboard.study import ask
-from lenite.dashboard.tables import show_table
-from lenite.dashboard.text import counted, explained, say
+from lenite.dashboard.sound import MARGIN, NO_AUDIO, Sound, load_sound, wav_file
+from lenite.dashboard.study import ask, look_again
+from lenite.dashboard.text import counted, say
 from lenite.dashboard.verdict import show_refusal, show_variants
 from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds
 from lenite.schema.stores.corrections import Sample
 
-MARGIN: Seconds = 0.35
-"""How much is shown and played on each side of the word."""
-_ORDERS: dict[Sample, str] = {"uncertain": "Least certain", "random": "Random sample", "chosen": "In order"}
-_AGREEMENT = {
-    "sites": "Sites of the rule in the randomly drawn tokens that have been judged.",
-    "agreement": "The share of them at which the listener and the model made the same choice.",
-    "model": "The share at which the model's variant applied the rule.",
-    "listener": "The share at which the listener's did.",
-}
+AUDIT = "random"
+_ORDERS = {AUDIT: "Audit", "uncertain": "Least certain", "chosen": "In order"}
 
 
 def show() -> None:
+    if save_answers():  # those that were on their way when something else was pressed
+        look_again()
+    named = {"token", "by", "where"} & set(st.query_params)  # by a link to the tokens behind a rate
+    url_state.put(order=url_state.chosen("order", list(_ORDERS), "uncertain" if named else AUDIT))
+    choosing, filtering, ordering, last = st.columns([5, 6, 6.4, 3])
+    with filtering:
+        where = controls.choose_conditions(clears=["token", "by", "group"])
+    with ordering:
+        order = url_state.switch(
+            "Order",
+            "order",
+            _ORDERS,
+            clears=["token"],
+            label_visibility="visible",
+            help="An audit codes a random sample, blind, and corrects the model's bias. "
+            "In the other orders a verdict settles only its own token.",
+        )
+    if order == AUDIT:
+        with choosing:
+            target = panel.choose_target()
+        with last:
+            listener = panel.choose_listener()
+        panel.show_audit(target, where, listener)
+        return
+    with choosing:
+        rule = controls.choose_rule(clears=["token"])["rule"]
+    with last:
+        st.space(18)
+        blind = url_state.flag("Blind", "blind", help="Hides the model's answer until you have given yours.")
+    selection = sites.Selection(rule, where, *_chosen_groups())
+    _browse(selection, "uncertain" if order == "uncertain" else "chosen", blind)
+
+
+def _browse(selection: sites.Selection, order: Sample, blind: bool) -> None:
     show_refusal()
-    selection, order, blind = _choose_tokens()
     queue = sites.listening_order(ask(sites.selected_sites, selection, lasting="speech"), order)
     judged = ask(sites.judgements)
-    waiting = sites.still_to_hear(queue, judged, order)
+    waiting = queue.filter(~queue.is_in(judged["token_id"].implode()))
     token_id = _named_token() or (waiting[0] if len(waiting) else None)
     view = ask(token_view, token_id) if token_id else None
     if view:
@@ -60,27 +86,14 @@ def show() -> None:
             else f"{selection.rule} has no site in this speech.",
             "notice",
         )
-    _show_agreement(judged)
+    corrected = judged["corrected"].sum()
+    say(
+        f"{counted(len(judged), 'token')} judged: {len(judged) - corrected:,} confirmed, {corrected:,} corrected.",
+        "aside",
+    )
 
 
-def _choose_tokens() -> tuple[sites.Selection, Sample, bool]:
-    choosing, filtering, ordering, hiding = st.columns([5, 6, 7, 2.4])
-    with choosing:
-        rule = controls.choose_rule(clears=["token"])["rule"]
-    with filtering:
-        where = controls.choose_conditions(clears=["token", "by", "group"])
-    with ordering:
-        order = url_state.switch(
-            "Order",
-            "order",
-            dict(_ORDERS.items()),
-            clears=["token"],
-            label_visibility="visible",
-            help="Unclear tokens change the estimate most. Only a random sample shows how often the model is right.",
-        )
-    with hiding:
-        st.space(18)
-        blind = url_state.flag("Blind", "blind", help="Hides the model's answer until you have given yours.")
+def _chosen_groups() -> tuple[tuple[str, ...], tuple[str | None, ...]]:
     by, groups = url_state.selected_groups()
     if by:
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -94,7 +107,7 @@ def _choose_tokens() -> tuple[sites.Selection, Sample, bool]:
                 type="tertiary",
                 on_click=lambda: url_state.put(by=(), group=(), token=()),
             )
-    return sites.Selection(rule, where, by, groups), next(known for known in _ORDERS if known == order), blind
+    return by, groups
 
 
 def _named_token() -> int | None:
@@ -163,7 +176,7 @@ def _show_signal(view: TokenView, blind: bool) -> None:
 
 def _sound(spoken: Spoken, start: Seconds, end: Seconds) -> Sound | None:
     if spoken.audio is None:
-        say("This alignment came without audio. Name its folder with `lenite ingest --audio`.", "notice")
+        say(NO_AUDIO, "notice")
         return None
     try:
         return load_sound(spoken.audio, start, end, spoken.channel)
@@ -173,23 +186,6 @@ def _sound(spoken: Spoken, start: Seconds, end: Seconds) -> Sound | None:
             "notice",
         )
         return None
-
-
-def _show_agreement(judged: pl.DataFrame) -> None:
-    st.subheader("Listener and model", anchor=False)
-    corrected, drawn = judged["corrected"].sum(), len(judged.filter(sample="random"))
-    say(
-        f"{counted(len(judged), 'token')} judged: {len(judged) - corrected:,} confirmed, "
-        f"{corrected:,} corrected, {drawn:,} drawn at random."
-    )
-    with explained():
-        if len(agreement := ask(listener_agreement)):
-            show_table(agreement, "agreement", meanings=_AGREEMENT)
-        else:
-            say(
-                "Judge a random sample, in the order given, to see how often you agree with the model on each rule.",
-                "aside",
-            )
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ PAGES = {
     "groups": ("Groups", "groups", "Do groups of speakers differ, and is it only tempo?"),
     "rule": ("Rule", "rule", "One rule by word, by context and by speaker."),
     "words": ("Words", "match_word", "How a word can be said, and how it was said."),
-    "listen": ("Listen", "headphones", "Hear the tokens behind a rate, and confirm or correct them."),
+    "listen": ("Listen", "headphones", "Audit a rate, or hear the tokens behind it."),
     "lab": ("Rule lab", "science", "Write a rule, and see where it would apply."),
     "estimation": ("Estimation", "timeline", "How the estimate converged, and what has come in."),
     "console": ("SQL", "terminal", "Ask the study anything. Nothing can be changed from here."),

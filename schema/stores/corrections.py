@@ -6,18 +6,22 @@ import polars as pl
 
 from lenite.schema.errors import StudyError
 from lenite.schema.migrations import now
-from lenite.schema.statements import Connection, run_script, scalar, sql_text
+from lenite.schema.statements import Connection, registered, run_script, scalar, sql_text
 from lenite.schema.stores.ids import add_surfaces, mark_changed
 
-Sample = Literal["random", "uncertain", "chosen"]
+Sample = Literal["uncertain", "chosen"]
 
 
 def store_correction(db: Connection, token_id: int, *, heard: str, proposed: str, sample: Sample) -> None:
-    """A second judgement of a token keeps the first one's `proposed`, and its place in the random sample."""
     _require_token(db, token_id)
-    add_surfaces(db, pl.Series([heard, proposed]))
-    script = sql_text(__package__, "store_correction")
-    run_script(db, script, token_id=token_id, heard=heard, proposed=proposed, sample=sample, now=now())
+    store_corrections(db, pl.DataFrame({"token_id": token_id, "heard": heard, "proposed": proposed}), sample)
+
+
+def store_corrections(db: Connection, verdicts: pl.DataFrame, sample: Sample) -> None:
+    """Each `token_id` was `heard` so. A second judgement of a token keeps the first one's `proposed`."""
+    add_surfaces(db, pl.concat([verdicts["heard"], verdicts["proposed"]]))
+    with registered(db, verdicts=verdicts):
+        run_script(db, sql_text(__package__, "store_correction"), sample=sample, now=now())
     mark_changed(db)
 
 

@@ -78,12 +78,15 @@ def store_batch(db: Connection, batch: Batch, corpus_id: int, runs: int | list[i
 
 
 def remove_recordings(db: Connection, recording_ids: Sequence[int]) -> None:
-    """Forget recordings altogether, with their corrections."""
+    """Forget recordings altogether, with what listeners said of them."""
     if not recording_ids:
         return
     _clear(db, recording_ids)
-    for table in ("correction", "recording"):
+    for table in ("correction", "audit_site", "audit_stretch", "recording"):
         db.execute(f"DELETE FROM {table} WHERE recording_id IN (SELECT unnest(?))", [list(recording_ids)])
+    db.execute(
+        "DELETE FROM audit_answer WHERE (draw_id, position) NOT IN (SELECT draw_id, position FROM audit_site)"
+    )
     mark_changed(db)
 
 

@@ -38,7 +38,8 @@ CREATE TABLE rule_probability (
     sampling_high DOUBLE,
     basis VARCHAR,
     model_error DOUBLE[],  -- Its standard error from each source in the acoustic models, for comparisons.
-    impairments DOUBLE[]  -- Its recordings' mean noise, reverberation, lost bandwidth and clipping: 0 good, 1 poor.
+    impairments DOUBLE[],  -- Its recordings' mean noise, reverberation, lost bandwidth and clipping: 0 good, 1 poor.
+    model_probability DOUBLE  -- What the probability was before an audit corrected it.
 );
 
 -- A base form's share of its word, where a rule set's latest estimate learned it.

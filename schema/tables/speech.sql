@@ -137,6 +137,6 @@ CREATE TABLE correction (
     moment DOUBLE NOT NULL,  -- The middle of the token, in seconds.
     surface_id INTEGER NOT NULL,  -- The listener's variant.
     proposed_id INTEGER NOT NULL,  -- The variant that the study held most probable before.
-    sample VARCHAR NOT NULL,  -- How the token came to be heard: random, uncertain or chosen.
+    sample VARCHAR NOT NULL,  -- How the token came to be heard: uncertain, chosen, or in format 1 random.
     made_at TIMESTAMP NOT NULL  -- In UTC. A token's latest correction counts.
 );

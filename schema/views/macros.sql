@@ -13,3 +13,8 @@ coalesce(nullif(regexp_replace(coalesce(
 -- A stored rate's note. An earlier lenite's intervals left out the acoustic model's error.
 CREATE OR REPLACE MACRO stored_note(note, basis, model_error) AS
 CASE WHEN basis = 'model' AND model_error IS NULL THEN concat_ws('; ', note, 'sampling error only') ELSE note END;
+
+-- A row of audit_answer as a listener would put it.
+CREATE OR REPLACE MACRO answer_in_words(listener, weight, applied) AS
+CASE WHEN listener IS NULL THEN NULL WHEN weight IS NULL THEN 'unclear' WHEN weight < 0.5 THEN 'no site'
+     WHEN applied > weight / 2 THEN 'yes' ELSE 'no' END;

@@ -9,13 +9,15 @@ ORDER BY estimate_id DESC LIMIT 1;
 -- Its probabilities, kept off 0 and 1 so that a token stored since is never impossible.
 -- A dozen unclear sites often give a rate of 0 or 1, which would overrule the clearest sound. So with soft
 -- evidence the prior for single tokens has one more site each way.
+-- They are the model's own: an audit corrects a rate, not the answers that it is measured against.
 CREATE VIEW latest_probability AS
 SELECT rule_id, least(greatest(p.probability, 1e-9), 1 - 1e-9) AS probability,
        CASE evidence
            WHEN 'soft' THEN (p.probability * sites + 1) / (sites + 2)
            ELSE least(greatest(p.probability, 1e-9), 1 - 1e-9)
        END AS smoothed
-FROM rule_probability p JOIN latest_estimate USING (estimate_id)
+FROM (SELECT * REPLACE (if(basis = 'audited', model_probability, probability) AS probability) FROM rule_probability) p
+JOIN latest_estimate USING (estimate_id)
 WHERE attribute IS NULL AND p.probability IS NOT NULL;
 
 -- Each base form's weight beside the others of its word, under the rule set in use.
@@ -34,7 +36,8 @@ SEMI JOIN (SELECT word_id, count(*) AS forms FROM base_form GROUP BY ALL) USING 
 
 -- For each counted token in the named table of word_token rows, the probability of each derivation.
 -- The windows list the token's columns so that a filter on any of them is applied first.
-CREATE OR REPLACE MACRO token_derivations(chosen) AS TABLE
+-- Unless `listened`, listeners' corrections are ignored.
+CREATE OR REPLACE MACRO token_derivations(chosen, listened := true) AS TABLE
 WITH token AS (
     SELECT token_id, utterance_id, t.speaker_id, t.word_id, word, alignment_run_id, context_id, study.rule_set_id,
            coalesce(c.surface_id, t.surface_id) AS best_id, c.surface_id IS NOT NULL AS corrected,
@@ -45,7 +48,7 @@ WITH token AS (
     JOIN word_context USING (word_id, before, after)
     JOIN study USING (rule_set_id)
     JOIN alignment_run run USING (alignment_run_id)
-    LEFT JOIN token_correction c USING (token_id)
+    LEFT JOIN (FROM token_correction WHERE listened) c USING (token_id)
     WHERE counted
 ), candidate AS (
     SELECT token.*, CASE WHEN certain THEN best_id ELSE surface_id END AS heard_id,

@@ -130,6 +130,28 @@ def test_from_a_difference_between_groups_to_a_corrected_token(page, study, tmp_
     assert [url for url in requested if not url.startswith((address, "data:", "blob:"))] == []
 
 
+def test_an_audit_takes_one_key_for_each_site_and_keeps_them_while_the_study_is_held(page, study):
+    study.audit_draw(rules="FL1", where=f"speaker={MARKED}", n=12, seed=1)
+    with running(study, "dashboard", "--port", "0", "--no-browser", "--wait", "0") as server:
+        page.goto(re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0] + "/listen?listener=Ann")
+
+        def answer(keys, first):
+            for site, key in enumerate(keys, first):
+                page.wait_for_selector(f'.deck[data-played="{site}"]')
+                page.keyboard.press(key)
+
+        answer("y", 0)
+        expect(page.get_by_text("Saved.")).to_be_visible()
+        with study._reading():
+            answer("nz", 1)
+            expect(page.get_by_text("Your last answers are not saved yet")).to_be_visible()
+        answer("xuyyyyyyyyn", 1)
+        expect(page.get_by_text("Listener and model")).to_be_visible()
+        expect(page.get_by_text("11 coded")).to_be_visible()
+    answers = study.sql("SELECT answer FROM audit_answers WHERE listener = 'Ann'")["answer"]
+    assert answers.to_list() == ["yes", "no site", "unclear", *["yes"] * 8, "no"]
+
+
 def test_stopping_in_the_middle_of_a_query_lets_it_finish(page, study):
     arguments = "dashboard", "--port", "0", "--no-browser"
     with running(study, *arguments, program=("-c", WITH_A_SLOW_PAGE)) as server:

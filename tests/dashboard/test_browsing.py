@@ -8,14 +8,12 @@ from hypothesis import strategies as st
 from textgrids import textgrid, tiers_of, write_files
 
 from lenite.analysis.browsing import contents
-from lenite.analysis.browsing.agreement import listener_agreement
 from lenite.analysis.browsing.lattice import build_lattice
 from lenite.analysis.browsing.sites import (
     Selection,
     judgements,
     listening_order,
     selected_sites,
-    still_to_hear,
 )
 from lenite.analysis.browsing.token_view import token_view
 from lenite.analysis.browsing.trial import speech_for_trials, try_rules
@@ -62,20 +60,9 @@ def test_a_token_aligned_elsewhere_is_corrected_to_a_derived_form(study, tmp_pat
     assert flapping(study.rates(where="word=city")) == pytest.approx(1)
     assert asked(study, token_view, 91).variants["surface"][0] == "s ih dx ix"
     with study._writing() as db:
-        store_correction(db, 91, heard="s ih tcl t ix", proposed="s ih dx ix", sample="random")
+        store_correction(db, 91, heard="s ih tcl t ix", proposed="s ih dx ix", sample="chosen")
     assert flapping(study.rates(where="word=city")) == pytest.approx(0)
     assert asked(study, token_view, 91).variants.row(0)[::2] == ("s ih tcl t ix", 1)
-
-
-def test_agreement_counts_only_the_random_sample_against_the_models_first_answer(study):
-    verdicts = [(2, FLAP, FLAP), (12, FLAP, FLAP), (13, STOP, FLAP), (3, STOP, STOP), (4, FLAP, STOP)]
-    with study._writing() as db:
-        for token, heard, proposed in verdicts:
-            store_correction(db, token, heard=heard, proposed=proposed, sample="random")
-        store_correction(db, 4, heard=STOP, proposed=FLAP, sample="chosen")  # a change of mind
-        store_correction(db, 1, heard=STOP, proposed=FLAP, sample="uncertain")
-    row = asked(study, listener_agreement).filter(rule="FL1").row(0)
-    assert row[1:] == pytest.approx((5, 0.8, (0.8 - 0.48) / 0.52, 0.6, 0.4))
 
 
 @pytest.mark.parametrize(
@@ -92,14 +79,9 @@ def test_every_rate_leads_to_the_sites_that_it_was_counted_from(original, by, wh
         assert (round(sites["weight"].sum()), sites["speaker"].n_unique()) == (row["sites"], row["speakers"])
 
 
-def test_unclear_tokens_come_first_and_stay_in_the_random_sample_once_judged(original):
-    sites = asked(original, selected_sites, Selection("FL1"))
-    unclear, drawn = listening_order(sites, "uncertain"), listening_order(sites, "random")
+def test_unclear_tokens_come_first(original):
+    unclear = listening_order(asked(original, selected_sites, Selection("FL1")), "uncertain")
     assert set(unclear[:9]) == set(range(1, 90, 10))
-    assert sorted(drawn) == list(range(1, 91)) != drawn.to_list()
-    judged = pl.DataFrame({"token_id": [1, 2], "sample": ["uncertain", "random"]})
-    assert set(unclear) - set(still_to_hear(unclear, judged, "uncertain")) == {1, 2}
-    assert set(drawn) - set(still_to_hear(drawn, judged, "random")) == {2}
 
 
 def test_a_token_offers_every_form_that_the_rules_allow(original):

@@ -126,10 +126,9 @@ def test_charts_become_svg_with_their_axes_and_labels_as_typed(original, monkeyp
 
 def test_a_verdict_moves_on_and_counts_once_estimated_again(study):
     before = study.rates().filter(rule="FL1")["probability"].item()
-    app = ran(visit(study, "listen?order=random&token=2").button(key=f"heard 2 {STOP}").click())
-    assert "1 token judged: 0 confirmed, 1 corrected, 1 drawn at random" in html(app)
+    app = ran(visit(study, "listen?order=chosen&token=2").button(key=f"heard 2 {STOP}").click())
+    assert "1 token judged: 0 confirmed, 1 corrected" in html(app)
     assert "".join(app.query_params["token"]) != "2"
-    assert app.dataframe[0].value.set_index("rule")["agreement"]["FL1"] == 0
     assert "changed since" not in html(press(app, "Estimate again"))
     after = study.sql("SELECT probability FROM rule_rates WHERE rule = 'FL1'").item()
     assert before - after == pytest.approx(1 / 90, rel=0.15)
@@ -145,7 +144,7 @@ def test_a_verdict_that_cannot_be_stored_says_so(study):
 
 
 def test_a_blind_listener_sees_no_answer(original):
-    app = visit(original, "listen?blind=1")
+    app = visit(original, "listen?order=uncertain&blind=1")
     assert "Confirm" not in [button.label for button in app.button]
     assert 'class="bar"' not in html(app)
     assert "phones" not in app.get("vega_lite_chart")[0].proto.spec
@@ -154,8 +153,9 @@ def test_a_blind_listener_sees_no_answer(original):
 def test_read_only_offers_no_way_to_write(study):
     with study._writing() as db:
         db.execute("UPDATE study SET revision = revision + 1")
-    app = visit(study, "listen", read_only=True)
+    app = visit(study, "listen?order=chosen", read_only=True)
     assert [button.label for button in app.button] == ["Previous", "Next"]
+    assert not visit(study, "listen", read_only=True).button
 
 
 @pytest.mark.parametrize(
@@ -164,7 +164,7 @@ def test_read_only_offers_no_way_to_write(study):
 def test_tiers_show_without_audio(study, audio, message):
     with study._writing() as db:
         db.execute("UPDATE recording SET audio = ?", [audio])
-    app = visit(study, "listen")
+    app = visit(study, "listen?order=chosen")
     assert message in html(app)
     assert len(app.get("vega_lite_chart")) == 1
 

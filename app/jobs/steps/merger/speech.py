@@ -95,14 +95,19 @@ def copy_part(theirs: Connection, ours: Connection, part: pl.DataFrame, runs: di
         run_script(ours, sql_text(__package__, "store_files"))
 
 
+def renumbering(theirs: Connection, ours: Connection) -> pl.DataFrame:
+    """Their `recording_id` beside `ours`, for each recording that both have."""
+    shared = recordings_of(theirs).join(recordings_of(ours), on="key")
+    return shared.select("recording_id", ours="recording_id_right")
+
+
 def copy_corrections(theirs: Connection, ours: Connection) -> None:
     corrections = query(theirs, sql_text(__package__, "corrections"))
     if corrections.is_empty():
         return
-    numbers = (
-        recordings_of(theirs).join(recordings_of(ours), on="key").select("recording_id", "recording_id_right")
+    corrections = corrections.join(renumbering(theirs, ours), on="recording_id").with_columns(
+        recording_id="ours"
     )
-    corrections = corrections.join(numbers, on="recording_id").with_columns(recording_id="recording_id_right")
     add_speakers(ours, corrections["speaker"])
     add_words(ours, corrections["word"])
     add_surfaces(ours, pl.concat([corrections["heard"], corrections["proposed"]]))

@@ -1,0 +1,1 @@
+"""The audit: a listener codes a random sample of sites, and the sample corrects the model's rate."""

@@ -1,0 +1,105 @@
+"""The deck of sites that a listener answers with one key each. The browser's half is deck.js."""
+
+import base64
+from collections import defaultdict
+from importlib.resources import files
+from typing import Any
+
+import polars as pl
+import streamlit as st
+
+from lenite.dashboard import study
+from lenite.dashboard.sound import MARGIN, NO_AUDIO, load_sound, spectrogram, wav_file
+from lenite.rules import LeniteError
+from lenite.schema.errors import InputError
+from lenite.schema.records import Interval, Seconds
+from lenite.schema.stores.audits import ANSWER_COLUMNS, ANSWERS, store_answers, withdraw_answer
+
+PHRASE: Seconds = 1.2
+"""How much can be played on each side of the word."""
+
+FIRST_CLIPS, MOST_CLIPS = 6, 16
+_KEY, _SAVED, _REFUSAL = "audit deck", "audit saved", "audit refusal"
+
+
+def save_answers() -> bool:
+    """Whether there were new ones. The browser sends each again until it hears that it was saved."""
+    post, saved = _post(), st.session_state.get(_SAVED, (None, 0))
+    new = [each for each in post.get("answers", ()) if post["client"] != saved[0] or each[0] > saved[1]]
+    if not new:
+        return False
+    try:
+        with study.changing() as db:
+            latest = {(draw_id, position, listener): answer for _, draw_id, position, listener, answer in new}
+            given = defaultdict(list)
+            for (draw_id, position, listener), answer in latest.items():
+                if answer is None:
+                    withdraw_answer(db, draw_id, position, listener)
+                else:
+                    given[listener].append((draw_id, position, *ANSWERS[answer]))
+            for listener, rows in given.items():
+                store_answers(db, pl.DataFrame(rows, ANSWER_COLUMNS, orient="row"), listener)
+    except LeniteError as error:
+        st.session_state[_REFUSAL] = f"Your last answers are not saved yet. Keep this page open. {error}"
+        return False
+    st.session_state[_SAVED], st.session_state[_REFUSAL] = (post["client"], new[-1][0]), None
+    return True
+
+
+def show_deck(
+    sites: pl.DataFrame,
+    words: dict[int, list[Interval]],
+    start: int,
+    listener: str,
+    groups: list[dict[str, Any]] | None,
+) -> None:
+    """`sites` are rows of `drawn_sites`, of which those before `start` have been answered."""
+    order = sites.select("draw_id", "position").rows()
+    identity, post = str(hash((*order, start, listener))), _post()
+    wanted = post["wanted"] if post.get("id") == identity else range(start, start + FIRST_CLIPS)
+    html, css, js = (
+        files(__package__).joinpath(f"deck.{kind}").read_text("utf-8") for kind in ("html", "css", "js")
+    )
+    clips = {
+        str(n): _clip(sites.row(n, named=True), words) for n in wanted[:MOST_CLIPS] if 0 <= n < len(sites)
+    }
+    st.components.v2.component("lenite_audit", html=html, css=css, js=js)(
+        key=_KEY,
+        data={
+            "request": post.get("request"),
+            **{"id": identity, "sites": order, "start": start, "listener": listener, "clips": clips},
+            **{
+                "groups": groups,
+                "saved": st.session_state.get(_SAVED),
+                "refusal": st.session_state.get(_REFUSAL),
+            },
+        },
+        on_post_change=lambda: None,
+    )
+
+
+def _post() -> dict[str, Any]:
+    return dict((st.session_state.get(_KEY) or {}).get("post") or {})
+
+
+def _clip(site: dict[str, Any], words: dict[int, list[Interval]]) -> dict[str, Any]:
+    start, end = site["current_start"], site["current_end"]
+    first, last = max(start - MARGIN, 0), end + MARGIN
+    clip: dict[str, Any] = {"question": site["question"], "spans": {}, "words": []}
+    for word in words[site["current_token_id"]]:
+        left, right = (
+            (time - first) / (last - first) for time in (max(word.start, first), min(word.end, last))
+        )
+        clip["words"].append((word.label, left, right - left, (word.start, word.end) == (start, end)))
+    if site["audio"] is None:
+        return clip | {"trouble": NO_AUDIO}
+    try:
+        sound = load_sound(site["audio"], start - PHRASE, end + PHRASE, site["channel"])
+    except InputError as error:
+        return clip | {"trouble": f"There is no sound to play. {error}"}
+    spans = {" ": (first, last), "w": (start, end), "p": (sound.start, sound.end)}
+    return clip | {
+        "wav": base64.b64encode(wav_file(sound.samples)).decode(),
+        "picture": spectrogram(sound, first, last),
+        "spans": {key: (begin - sound.start, stop - begin) for key, (begin, stop) in spans.items()},
+    }
