@@ -11,6 +11,7 @@ import polars as pl
 from lenite import lazy
 from lenite.align.model.acoustic_model import AcousticModel, Listener, load_model
 from lenite.align.recognition.listening import Heard, listen
+from lenite.align.recognition.network import Network
 from lenite.align.recognition.search import Recognizer
 from lenite.analysis.evaluation import word_errors as scoring
 from lenite.arguments import PathLike, RecognizerOptions, file_to_write
@@ -34,6 +35,7 @@ from lenite.schema.errors import InputError
 from lenite.schema.records import Interval, NGrams, Problem
 from lenite.schema.stores.hypotheses import Recognition, store_hypotheses
 
+_COUNTS = ("words", "substitutions", "deletions", "insertions")
 _FLOATS = ("wer_low", "wer_high", "difference", "difference_low", "difference_high", "z", "p_value")
 
 log = logging.getLogger("lenite")
@@ -163,41 +165,44 @@ def _recognize(access: StudyAccess, test: _Test, name: PathLike | None, rules: R
     ]
     seconds = test.listening + time.process_time() - began
 
-    turns = [each.utterance for each in test.heard]
-    references = [spoken(turn.words) for turn in turns]
-    errors = [
-        scoring.word_errors(r, [word.label for word in h])
-        for r, h in zip(references, hypotheses, strict=True)
-    ]
-    counts = pl.DataFrame([each[:4] for each in errors], scoring.Errors._fields[:4], orient="row")
-    stored = counts.with_columns(
-        utterance=pl.Series(utterance_names(test.heard)),
-        recording=pl.Series([each.recording for each in test.heard]),
-        speaker=pl.Series([turn.speaker for turn in turns]),
-        start_time=pl.Series([turn.start for turn in turns], dtype=pl.Float64),
-        end_time=pl.Series([turn.end for turn in turns], dtype=pl.Float64),
-        reference=pl.Series(list(map(" ".join, references))),
-        hypothesis=pl.Series([" ".join(word.label for word in words) for words in hypotheses]),
-    )
+    table, errors = _scored(test.heard, hypotheses)
     label = rules.name if name is None or name == rules.name else str(Path(name).expanduser().resolve())
     with writing(access) as db:
-        store_hypotheses(db, test.recognition._replace(rules=label), stored)
+        store_hypotheses(db, test.recognition._replace(rules=label), table)
+    row = {"rules": rules.name, "weights": test.recognition.weights}
+    return _Result(row | _figures(table, errors, recognizer.network, seconds), errors, hypotheses)
 
-    totals, known = counts.sum().row(0, named=True), set(recognizer.network.words)
-    rate = scoring.error_rate(errors, stored["speaker"].to_list())
-    row = {
-        "rules": rules.name,
-        "weights": test.recognition.weights,
-        "speakers": stored["speaker"].n_unique(),
-        "words": totals.pop("words"),
+
+def _scored(
+    heard: list[Heard], hypotheses: list[list[Interval]]
+) -> tuple[pl.DataFrame, list[scoring.Errors]]:
+    """The rows of the table `hypothesis`, and where each has its errors."""
+    rows, errors = [], []
+    for name, (recording, turn, _), timed in zip(utterance_names(heard), heard, hypotheses, strict=True):
+        reference, said = spoken(turn.words), " ".join(word.label for word in timed)
+        errors.append(scoring.word_errors(reference, said.split()))
+        place = name, recording, turn.speaker, float(turn.start), turn.end
+        rows.append((*place, " ".join(reference), said, *errors[-1][: len(_COUNTS)]))
+    columns = ("utterance", "recording", "speaker", "start_time", "end_time", "reference", "hypothesis")
+    return pl.DataFrame(rows, (*columns, *_COUNTS), orient="row"), errors
+
+
+def _figures(
+    table: pl.DataFrame, errors: list[scoring.Errors], network: Network, seconds: float
+) -> dict[str, Any]:
+    counts = table.select(_COUNTS).sum().row(0, named=True)
+    known = set(network.words) - {error.word for error in network.too_many}
+    rate = scoring.error_rate(errors, table["speaker"].to_list())
+    return {
+        "speakers": table["speaker"].n_unique(),
+        "words": counts.pop("words"),
         **dict(zip(("wer", "wer_low", "wer_high"), rate, strict=True)),
-        **totals,
-        "out_of_vocabulary": sum(word not in known for words in references for word in words),
-        "states": recognizer.network.states,
-        "arcs": recognizer.network.arcs,
-        "real_time_factor": seconds / (stored["end_time"] - stored["start_time"]).sum(),
+        **counts,
+        "out_of_vocabulary": sum(word not in known for text in table["reference"] for word in text.split()),
+        "states": network.states,
+        "arcs": network.arcs,
+        "real_time_factor": seconds / float((table["end_time"] - table["start_time"]).sum()),
     }
-    return _Result(row, errors, hypotheses)
 
 
 def _frame(rows: list[dict[str, Any]], test: _Test) -> pl.DataFrame:
