@@ -26,7 +26,7 @@ from lenite.align.audio.features import profile_of
 from lenite.align.model.acoustic_model import AcousticModel, Listener, load_model, save_model
 from lenite.align.model.model_file import Settings
 from lenite.align.model.networks import Architecture, Network, build_network
-from lenite.align.training.calibration import calibrate, transcribers_rates
+from lenite.align.training.calibration import calibrate, rebalance, transcribers_rates
 from lenite.align.training.clips import Clip, Scored
 from lenite.align.training.consistency import calibrate_conditions
 from lenite.align.training.distillation import pretrain
@@ -169,12 +169,15 @@ class Fold:
     def finish(self, name: str) -> None:
         path, model = self.folder / f"{name}.safetensors", self.network(name)
         if not path.exists():
-            count = 30 if self.left_out else 60 if model.architecture.heard else None
+            count = 20 if self.left_out else 50 if model.architecture.heard else None
             copies = (
                 list(self.scored((self.data.degraded(clip, version) for version in (0, 6, 7, 8)), name))
                 for clip in self.data.for_calibration[:count]
             )
-            settings = calibrate_conditions(self.settings(name), copies, self.data.lexicon, self.recipe.rules)
+            settings, lexicon, rules = self.settings(name), self.data.lexicon, self.recipe.rules
+            own = [clip for clip in self.data.timit if clip.speaker not in self.left_out]
+            settings = rebalance(settings, list(self.scored(own, name)), lexicon, rules)
+            settings = calibrate_conditions(settings, copies, lexicon, rules)
             save_model(replace(model, settings=settings), path)
 
 

@@ -44,6 +44,15 @@ def calibrate(settings: Settings, held_out: Sequence[Scored], lexicon: Lexicon, 
     return _refit(settings, choices) if choices else settings
 
 
+def rebalance(settings: Settings, labelled: Sequence[Scored], lexicon: Lexicon, rules: RuleSet) -> Settings:
+    """Fit the bonuses alone, for a network that was given other networks' calibration and has its own leanings.
+
+    It may have learnt from `labelled`. That would make the weights too sure, but only understates a leaning.
+    """
+    choices = transcribers_choices(settings, labelled, lexicon, rules)
+    return _refit(settings, choices, only_bonuses=True) if choices else settings
+
+
 def transcribers_choices(
     settings: Settings, held_out: Sequence[Scored], lexicon: Lexicon, rules: RuleSet
 ) -> Choices | None:
@@ -108,9 +117,10 @@ def _rates(choices: Choices) -> Floats:
     return choices.derivations.estimate(np.where(choices.chosen, 0, -np.inf))
 
 
-def _refit(settings: Settings, choices: Choices) -> Settings:
+def _refit(settings: Settings, choices: Choices, only_bonuses: bool = False) -> Settings:
     phones, priors = settings.phones, choices.derivations.log_priors(_rates(choices))
-    names, sharing = bonus_names(phones), bonus_sharing(phones, _OWN_SPREAD, _OWN_SPREAD)
+    own = 1.0 if only_bonuses else _OWN_SPREAD
+    names, sharing = bonus_names(phones), bonus_sharing(phones, own, _OWN_SPREAD)
     counts = bonus_counts(choices.derivations.tokens, names)
     usual_bonuses = np.array([settings.bonuses.get(name, 0.0) for name in names])
     priors += counts @ usual_bonuses
@@ -124,7 +134,9 @@ def _refit(settings: Settings, choices: Choices) -> Settings:
         return value + _STIFFNESS * float(offset @ offset) / 2, gradient @ design + _STIFFNESS * offset
 
     bounds = [(0.1, 3.0), (0.0, 3.0), (0.0, 3.0)] + [(-5.0, 5.0)] * len(sharing)
-    weights = minimize(objective, usual, (_LAPSE,), jac=True, method="L-BFGS-B", bounds=bounds).x
+    weights = usual
+    if not only_bonuses:
+        weights = minimize(objective, usual, (_LAPSE,), jac=True, method="L-BFGS-B", bounds=bounds).x
     # Slips must not blunt the scores, but EM will count them, so the bonuses have to make up for them.
     bounds[:_PARTS] = [(weight, weight) for weight in weights[:_PARTS]]
     weights = minimize(objective, weights, (0.0,), jac=True, method="L-BFGS-B", bounds=bounds).x

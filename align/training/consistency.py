@@ -91,15 +91,12 @@ def _fit(settings: Settings, copies: Copies) -> Settings:
         gradient = np.vstack([(parts / spread).T @ errors, sharing @ (counts.T @ errors)]).ravel()
         return -targets @ np.log(found) + _STIFFNESS * vector @ vector / 2, gradient + _STIFFNESS * vector
 
-    vector = np.zeros((len(WEIGHTS) + len(sharing)) * sizes.shape[1])
-    for _ in range(3):  # the recordings have faults of their own, so the targets move with the fit
-        targets = probabilities(vector)[originals] * (originals >= 0) * ~recorded
-        offered = np.bincount(owners, targets)[owners]
-        used = offered > _LEAST_OFFERED
-        arguments = targets * used / offered.clip(_LEAST_OFFERED), used
-        vector = minimize(
-            objective, vector, arguments, jac=True, method="L-BFGS-B", options={"maxiter": 60}
-        ).x
+    start = np.zeros((len(WEIGHTS) + len(sharing)) * sizes.shape[1])
+    targets = probabilities(start)[originals] * (originals >= 0) * ~recorded
+    offered = np.bincount(owners, targets)[owners]
+    used = offered > _LEAST_OFFERED
+    arguments = targets * used / offered.clip(_LEAST_OFFERED), used
+    vector = minimize(objective, start, arguments, jac=True, method="L-BFGS-B", options={"maxiter": 60}).x
     columns = np.vstack(unpacked(vector)).round(3).T.tolist()
     corrections = {
         fault: {name: change for name, change in zip([*WEIGHTS, *names], column, strict=True) if change}

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from lenite.align.tuning import TUNING
 from lenite.schema.batches import Batch
 from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.statements import Connection, query, registered, sql_text
@@ -10,12 +9,15 @@ from lenite.schema.stores.ids import mark_changed
 from lenite.schema.stores.rule_sets import StoredRules
 from lenite.schema.stores.speech import alignment_run_id
 
+NARROW_HZ = 5000
+"""Between what is measured of a telephone and of sound sampled at 11 kHz."""
+
 
 def runs_by_band(
     db: Connection, batch: Batch, model: str, rule_set_id: int, settings: Mapping[str, object]
 ) -> list[int]:
     """Each recording's way of aligning."""
-    narrow = (batch.recordings["bandwidth_hz"] < TUNING.voicing.least_bandwidth).fill_null(False).to_list()
+    narrow = (batch.recordings["bandwidth_hz"] < NARROW_HZ).fill_null(False).to_list()
     runs = {
         kind: alignment_run_id(db, model, rule_set_id, {**settings, "band": "narrow"} if kind else settings)
         for kind in sorted(set(narrow))
