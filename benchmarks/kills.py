@@ -15,16 +15,19 @@ import os
 import random
 import shutil
 import signal
+import sys
 import tempfile
 import time
 from collections import Counter
 from concurrent.futures import Future
 from importlib.resources import files
+from itertools import cycle, islice
 from pathlib import Path
 
 os.environ["POLARS_MAX_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import duckdb
+import numpy as np
 import pandas  # noqa: F401 (DuckDB would import it in every pass)
 
 from lenite import Study, lazy
@@ -123,28 +126,25 @@ def change(folder, spare):
             file.write_text(file.read_text().replace("the", "a"))
 
 
-def trials(job, folder, start, kills, chance):
+def trials(job, folder, start, chance):
+    """What each kill cost, one after another."""
+
     def copy_of_start(scratch):
         return Path(shutil.copy(start, scratch)) if start else Path(scratch, "study.duckdb")
 
     with tempfile.TemporaryDirectory() as scratch:
         seconds, (tokens, *rest) = forked(one_pass, job, folder, copy_of_start(scratch))[1]
     assert tokens
-    tally = Counter(dict.fromkeys(("kills", "lost", "doubled", "other", "failed"), 0))
-    while tally["kills"] < kills:
+    while True:
         with tempfile.TemporaryDirectory() as scratch:
             study = copy_of_start(scratch)
             status, _ = forked(one_pass, job, folder, study, chance.uniform(0.001, seconds))
             if status == 0:  # it finished first
                 continue
             _, after = forked(one_pass, job, folder, study)
-            tally.update(kills=1, failed=after is None or status != -signal.SIGPROF)
-            if after:
-                found, *others = after[1]
-                tally.update(
-                    lost=(tokens - found).total(), doubled=(found - tokens).total(), other=others != rest
-                )
-    return tally
+        found, *others = after[1] if after else (tokens, *rest)
+        failed = after is None or status != -signal.SIGPROF
+        yield [1, (tokens - found).total(), (found - tokens).total(), others != rest, failed]
 
 
 def main():
@@ -153,19 +153,23 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     get_ready()
-    chance, faults = random.Random(options.seed), 0
-    print("| Job | Study | Kills | Tokens lost | Doubled or wrong | Other differences | Failed passes |")
-    print("|---|---|--:|--:|--:|--:|--:|")
+    chance, kinds = random.Random(options.seed), {}
     with tempfile.TemporaryDirectory() as place:
         for job, folder in corpora(Path(place)).items():
             earlier, spare = Path(place, f"{job}.duckdb"), (folder / "john").rename(Path(place, "spare"))
             forked(one_pass, job, folder, earlier)
             change(folder, spare)
-            for name, start in (("new", None), ("updated", earlier)):
-                tally = trials(job, folder, start, options.kills // 4, chance)
-                print(f"| `{job}` | {name} | {' | '.join(map(str, tally.values()))} |", flush=True)
-                faults += tally.total() - tally["kills"]
-    raise SystemExit(bool(faults))
+            kinds[f"`{job}` | new"] = trials(job, folder, None, chance)
+            kinds[f"`{job}` | updated"] = trials(job, folder, earlier, chance)
+        tallies = {kind: np.zeros(5, int) for kind in kinds}
+        for number, kind in enumerate(islice(cycle(kinds), options.kills), 1):
+            tallies[kind] += (outcome := next(kinds[kind]))
+            print(f"Kill {number}: {'FAULT' if any(outcome[1:]) else 'whole'} ({kind})", file=sys.stderr)
+    print("| Job | Study | Kills | Tokens lost | Doubled or wrong | Other differences | Failed passes |")
+    print("|---|---|--:|--:|--:|--:|--:|")
+    for kind, tally in tallies.items():
+        print(f"| {kind} | {' | '.join(map(str, tally))} |")
+    raise SystemExit(any(tally[1:].any() for tally in tallies.values()))
 
 
 if __name__ == "__main__":
