@@ -72,9 +72,8 @@ def transcribe_recordings(
         threads = 1 if options.scheduler else max(1, pool.size() // len(groups))  # for a few long interviews
         tasks = [Task(model, options.device, threads, group) for group in groups]
         done = dispatch(transcribe_task, tasks, pool, rescue=Rescue(_one_by_one, _given_up))
-        for file, heard in counted(
-            (each for _, all in done for each in all.items()), "Transcribing", len(seconds)
-        ):
+        outcomes = (outcome for _, by_file in done for outcome in by_file.items())
+        for file, heard in counted(outcomes, "Transcribing", len(seconds)):
             problems += [heard] if isinstance(heard, Problem) else _saved(file, heard, model)
     if saved := len(files) - len(problems):
         log.warning(
