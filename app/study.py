@@ -262,7 +262,6 @@ class Study:
         """
         return lazy.evaluate.evaluate(self._access, gold, word_tier, phone_tier, alphabet, plot)
 
-    @stage("Applying the rules")
     @stage("Planning")
     def audit_plan(
         self,
@@ -333,6 +332,7 @@ class Study:
         """
         return lazy.audit_summaries.status(self._access, rules, by, where, processes)
 
+    @stage("Applying the rules")
     def explain(
         self, *words: str, rules: PathLike | None = None, phones: str | None = None, steps: bool = False
     ) -> pl.DataFrame:

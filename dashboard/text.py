@@ -42,10 +42,6 @@ def say(text: str, kind: Literal["plain", "aside", "finding", "notice", "heading
     st.html(f'<p class="lenite-{kind}">{body}</p>')
 
 
-def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"
-
-
 def interval(low: float | None, high: float | None) -> str:
     return "" if low is None or high is None else f"{low:.2f} – {high:.2f}"
 

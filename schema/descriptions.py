@@ -39,7 +39,7 @@ def describe_rules(db: Connection, rule_set_id: int, rules: RuleSet) -> bool:
         [[rule.title for rule in rules.rules], rule_set_id],
     )
     db.execute("UPDATE rule_set SET text = ? WHERE rule_set_id = ?", [rules.text, rule_set_id])
-    return any(number <= fresh for number, *_ in rows)
+    return bool(scalar(db, "SELECT EXISTS (FROM process WHERE rule_id <= ?)", fresh))
 
 
 def describe_stored_rules(db: Connection) -> None:

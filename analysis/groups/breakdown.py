@@ -159,7 +159,7 @@ def _table(figures: pl.DataFrame, cells: Cells, grouping: Grouping, rules: pl.Da
     absent = pl.when("unobservable").then(pl.lit("not observable")).otherwise(pl.lit("no sites"))
     rated = pl.col("probability").is_not_null()
     unvalidated = pl.when(pl.col("unvalidated") | pl.col("untested"), rated).then(pl.lit("not validated"))
-    unvalidated = unvalidated.when("partly_validated", rated).then(pl.lit("partly validated"))
+    doubted = unvalidated.when("partly_validated", rated).then(pl.lit("partly validated"))
     partial = pl.when("partly_observable", rated).then(pl.lit("partly observable"))
     mixed = pl.when("mixed").then(pl.lit("mixed models"))
     return rows.select(
@@ -169,7 +169,7 @@ def _table(figures: pl.DataFrame, cells: Cells, grouping: Grouping, rules: pl.Da
         pl.col("sites", "speakers").fill_null(0),
         pl.when(pl.col("parameter").is_null())
         .then(absent)
-        .otherwise(joined_notes(unvalidated, partial, mixed, pl.col("note")))
+        .otherwise(joined_notes(doubted, partial, mixed, pl.col("note")))
         .alias("note"),
         *AFTER_NOTE,
         *("title", "example", "rule_id", "code", "parameter", *FOR_COMPARISONS),

@@ -56,7 +56,9 @@ def estimate(
     return estimate.rates
 
 
-def rates(access: StudyAccess, by: str | Sequence[str], where: Where, processes: bool) -> pl.DataFrame:
+def rates(
+    access: StudyAccess, by: str | Sequence[str], where: Where, processes: bool = False
+) -> pl.DataFrame:
     subject = Subject(processes)
     with reading(access) as db:
         if is_current(db):

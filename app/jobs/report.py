@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from lenite.analysis.audit.status import audit_status, briefly
+from lenite.analysis.audit.status import audit_status
 from lenite.analysis.groups.axes import build_grouping
 from lenite.analysis.groups.choices import group_sizes, groupings_to_show, largest_groups
 from lenite.analysis.groups.conditions import Condition, Where, parse_conditions
@@ -76,7 +76,7 @@ def _results(db: Connection, question: Question, examples: bool) -> Results:
         processes,
         rates(db, (), conditions),
         [each for each in comparisons if question.by or each.tests is not None],
-        briefly(audit_status(db, where=conditions)),
+        audit_status(db, where=conditions),
         clear_clips(db, [*played], conditions) if examples else [],
         _in_words(conditions),
         question.control,

@@ -16,6 +16,7 @@ from lenite.analysis.audit.sample import Sample, load_sample, stored_answers
 from lenite.analysis.audit.status import COLUMNS, briefly, latest_attributes, status_rows
 from lenite.analysis.browsing import contents
 from lenite.analysis.groups.axes import Grouping, build_grouping
+from lenite.analysis.phrases import counted
 from lenite.analysis.rates import fit_model
 from lenite.analysis.subject import Subject
 from lenite.dashboard import controls, study, url_state
@@ -23,7 +24,7 @@ from lenite.dashboard.audit.deck import save_answers, show_deck
 from lenite.dashboard.sound import MARGIN
 from lenite.dashboard.study import ask
 from lenite.dashboard.tables import show_table
-from lenite.dashboard.text import counted, explained, say
+from lenite.dashboard.text import explained, say
 from lenite.schema.connections import reading
 from lenite.schema.errors import StudyError
 from lenite.schema.records import Interval

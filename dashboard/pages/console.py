@@ -6,10 +6,11 @@ import streamlit as st
 
 from lenite.analysis.browsing import contents
 from lenite.analysis.browsing.console import MOST_CHARACTERS, Limits, answer
+from lenite.analysis.phrases import counted
 from lenite.dashboard import url_state
 from lenite.dashboard.study import ask, remembered, served
 from lenite.dashboard.tables import offer_csv, sized
-from lenite.dashboard.text import counted, say
+from lenite.dashboard.text import say
 from lenite.schema.errors import StudyError, StudyLockedError
 from lenite.schema.statements import sql_text
 

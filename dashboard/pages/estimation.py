@@ -4,12 +4,13 @@ import polars as pl
 import streamlit as st
 
 from lenite.analysis.browsing import contents
+from lenite.analysis.phrases import counted
 from lenite.dashboard import url_state
 from lenite.dashboard.charts.figure import COLOURS, show_chart
 from lenite.dashboard.charts.history import likelihood_line, rate_lines
 from lenite.dashboard.study import ask
 from lenite.dashboard.tables import show_table
-from lenite.dashboard.text import counted, say
+from lenite.dashboard.text import say
 
 _VIEWS = {
     "em": "Convergence",

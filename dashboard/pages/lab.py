@@ -7,10 +7,11 @@ import streamlit as st
 
 from lenite.analysis.browsing.trial import Speech, Trial, speech_for_trials, try_rules
 from lenite.analysis.discovery.discoveries import as_rule_file, latest_discoveries
+from lenite.analysis.phrases import counted
 from lenite.dashboard import url_state
 from lenite.dashboard.study import ask, remembered, served
 from lenite.dashboard.tables import show_table
-from lenite.dashboard.text import counted, say
+from lenite.dashboard.text import say
 from lenite.rules import RuleError
 
 EXAMPLE = 'THS "Th-stopping": dh -> d / # _ V'

@@ -7,6 +7,7 @@ import streamlit as st
 
 from lenite.analysis.browsing import sites
 from lenite.analysis.browsing.token_view import Spoken, TokenView, token_view
+from lenite.analysis.phrases import counted
 from lenite.dashboard import controls, phones, url_state
 from lenite.dashboard.audit import panel
 from lenite.dashboard.audit.deck import save_answers
@@ -14,7 +15,7 @@ from lenite.dashboard.charts.figure import show_chart
 from lenite.dashboard.charts.signal import signal_chart
 from lenite.dashboard.sound import MARGIN, NO_AUDIO, Sound, load_sound, wav_file
 from lenite.dashboard.study import ask, look_again
-from lenite.dashboard.text import counted, say
+from lenite.dashboard.text import say
 from lenite.dashboard.verdict import show_refusal, show_variants
 from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds

@@ -113,8 +113,8 @@ def _word(rule: dict[str, Any]) -> str:
     return f'{escape(rule["word"])} <span class="lenite-faint">[{escape(phones.spelled(rule["surface"]))}]</span>'
 
 
-def _link(page: str, rule: str, html: str, more: str = "") -> str:
-    return f'<a href="{escape(url_state.href(page, rule=rule))}"{more}>{html}</a>'
+def _link(page: str, rule: str, html: str) -> str:
+    return f'<a href="{escape(url_state.href(page, rule=rule))}">{html}</a>'
 
 
 def _show_rates(rows: list[dict[str, Any]], kind: str, meaning: str) -> None:
@@ -153,7 +153,7 @@ def _row(row: dict[str, Any], mark: str, paper: bool) -> str:
     if row["low"] is not None:
         marks = f'<i class="range" style="left: {row["low"]:.1%}; width: {row["high"] - row["low"]:.1%}"></i>{marks}'
     then = "" if published is None else f"{'' if row['as_published'] else '* '}{percent(published)}"
-    listen = f' class="listen" aria-label="Listen to {escape(row["rule"])}"'
+    tokens = escape(url_state.href("listen", rule=row["heard_under"], order="uncertain"))
     audited = " audited" * (row["basis"] == "audited")
     cells = [
         f'<td class="name">{row["name"]}</td><td>{row["as_in"]}</td>',
@@ -163,7 +163,7 @@ def _row(row: dict[str, Any], mark: str, paper: bool) -> str:
         f'<td class="number">{then}</td>' if paper else "",
         f'<td class="number">{row["sites"]:,}</td>',
         f'<td class="lenite-faint" title="{escape(row["note"] or "")}">{mark}{audited}</td>',
-        f"<td>{_link('listen', row['heard_under'], 'Listen', listen)}</td>",
+        f'<td><a class="listen" href="{tokens}" aria-label="Listen to {escape(row["rule"])}">Listen</a></td>',
     ]
     return f"<tr>{''.join(cells)}</tr>"
 
@@ -183,7 +183,7 @@ def _show_figure(rules: pl.DataFrame) -> None:
         labelled(rules, ["name"], published=pl.col("published"), as_published=pl.col("as_published")), "Rule"
     )
     if (row := show_chart(chart, "rules", "Each rule's probability with its 95% interval")) is not None:
-        url_state.go("listen", rule=rules["rule"][row])
+        url_state.go("listen", rule=rules["rule"][row], order="uncertain")
 
 
 def _show_problems(kinds: pl.DataFrame, uncounted: Any) -> None:

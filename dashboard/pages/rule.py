@@ -8,6 +8,7 @@ import streamlit as st
 from lenite.analysis.browsing.sites import Selection, rule_words, selected_sites
 from lenite.analysis.discovery.trees import context_tree
 from lenite.analysis.groups.conditions import parse_conditions
+from lenite.analysis.phrases import counted
 from lenite.analysis.rates import rates
 from lenite.dashboard import controls, phones, url_state
 from lenite.dashboard.charts.figure import show_chart
@@ -15,7 +16,7 @@ from lenite.dashboard.charts.rates import interval_chart, labelled
 from lenite.dashboard.charts.tree import tree_chart
 from lenite.dashboard.study import ask
 from lenite.dashboard.tables import selection_of, show_rates, show_table
-from lenite.dashboard.text import counted, interval, say
+from lenite.dashboard.text import interval, say
 
 MOST_WORDS, MOST_DRAWN = 200, 19
 _VIEWS = {

@@ -7,12 +7,13 @@ import streamlit as st
 
 from lenite.analysis.browsing.lattice import build_lattice
 from lenite.analysis.browsing.words import WordView, matching_words, surface_probabilities, word_view
+from lenite.analysis.phrases import counted
 from lenite.dashboard import phones, url_state
 from lenite.dashboard.charts.figure import show_chart
 from lenite.dashboard.charts.forms import graph_chart, heard_chart
 from lenite.dashboard.study import ask, remembered, served
 from lenite.dashboard.tables import show_table
-from lenite.dashboard.text import counted, say
+from lenite.dashboard.text import say
 from lenite.rules import Context, LeniteError
 from lenite.rules.fst.style import STYLES
 

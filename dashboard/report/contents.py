@@ -100,7 +100,7 @@ def _summary(db: Connection, name: str) -> str:
     if 2 * shared["count"].sum() < len(values):
         return counted(len(sizes), "value") if len(shared) else ""
     parts = [f"{label} ({count:,})" for label, count in shared.rows()]
-    if others := len(values) - shared["count"].sum():
+    if others := len(values) - int(shared["count"].sum()):
         parts.append(counted(others, "other"))
     if parts and (unknown := len(attribute.values) - len(values)):
         parts.append(f"{unknown:,} unknown")

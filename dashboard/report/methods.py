@@ -89,7 +89,7 @@ def _estimation(corpus: Corpus, results: Results) -> list[str]:
             else ", and take the labels as correct."
         ),
     ]
-    if not results.audit.is_empty():
+    if results.audit["probability"].count():
         sentences.append(
             "Rates marked as audited were corrected by a listener's blind coding of a random sample of sites, by "
             "prediction-powered inference (Angelopoulos et al. 2023; Angelopoulos, Duchi and Zrnic 2023)."

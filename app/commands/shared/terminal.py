@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import click
 import polars as pl
 
-from lenite.analysis.notes import absences, footnotes, legend_lines, trust
+from lenite.analysis.notes import absences, footnotes, joined_notes, legend_lines, trust
 from lenite.analysis.phrases import counted, p_value, percent, percent_range, points
 from lenite.commands.shared.output import printable, show, width
 
@@ -53,7 +53,7 @@ def show_rates(rates: pl.DataFrame, format: str) -> None:
         return
     key, *by = rates.columns[: rates.get_column_index("probability")]
     rated = rates.drop_nulls("probability")
-    marks, legend = footnotes(rated["note"])
+    marks, legend = footnotes(_notes(rated))
     show_columns(
         *_names(rated),
         *(Column(name, [label or "(unknown)" for label in rated[name]]) for name in by),
@@ -67,7 +67,7 @@ def show_rates(rates: pl.DataFrame, format: str) -> None:
 def show_processes(rates: pl.DataFrame) -> None:
     """The same for all speakers' processes, in as few lines as can be."""
     rated = rates.drop_nulls("probability")
-    marks, legend = footnotes(rated["note"])
+    marks, legend = footnotes(_notes(rated))
     titles, examples = (rated[name].to_list() for name in ("title", "example"))
     show_columns(
         Column("process", titles),
@@ -155,6 +155,10 @@ def _names(rows: pl.DataFrame) -> list[Column]:
     named = rows.select(pl.when(pl.col(key).is_first_distinct()).then(pl.col(key, "title")).name.keep())
     names, titles = (column.fill_null("").to_list() for column in named)
     return [Column(key, names)] if key == "process" else [Column(key, names), Column("title", titles)]
+
+
+def _notes(rates: pl.DataFrame) -> pl.Series:
+    return rates.select(joined_notes(pl.when(basis="audited").then("basis"), pl.col("note"))).to_series()
 
 
 def _rate_columns(rates: pl.DataFrame) -> list[Column | Bars]:

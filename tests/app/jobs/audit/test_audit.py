@@ -1,5 +1,6 @@
 """Audits of a small study whose ear hears every one of the men's stops as a flap."""
 
+import re
 import shutil
 
 import numpy as np
@@ -12,6 +13,7 @@ from textgrids import textgrid, tiers_of, write_files
 
 from lenite import Study
 from lenite.cli import main
+from lenite.commands.shared import terminal
 from lenite.jobs.steps.derivations import prepare
 from lenite.schema.batches import as_batch
 from lenite.schema.errors import InputError, StudyError
@@ -273,3 +275,14 @@ def test_another_studys_sheet_is_refused(coded, tmp_path):
     sheet.write_csv(tmp_path / "other.csv")
     with pytest.raises(InputError, match="no row that names a site of this study"):
         coded.audit_import(tmp_path / "other.csv")
+
+
+def test_the_report_and_the_terminal_show_what_was_audited(coded, tmp_path, monkeypatch):
+    page = coded.report(tmp_path / "report.html").read_text(encoding="utf-8")
+    text = " ".join(re.sub("<[^>]*>", " ", page).split())
+    men = coded.audit_status().row(1, named=True)
+    agreement = f"{men['agreement']:.0%} κ {men['kappa']:.2f}"
+    assert f"M 40 of 40 {agreement} 100% {men['probability']:.0%}" in text
+    assert "prediction-powered inference (Angelopoulos" in text
+    monkeypatch.setattr(terminal, "on_terminal", lambda: True)
+    assert ": audited" in CliRunner().invoke(main, ["rates", "--processes", "--db", str(coded.path)]).stdout
