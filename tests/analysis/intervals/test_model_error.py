@@ -9,7 +9,7 @@ from simulation import RATES, World, simulate
 
 from lenite import LeniteError, Study
 from lenite.analysis.groups.findings import findings
-from lenite.analysis.intervals.model_error import with_shared_error
+from lenite.analysis.intervals.model_error import with_errors_of_difference, with_shared_error
 from lenite.rules import parse_rules
 from lenite.schema.records import Quality
 from lenite.schema.validation import NOT_VALIDATED, RuleError, Validation
@@ -119,6 +119,7 @@ def test_quality_is_a_view_and_an_attribute(unlike):
     assert counts.rows() == [(10, 10, 200), (45, 10, 200)]
     assert unlike.rates("snr:20")["snr", "probability"].rows() == [("under 20", 0.6), ("20 and over", 0.4)]
     assert unlike.rates(where="snr>20")["probability"].item() == 0.4
+    assert unlike.rates("clipping")["clipping"].to_list() == ["under 0.001"]
 
 
 def test_a_shared_error_never_changes_which_side_of_zero_an_interval_is_on():
@@ -152,3 +153,19 @@ def test_an_ear_that_is_sure_of_every_site_still_leaves_the_rate_short_of_1(tmp_
     options = {"lexicon": {"last": ["l ae1 s t"]}, "rules": DELETION, "validation": TESTED}
     rates = build_study(tmp_path, [recording("a", "ann", spoken)], **options).rates()
     assert rates["probability"].item() == pytest.approx(101.5 / 103, abs=1e-4)
+
+
+def test_an_estimate_without_the_models_error_is_never_served(unlike, tmp_path):
+    """As the migration leaves an earlier release's."""
+    old = "UPDATE rule_probability SET model_error = NULL, low = sampling_low, high = sampling_high"
+    study = changed(unlike, tmp_path, old)
+    assert study.sql("SELECT is_current, note LIKE '%sampling error only' FROM rule_rates").rows() == [
+        (False, True)
+    ]
+    assert study.rates()["low"].item() == pytest.approx(unlike.rates()["low"].item())
+
+
+def test_different_contexts_share_no_error():
+    pair = pl.DataFrame({"model_error": [[0.3, 0.0]], "model_error_versus": [[0.3, 0.0]]})
+    errors = [with_errors_of_difference(pair, same_words).row(0)[2:] for same_words in (True, False)]
+    assert errors == [(0, pytest.approx(0.3)), (pytest.approx(0.3 * 2**0.5), 0)]
