@@ -22,7 +22,7 @@ from lenite.align.training.hearings import CONDITIONS, Hearing, hear
 from lenite.align.training.validation import validate
 from lenite.ingest.transcripts.words import words_of
 from lenite.rules import builtin_rules
-from lenite.schema.validation import Validation
+from lenite.schema.records import Validation
 
 ENGLISH, PAPERS = builtin_rules("english"), builtin_rules("tajchman1995")
 FOLDS = range(4)

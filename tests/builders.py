@@ -6,12 +6,19 @@ from lenite import Study
 from lenite.jobs.steps.derivations import prepare
 from lenite.rules import builtin_names, builtin_rules, parse_rules
 from lenite.schema.batches import as_batch
-from lenite.schema.records import AlignedRecording, Alignment, Candidate, Interval, Token, Utterance
+from lenite.schema.records import (
+    AlignedRecording,
+    Alignment,
+    Candidate,
+    Interval,
+    Token,
+    Utterance,
+    Validation,
+)
 from lenite.schema.stores.lexicon import replace_source
 from lenite.schema.stores.rule_sets import use_rules
 from lenite.schema.stores.speakers import store_attributes
 from lenite.schema.stores.speech import alignment_run_id, corpus_id, store_batch
-from lenite.schema.validation import Validation
 
 PHONE_SECONDS = 0.05
 BUTTER = {"butter": ["b ah1 t er0"]}

@@ -15,13 +15,13 @@ from scipy.special import expit, logit
 from lenite import Study
 from lenite.jobs.steps.derivations import expansions
 from lenite.rules import builtin_names, builtin_rules, parse_rules
+from lenite.schema.records import Validation
 from lenite.schema.statements import query, registered, run_script
 from lenite.schema.stores.derivations import store_expansion, wanted
 from lenite.schema.stores.lexicon import replace_source
 from lenite.schema.stores.rule_sets import use_rules
 from lenite.schema.stores.speakers import store_attributes
 from lenite.schema.stores.speech import alignment_run_id, corpus_id
-from lenite.schema.validation import Validation
 
 UTTERANCE_TOKENS = 20
 TOKENS_AT_ONCE = 200_000

@@ -32,8 +32,7 @@ from lenite.align.model.periodicity import decide_voicing
 from lenite.align.model.prominence import weigh_prominence
 from lenite.align.model.wav2vec2 import Wav2Vec2
 from lenite.align.model.whisper import Whisper
-from lenite.schema.records import Quality
-from lenite.schema.validation import NOT_VALIDATED, Validation
+from lenite.schema.records import NOT_VALIDATED, Quality, Validation
 
 _BLOCK = 2048  # frames at a time
 _MARGIN = 32  # frames; more than any network sees to one side

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from safetensors import SafetensorError, safe_open
 
 from lenite.schema.errors import InputError
-from lenite.schema.validation import Validation, read_validation
+from lenite.schema.records import Validation, read_validation
 
 FORMAT = 2
 METADATA_KEY = "lenite"

@@ -12,7 +12,7 @@ from lenite.align.search.decoder import Lexicon
 from lenite.align.training.hearings import Hearing
 from lenite.align.training.soft_em import Derivations, Floats
 from lenite.rules import RuleSet
-from lenite.schema.validation import NOT_VALIDATED, RuleError, Validation, impairments, pseudo_sites
+from lenite.schema.records import NOT_VALIDATED, RuleError, Validation, impairments, pseudo_sites
 
 _RATES = np.linspace(0.005, 0.995, 100)
 _TRUE_RATES = np.array([0.15, 0.5, 0.85])

@@ -11,8 +11,8 @@ from lenite.analysis.em.newton import Newton
 from lenite.analysis.em.pseudo_sites import pseudo_sites_for
 from lenite.analysis.em.step import Counts, expected_counts
 from lenite.analysis.intervals.information import Terms, sampled_tokens
+from lenite.schema.records import Validation
 from lenite.schema.statements import Connection
-from lenite.schema.validation import Validation
 
 MOST_PASSES = 200
 

@@ -14,8 +14,8 @@ from lenite.analysis.arrays import Floats, Integers, sparse
 from lenite.analysis.em.collapse import Cells
 from lenite.analysis.em.step import Counts
 from lenite.analysis.intervals.information import Moments, Terms, Tokens, clarity
+from lenite.schema.records import Validation, pseudo_sites
 from lenite.schema.statements import Connection
-from lenite.schema.validation import Validation, lean_error, pseudo_sites
 
 
 class PseudoSites(NamedTuple):
@@ -61,4 +61,10 @@ def pseudo_sites_for(
         for rule_id, name, notation in db.execute("SELECT rule_id, name, notation FROM rule").fetchall()
     }
     centre = cells.parameters["rule_id"].replace_strict(rates, return_dtype=pl.Float64).to_numpy()
-    return PseudoSites(sites * centre, sites, lean_error(lean, heard, unheard))
+    return PseudoSites(sites * centre, sites, _lean_error(lean, heard, unheard))
+
+
+def _lean_error(miscalibration: float, heard: Floats, unheard: Floats) -> Floats:
+    """The standard error that leaning scores give a rate. Where nothing is heard, it is that of a blind guess."""
+    lean = miscalibration * unheard
+    return lean / np.sqrt(16 * heard**2 + 12 * lean**2 + 1e-24)

@@ -5,7 +5,7 @@ import polars as pl
 
 from lenite.analysis.intervals.model_error import as_matrices
 from lenite.analysis.phrases import listed
-from lenite.schema.validation import IMPAIRMENTS, NOTICEABLE
+from lenite.schema.records import IMPAIRMENTS, NOTICEABLE
 
 _NOTE = "recordings differ in "
 _UNMEASURED = "recordings not measured"

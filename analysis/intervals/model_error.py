@@ -14,8 +14,8 @@ from lenite.analysis.arrays import Floats, Sparse, offer_columns, ratio
 from lenite.analysis.em.collapse import Evidence
 from lenite.analysis.groups.axes import Grouping, token_group_sql
 from lenite.analysis.intervals.wilson import Z
+from lenite.schema.records import IMPAIRMENTS, Validation, impairments, read_validation
 from lenite.schema.statements import Connection, query, sql_text
-from lenite.schema.validation import IMPAIRMENTS, Validation, impairments, read_validation
 
 DECIMALS = 6
 _MOST_STRETCH = 0.95

@@ -11,8 +11,7 @@ from lenite.align.audio.sound_files import read_audio
 from lenite.ingest.corpora import Corpus
 from lenite.ingest.short_lists import some
 from lenite.schema.errors import InputError
-from lenite.schema.records import Quality, Recording
-from lenite.schema.validation import IMPAIRMENTS, NOTICEABLE, Floats, impairments
+from lenite.schema.records import IMPAIRMENTS, NOTICEABLE, Floats, Quality, Recording, impairments
 
 MOST_RECORDINGS = 200
 SECONDS = 10.0

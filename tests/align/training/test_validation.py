@@ -6,8 +6,7 @@ import pytest
 from lenite.align.training.hearings import Hearing
 from lenite.align.training.validation import validate
 from lenite.rules import parse_rules
-from lenite.schema.records import Candidate, Quality, Token
-from lenite.schema.validation import NOT_VALIDATED, read_validation
+from lenite.schema.records import NOT_VALIDATED, Candidate, Quality, Token, read_validation
 
 RULES = parse_rules("TD: t -> 0 / s _ #\nHD: hh -> 0 / # _", "test")
 LEXICON = {"last": (("l", "ae1", "s", "t"),)}

@@ -11,8 +11,7 @@ from lenite import LeniteError, Study
 from lenite.analysis.groups.findings import findings
 from lenite.analysis.intervals.model_error import with_errors_of_difference, with_shared_error
 from lenite.rules import parse_rules
-from lenite.schema.records import Quality
-from lenite.schema.validation import NOT_VALIDATED, RuleError, Validation
+from lenite.schema.records import NOT_VALIDATED, Quality, RuleError, Validation
 
 DELETION = "TD: t -> 0 / s _ #"
 GOOD, NOISY = Quality(45, 0.1, 8000, 0), Quality(10, 0.1, 8000, 0)

@@ -31,12 +31,11 @@ from lenite.jobs.steps.writes import store_in_writes
 from lenite.progress import stage
 from lenite.schema.batches import Batch
 from lenite.schema.connections import StudyAccess, reading, writing
-from lenite.schema.records import Recording
+from lenite.schema.records import NOT_VALIDATED, Recording
 from lenite.schema.statements import registered, run_script, scalar, sql_text
 from lenite.schema.stores.lexicon import Lexicon
 from lenite.schema.stores.rule_sets import StoredRules, rules_identity
 from lenite.schema.stores.speech import corpus_id, store_batch
-from lenite.schema.validation import NOT_VALIDATED
 from lenite.workers.dispatch import Rescue, dispatch, grouped
 from lenite.workers.local_pool import LocalPool, usable_cores
 from lenite.workers.pool import Pool
