@@ -41,7 +41,7 @@ def read_json_tiers(document: Any, path: str) -> tuple[list[Tier], Seconds] | No
             if not str(tier.get("type", tier.get("class"))).lower().startswith(("point", "text"))
         ]
         last = max((end for tier in tiers for end in tier.ends), default=0.0)
-        return tiers, float(document.get("end", document.get("xmax", last)))
+        return tiers, float(document.get("end") or document.get("xmax") or last)
     except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
         reason = 'has a tier whose "entries" are not each a start, an end and a label. Export it again.'
         raise InputError(path, reason, kind="tiers") from None

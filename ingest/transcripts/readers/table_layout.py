@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise, permutations
 from pathlib import Path
 
@@ -181,7 +181,7 @@ def find_columns(header: Row, body: Sequence[Row]) -> tuple[_Columns, list[int]]
     return columns, []
 
 
-def _time_columns(body: Sequence[Row], taken: set[int | None], columns: _Columns) -> _Columns:
+def _time_columns(body: Sequence[Row], taken: Collection[int], columns: _Columns) -> _Columns:
     """The first two columns of times of which the second is the later, or else one that only rises."""
     rows = body[:200]
     times = {
