@@ -113,9 +113,7 @@ def against(rows: pl.DataFrame, other: pl.DataFrame) -> dict[str, float | None]:
 
 def peer(data: Path, work: Path) -> None:
     study, test, lm = learned(data, work), held_out(data, work), shared_model(data, work)
-    ours = {}
-    for model in ("default", "accurate"):
-        ours[model] = study.recognize(test, lm, rules="english", model=model), latest(study)
+    ours = {"default": (study.recognize(test, lm, rules="english", model="default"), latest(study))}
     rows = ours["default"][1]
 
     decoder = pocketsphinx.Decoder(lm=str(lm), loglevel="FATAL")
@@ -129,6 +127,9 @@ def peer(data: Path, work: Path) -> None:
         said.append(decoder.hyp().hypstr if decoder.hyp() else "")
     speed = (time.process_time() - began) / rows["end_time"].sum()
     theirs = rows.with_columns(hypothesis=pl.Series(said))
+    theirs.select("utterance", "reference", "hypothesis").write_csv(work / "pocketsphinx.csv")
+    print(f"pocketsphinx took {speed:.4f} of real time.")
+    ours["accurate"] = study.recognize(test, lm, rules="english", model="accurate"), latest(study)
 
     rate = error_rate(scored(theirs), rows["speaker"].to_list())
     table = [{"system": "pocketsphinx", **dict(zip(("wer", "wer_low", "wer_high"), rate, strict=True))}]
@@ -155,6 +156,7 @@ def hazen(data: Path, work: Path) -> None:
             row = study.recognize(test, lm, rules=file, weights=weights, model="default")
             found[name, weights] = latest(study)
             table.append(row.select("rules", "weights", "wer", "wer_low", "wer_high", "states", "arcs"))
+            print(f"{name}, {weights}: {row['wer'].item():.3f}")
     show(pl.concat(table), "table")
 
     pairs = [((name, "learned"), (name, "uniform")) for name in sets]

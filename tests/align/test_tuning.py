@@ -12,6 +12,7 @@ SOURCES = {path.relative_to(ALIGN).as_posix(): ast.parse(path.read_text()) for p
 NOT_TUNING = (
     "tuning.py",
     "training/",
+    "recognition/",  # it makes no alignment, and has a record of its own
     "transcription/",  # it makes transcripts, which are saved
     "audio/decoders/",  # facts of the formats
     "audio/spectra.py",

@@ -46,7 +46,7 @@ def speak(phrases: Sequence[Sequence[Way]], rules: RuleSet, path: Path) -> None:
     pieces = []
     for number, phrase in enumerate(spelled, 1):
         letters = list(phrase + ("." if number == len(spelled) else ","))
-        pieces += [voice.phoneme_ids_to_audio(voice.phonemes_to_ids(letters))]
+        pieces += [np.asarray(voice.phoneme_ids_to_audio(voice.phonemes_to_ids(letters)))]
         pieces += [np.zeros(round(PAUSE_SECONDS * rate))]
     samples = np.concatenate(pieces)
     with path.open("wb") as file, soundfile.SoundFile(file, "w", rate, 1, format="WAV") as sound:
