@@ -9,7 +9,7 @@ from lenite.align.audio.quality import measure, pooled
 from lenite.align.audio.sound_files import SAMPLE_RATE, Samples, probe_audio, unheard_sound
 from lenite.align.model.acoustic_model import Listener, load_model
 from lenite.align.remarks import Outcome, Remark, as_problems, not_heard
-from lenite.align.repair.channels import in_best_channel, in_loudest_channels
+from lenite.align.repair.channels import in_best_channels, in_loudest_channels
 from lenite.align.repair.lenient_decoder import decode_leniently
 from lenite.align.repair.long_stretches import utterances_in
 from lenite.align.repair.loose_turns import with_loose_turns_joined
@@ -93,7 +93,7 @@ class Aligner:
         align_channel = partial(self._align_channel, audio, duration, lexicon=lexicon)
         turns = with_loose_turns_joined(recording.utterances, duration)
         if channels > 1:
-            turns = in_best_channel(audio, duration, in_loudest_channels(audio, turns), align_channel)
+            turns = in_best_channels(audio, duration, in_loudest_channels(audio, turns), align_channel)
         for channel in dict.fromkeys(turn.channel for turn in turns):
             own = sorted((turn for turn in turns if turn.channel == channel), key=lambda turn: turn.start)
             if channel is None or 0 <= channel < channels:

@@ -1,6 +1,7 @@
 """Finds the channel that a speaker has to themselves. The order of a file's tiers is no guide to that."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,26 +12,22 @@ from lenite.align.tuning import TUNING
 from lenite.schema.errors import InputError
 from lenite.schema.records import Alignment, Seconds, Utterance
 
+_Align = Callable[[Sequence[Utterance]], Iterable[Outcome]]
+
 
 def in_loudest_channels(audio: Path, turns: Sequence[Utterance]) -> list[Utterance]:
     """For several people's timed turns. It listens to a few seconds in which each speaks alone."""
     speakers = sorted({turn.speaker for turn in turns})
     if len(speakers) < 2 or any(turn.channel is not None or turn.loose or turn.end is None for turn in turns):
         return list(turns)
-    starts, ends = np.array([(turn.start, turn.end) for turn in turns], float).T
     channels = {}
     for speaker in speakers:
-        own = np.array([turn.speaker == speaker for turn in turns])
-        order = np.argsort(starts[~own])
-        reached = np.append(0, np.maximum.accumulate(ends[~own][order]))
-        alone = own & (reached[np.searchsorted(starts[~own][order], ends)] <= starts)
-        chosen = np.flatnonzero(alone if alone.any() else own)
-        chosen = chosen[:: max(1, len(chosen) // TUNING.channels.turns)]
-        stops = np.minimum(ends[chosen], starts[chosen] + TUNING.channels.of_each)
+        stretches = [
+            (turn.start, min(turn.end or 0.0, turn.start + TUNING.channels.of_each))
+            for turn in _some(_alone(speaker, turns))
+        ]
         try:
-            power = (stops - starts[chosen]) @ channel_powers(
-                audio, [*zip(starts[chosen], stops, strict=True)]
-            )
+            power = np.array([end - start for start, end in stretches]) @ channel_powers(audio, stretches)
         except InputError:  # it is reported when the turns are read
             return list(turns)
         if len(power) > 1 and power.max() > TUNING.channels.louder * np.sort(power)[-2]:
@@ -38,28 +35,44 @@ def in_loudest_channels(audio: Path, turns: Sequence[Utterance]) -> list[Utteran
     return [turn._replace(channel=channels.get(turn.speaker)) for turn in turns]
 
 
-def in_best_channel(
-    audio: Path,
-    duration: Seconds,
-    turns: Sequence[Utterance],
-    align: Callable[[Sequence[Utterance]], Iterable[Outcome]],
+def in_best_channels(
+    audio: Path, duration: Seconds, turns: Sequence[Utterance], align: _Align
 ) -> list[Utterance]:
-    """For one person's turns. Someone who was not transcribed may be louder, so each channel is tried."""
-    if len({(turn.speaker, turn.channel) for turn in turns}) != 1 or turns[0].channel is not None:
+    """Loudness cannot place the only one who was transcribed, nor one who never speaks alone: each channel is tried."""
+    speakers = {turn.speaker for turn in turns}
+    unplaced = speakers - {
+        turn.speaker for turn in turns if turn.channel is not None or turn.speaker_of_words
+    }
+    if len(speakers) > 1:
+        unplaced = {speaker for speaker in unplaced if not _alone(speaker, turns)}
+    if not unplaced or not (separate := _separate_channels(audio, duration)):
         return list(turns)
-    if any(turn.speaker_of_words for turn in turns):
-        return list(turns)
-    tried = sorted(turns, key=lambda turn: turn.start)[:: max(1, len(turns) // TUNING.channels.turns)]
+    channels = {}
+    for speaker in unplaced:
+        tried = _some([turn for turn in turns if turn.speaker == speaker])
+        channels[speaker] = max([None, *range(separate)], key=partial(_merit, align, tried))
+    return [turn._replace(channel=channels.get(turn.speaker, turn.channel)) for turn in turns]
 
-    def merit(channel: int | None) -> tuple[int, float]:
-        heard = [
-            o for o in align([turn._replace(channel=channel) for turn in tried]) if isinstance(o, Alignment)
-        ]
-        return sum(t.counted for each in heard for t in each.tokens), sum(each.fit or 0 for each in heard)
 
-    separate = _separate_channels(audio, duration)
-    best = max([None, *range(separate)], key=merit) if separate else None
-    return [turn._replace(channel=best) for turn in turns]
+def _merit(align: _Align, turns: Sequence[Utterance], channel: int | None) -> tuple[int, float]:
+    outcomes = align([turn._replace(channel=channel) for turn in turns])
+    heard = [outcome for outcome in outcomes if isinstance(outcome, Alignment)]
+    return sum(token.counted for each in heard for token in each.tokens), sum(each.fit or 0 for each in heard)
+
+
+def _some(turns: Sequence[Utterance]) -> list[Utterance]:
+    return sorted(turns, key=lambda turn: turn.start)[:: max(1, len(turns) // TUNING.channels.turns)]
+
+
+def _alone(speaker: str, turns: Sequence[Utterance]) -> list[Utterance]:
+    """The speaker's turns that others overlap by less than half."""
+    others = np.array([(t.start, t.end or np.inf) for t in turns if t.speaker != speaker])
+
+    def is_clear(turn: Utterance) -> bool:
+        shared = np.minimum(others[:, 1], turn.end or turn.start) - np.maximum(others[:, 0], turn.start)
+        return bool(2 * shared.clip(0).sum() < (turn.end or turn.start) - turn.start)
+
+    return [turn for turn in turns if turn.speaker == speaker and is_clear(turn)]
 
 
 def _separate_channels(audio: Path, duration: Seconds) -> int:

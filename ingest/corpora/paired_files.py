@@ -32,7 +32,7 @@ def read_paired(files: Sequence[File], found: Findings) -> None:
     renamed = Companions(
         file._replace(name=_ADDED_TO_NAME.sub("", file.name))
         for file in files
-        if file.name not in names and _ADDED_TO_NAME.search(file.name)
+        if file.extension in TRANSCRIPTS and _ADDED_TO_NAME.search(file.name) and file.name not in names
     )
     transcripts = []
     overlaps = 0
@@ -42,7 +42,7 @@ def read_paired(files: Sequence[File], found: Findings) -> None:
         if name.lower().endswith(".wav") and name[:-4] in names:
             continue  # some copies of TIMIT hold SA1.WAV and the same sound as SA1.WAV.wav
         audio = sounds[0]
-        candidates = companions.find(name, TRANSCRIPTS) or renamed.find(name, TRANSCRIPTS)
+        candidates = [*companions.find(name, TRANSCRIPTS), *renamed.find(name, TRANSCRIPTS)]
         if candidates and candidates[0].path in found.used:
             reason = f"shares its transcript with another audio file ({candidates[0].path}). Remove one."
             found.problems.append(Problem(audio.path, "duplicate", reason))
@@ -138,7 +138,7 @@ def _transcript(audio: File, candidates: list[File], found: Findings) -> Transcr
     )
     others = [each.path for each in read if _said(each) != _said(best) and not each.by_word]
     others += [Path(error.problem.path) for error in empty]
-    doubts = [f"is read, and not the {path.suffix} file of the same name." for path in others]
+    doubts = [f"is read, and not the {path.suffix} file beside it." for path in others]
     return best._replace(doubts=(*best.doubts, *doubts))
 
 

@@ -279,3 +279,15 @@ def test_a_short_turn_that_was_not_said_costs_only_itself(align, sounds):
         (name, len(words_of(text))) for name, text in typed
     ]
     assert (uncounted(aligned).count("extraordinary"), aligned.problems) == (2, ())
+
+
+def test_two_who_only_speak_at_once_each_get_their_channel(align, sounds):
+    stereo = np.column_stack(
+        [np.pad(sound, (0, 8 * SAMPLE_RATE - len(sound))) for sound in (sounds[0], 0.3 * sounds[1])]
+    )
+    aligned = align(stereo, turn(TEXTS[1], 0, 8, "ann"), turn(TEXTS[0], 0, 8, "bob"))
+    assert {each.utterance.speaker: each.utterance.channel for each in aligned.alignments} == {
+        "ann": 1,
+        "bob": 0,
+    }
+    assert uncounted(aligned) == []

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from lenite.align.repair.channels import in_best_channel, in_loudest_channels
+from lenite.align.repair.channels import in_best_channels, in_loudest_channels
 from lenite.schema.records import Utterance
 
 TURNS = [Utterance("Ann", "so", ("so",), 0.5, 1.5), Utterance("Bob", "no", ("no",), 2.0, 3.0)]
@@ -24,7 +24,7 @@ def test_each_speaker_gets_the_channel_that_they_are_loud_in(tmp_path, leak, cha
 @pytest.mark.parametrize(("leak", "expected"), [(0.1, [None, 0, 1]), (0.9, [])])
 def test_channels_are_tried_for_a_lone_speaker_only_if_they_differ(tmp_path, leak, expected):
     tried = []
-    in_best_channel(
+    in_best_channels(
         interview(tmp_path, leak), 4.0, TURNS[:1], lambda turns: tried.append(turns[0].channel) or []
     )
     assert tried == expected
