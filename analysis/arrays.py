@@ -36,3 +36,8 @@ def offer_columns(db: Connection, table: str, **columns: NDArray[Any]) -> None:
 
 def ratio(above: Floats, below: Floats, otherwise: Floats | float) -> Floats:
     return np.where(below > 0, above / np.where(below > 0, below, 1), otherwise)
+
+
+def sorting(keys: Integers) -> Integers | slice:
+    """An index that puts them in order, and that copies nothing if they are."""
+    return slice(None) if (keys[:-1] <= keys[1:]).all() else np.argsort(keys, kind="stable")

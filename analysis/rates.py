@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from lenite.analysis.audit.rates import with_audit
-from lenite.analysis.em.collapse import Evidence, arrange_cells, collect_evidence, learned_forms
+from lenite.analysis.em.cells import arrange_cells
+from lenite.analysis.em.collapse import Evidence, collect_evidence, learned_forms
 from lenite.analysis.groups.axes import Grouping, build_grouping
 from lenite.analysis.groups.breakdown import Breakdown, break_down
 from lenite.analysis.groups.conditions import Where
@@ -42,6 +43,10 @@ def is_current(db: Connection) -> bool:
     return bool(scalar(db, "SELECT is_current FROM latest_estimate"))
 
 
+def latest_rates(db: Connection) -> dict[int, float]:
+    return dict(db.execute("SELECT rule_id, probability FROM latest_probability").fetchall())
+
+
 def rates(
     db: Connection, by: str | Sequence[str] = (), where: Where = None, subject: Subject = RULES
 ) -> pl.DataFrame:
@@ -74,10 +79,16 @@ def fit_groups(db: Connection, grouping: Grouping, processes: bool = False) -> B
 def fit_model(db: Connection, grouping: Grouping, processes: bool) -> Breakdown:
     """With no audit."""
     settings = study_settings(db)
-    collect_evidence(
+    heard = collect_evidence(
         db, settings.rule_set_id, settings.evidence, grouping, learned_forms(db), processes=processes
     )
-    start = dict(db.execute("SELECT rule_id, probability FROM latest_probability").fetchall())
+    start = latest_rates(db)
     return break_down(
-        db, settings.rule_set_id, arrange_cells(db), grouping, settings.evidence, start, processes=processes
+        db,
+        settings.rule_set_id,
+        arrange_cells(db, heard),
+        grouping,
+        settings.evidence,
+        start,
+        processes=processes,
     )

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 
 from lenite import lazy
@@ -14,6 +15,8 @@ def start() -> None:
     atexit.register(gc.freeze)
     # The threads that feed worker processes must win the interpreter back from this one.
     sys.setswitchinterval(0.0002)
+    # Our matrices are small, and OpenBLAS's threads would spend longer waiting for each other than working.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     lazy.cli.main(prog_name="lenite")
 
 

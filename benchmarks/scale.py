@@ -12,7 +12,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from lenite import Study
-from lenite.analysis.em.collapse import arrange_cells, collect_evidence
+from lenite.analysis.em.cells import arrange_cells
+from lenite.analysis.em.collapse import collect_evidence
 from lenite.analysis.em.fit import run_em
 from lenite.analysis.intervals.information import load_terms
 from lenite.analysis.rates import study_settings
@@ -57,8 +58,8 @@ def timed(job: Callable[[], object]) -> str:
 def hard_em(study: Study) -> None:
     """`estimate` adds intervals, the breakdown by sex and each form's count, and stores them."""
     with study._reading() as db:
-        collect_evidence(db, study_settings(db).rule_set_id, "hard")
-        cells = arrange_cells(db)
+        heard = collect_evidence(db, study_settings(db).rule_set_id, "hard")
+        cells = arrange_cells(db, heard)
         run_em(db, cells, load_terms(db, cells))
 
 

@@ -2,19 +2,26 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
-from lenite.analysis.em.collapse import EQUAL_FORMS, Cells, arrange_cells, collect_evidence, weigh_outcomes
+from lenite.analysis.arrays import fetch_columns, offer_columns
+from lenite.analysis.em.cells import Cells, arrange_cells
+from lenite.analysis.em.collapse import EQUAL_FORMS, collect_evidence, weigh_outcomes
+from lenite.analysis.em.tokens import Heard, share_out
 from lenite.analysis.em.word_rates import train
 from lenite.analysis.groups.attributes import sheet_attributes
 from lenite.analysis.groups.axes import EVERYONE, build_grouping
 from lenite.analysis.groups.breakdown import AFTER_NOTE, FOR_COMPARISONS, Breakdown, break_down
-from lenite.analysis.rates import Settings, public_columns
+from lenite.analysis.rates import Settings, latest_rates, public_columns
 from lenite.analysis.subject import RULES
 from lenite.schema.migrations import now
 from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
 
 MOST_STORED_GROUPS = 4
+MOST_TOKENS_AFRESH = 200_000
+CANDIDATES_TO_STORE_SPEAKERS = (50_000, 1_000_000)
+"""With fewer, the speakers' rates are quick to work out when asked for. With more, they would hold up the estimate."""
 
 
 @dataclass(frozen=True)
@@ -34,23 +41,20 @@ def make_estimate(db: Connection, settings: Settings) -> Estimate:
     forms = EQUAL_FORMS
     if settings.base_forms == "learned":
         forms = train(db, settings.rule_set_id, settings.evidence, base_forms=True, per_word=False).forms
-    collect_evidence(db, settings.rule_set_id, settings.evidence, forms=forms, processes=True)
-    cells = arrange_cells(db)
-    everyone = break_down(db, settings.rule_set_id, cells, EVERYONE, settings.evidence, processes=True)
+    heard = collect_evidence(db, settings.rule_set_id, settings.evidence, forms=forms, processes=True)
+    cells = arrange_cells(db, heard)
+    # A large study, as after a scheduled ingestion, goes on from its last estimate. A small one's history is whole.
+    start = latest_rates(db) if cells.tokens.sum() > MOST_TOKENS_AFRESH else None
+    everyone = break_down(db, settings.rule_set_id, cells, EVERYONE, settings.evidence, start, processes=True)
     weigh_outcomes(db, cells, everyone.fit.p)
-    surface_counts = query(db, sql_text(__package__, "surface_counts"))
+    surface_counts = _surface_counts(db, heard)
     probabilities = [_stored_rows(everyone, None)]
-    if name := _likeliest_breakdown(db):
+    start = dict(zip(cells.parameters["rule_id"], everyone.fit.p, strict=True))
+    for name in _stored_breakdowns(db, cells.candidates.sum()):
         grouping = build_grouping(db, name)
-        start = dict(zip(cells.parameters["rule_id"], everyone.fit.p, strict=True))
+        grouped = arrange_cells(db, heard, grouping.codes["speaker"])
         groups = break_down(
-            db,
-            settings.rule_set_id,
-            arrange_cells(db, grouping),
-            grouping,
-            settings.evidence,
-            start,
-            processes=True,
+            db, settings.rule_set_id, grouped, grouping, settings.evidence, start, processes=True
         )
         probabilities.append(_stored_rows(groups, name))
     return Estimate(
@@ -88,6 +92,14 @@ def store_estimate(db: Connection, estimate: Estimate) -> None:
         )
 
 
+def _surface_counts(db: Connection, heard: Heard) -> pl.DataFrame:
+    outcomes, prior = fetch_columns(db, "FROM em_outcome_prior"), np.ones(heard.outcome.max() + 1)
+    prior[outcomes["outcome_id"]] = outcomes["prior"]
+    tokens, _ = share_out(heard.spans, prior[heard.outcome], groups=1)
+    offer_columns(db, "em_variant_said", variant_id=np.arange(len(tokens), dtype=np.int32), tokens=tokens)
+    return query(db, sql_text(__package__, "surface_counts"))
+
+
 def _revision_seen(db: Connection, rule_set_id: int) -> int:
     """If another process has just added tokens that cannot yet be counted, the estimate is already out of date."""
     revision, unexpanded = db.execute(
@@ -99,11 +111,13 @@ def _revision_seen(db: Connection, rule_set_id: int) -> int:
     return int(revision - (unexpanded or unmatched))
 
 
-def _likeliest_breakdown(db: Connection) -> str | None:
-    """One breakdown is worked out ahead, while the evidence is at hand: by sex, or else the coarsest."""
+def _stored_breakdowns(db: Connection, candidates: float) -> list[str]:
+    """Those worked out ahead, while the evidence is at hand: by sex, or else the coarsest, and perhaps by speaker."""
     rows = query(db, sql_text(__package__, "likeliest_breakdown"), most=MOST_STORED_GROUPS)
     names = sheet_attributes(db)
-    return next((name for name in rows["attribute"] if name in names), None)
+    likeliest = [name for name in rows["attribute"] if name in names][:1]
+    least, most = CANDIDATES_TO_STORE_SPEAKERS
+    return [*likeliest, "speaker"] if least <= candidates <= most else likeliest
 
 
 def _stored_rows(breakdown: Breakdown, attribute: str | None) -> pl.DataFrame:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lenite.analysis.arrays import Flags, Floats
-from lenite.analysis.em.collapse import Cells
+from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.newton import Newton
 from lenite.analysis.em.pseudo_sites import pseudo_sites_for
 from lenite.analysis.em.step import Counts, expected_counts
@@ -15,6 +15,7 @@ from lenite.schema.records import Validation
 from lenite.schema.statements import Connection
 
 MOST_PASSES = 200
+MANY_CANDIDATES = 2_000_000
 
 Update = Callable[[Floats, Counts], tuple[Floats, Flags]]
 """From probabilities and their expected counts to the next probabilities, and the groups that are not done."""
@@ -53,11 +54,11 @@ def run_em(
         return Fit(
             np.zeros(0), counts, everyone, [(np.zeros(0), float(counts.log_likelihood.sum()))], np.zeros(0)
         )
-    sample = sampled_tokens(db, cells, terms)
+    sample = sampled_tokens(cells)
     prior = pseudo_sites_for(db, cells, terms, sample, ears)
     newton = Newton(cells, terms, sample, prior)
     if start is None:
-        large = len(cells.spans) > 1
+        large = cells.candidates.sum() > MANY_CANDIDATES
         start = newton.rough_rates() if large else expected_counts(db, cells, None, everyone).rates(0.5)
     _, converged = iterate(db, cells, start, newton.update, 1 + MOST_PASSES)
     return Fit(newton.p, prior.without(newton.counts), converged, newton.history, prior.error)

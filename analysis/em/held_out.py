@@ -7,9 +7,10 @@ import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
-from lenite.analysis.em.collapse import arrange_cells, collect_evidence, weigh_outcomes
+from lenite.analysis.arrays import offer_columns
+from lenite.analysis.em.cells import arrange_cells
+from lenite.analysis.em.collapse import collect_evidence, weigh_outcomes
 from lenite.analysis.em.fit import run_em
-from lenite.analysis.groups.axes import Grouping
 from lenite.analysis.intervals.information import load_terms
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection, query, scalar, sql_text
@@ -31,7 +32,7 @@ class HeldOut(NamedTuple):
 
 def hold_out(db: Connection, rule_set_id: int) -> HeldOut:
     """Cross-validate over speakers, on hard evidence: every set must predict the same strings."""
-    collect_evidence(db, rule_set_id, "hard")
+    heard = collect_evidence(db, rule_set_id, "hard")
     surface_forms, words = query(db, sql_text(__package__, "held_out"), rule_set_id=rule_set_id).row(0)
     speakers = query(
         db, "SELECT speaker_id AS key FROM speaker SEMI JOIN em_heard USING (speaker_id) ORDER BY name"
@@ -45,7 +46,8 @@ def hold_out(db: Connection, rule_set_id: int) -> HeldOut:
         training = speakers.filter(pl.int_range(pl.len()) % FOLDS != fold).with_columns(
             code=pl.lit(0, pl.Int64)
         )
-        cells = arrange_cells(db, Grouping((), {"speaker": training}))
+        offer_columns(db, "em_training", speaker_id=training["key"].to_numpy())
+        cells = arrange_cells(db, heard, training)
         counts = run_em(db, cells, load_terms(db, cells)).counts
         weigh_outcomes(db, cells, (counts.applied + 0.5) / (counts.sites + 1))
         scores.append(query(db, sql_text(__package__, "held_out_scores")))

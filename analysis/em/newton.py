@@ -6,10 +6,11 @@ A step that would lower its group's likelihood is tried again shorter, down to t
 import numpy as np
 
 from lenite.analysis.arrays import Flags, Floats, ratio
-from lenite.analysis.em.collapse import Cells
+from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.pseudo_sites import PseudoSites
 from lenite.analysis.em.step import Counts
-from lenite.analysis.intervals.information import Moments, Terms, Tokens, moments, observed_blocks
+from lenite.analysis.em.tokens import Tokens
+from lenite.analysis.intervals.information import Moments, Terms, moments, observed_blocks
 
 ROUGH_STEPS = 4
 TOLERANCE = 1e-9
@@ -17,6 +18,9 @@ TOLERANCE = 1e-9
 
 FIRST_DAMPING, LEAST_DAMPING = 0.03, 1e-6
 """A step is at most 1 / damping times as long as plain EM's."""
+
+NEAR = 0.02
+"""In log odds."""
 
 
 class Newton:
@@ -29,6 +33,7 @@ class Newton:
         self.owner, self.terms, self.sample, self.prior = cells.owner, terms, sample, prior
         self.active = np.ones(len(cells.groups), dtype=bool)
         self.damping = np.full(len(cells.groups), FIRST_DAMPING)
+        self.curvature: tuple[Floats, Moments] | None = None
         self.history: list[tuple[Floats, float]] = []
 
     def update(self, p: Floats, counts: Counts) -> tuple[Floats, Flags]:
@@ -37,11 +42,10 @@ class Newton:
             self._keep(p, counts)
         else:
             self._judge(p, counts)
-        found = self._moments(self.p)
-        proposal, gain = self._propose(found, self.p, self.counts, self.damping)
+        proposal, gain = self._propose(self.p, self.counts, self.damping)
         self.active &= gain > TOLERANCE * (1 + self.counts.tokens)
         if not self.active.all():
-            self.sample = self.sample.among(self.active[self.terms.cell_group])
+            self.sample = self.sample.among(self.active[self.sample.group])
         return proposal, self.active
 
     def rough_rates(self) -> Floats:
@@ -49,13 +53,23 @@ class Newton:
         p, unknown = np.full(len(self.owner), 0.5), np.zeros(len(self.active))
         for _ in range(ROUGH_STEPS):
             found = self._moments(p)
+            self.curvature = p, found
             sites = found.sites.sum(axis=0)
             counts = Counts(found.scores.sum(axis=0) + sites * p, sites, unknown, unknown)
-            p = self._propose(found, p, counts, np.full(len(self.active), 0.2))[0].clip(0.001, 0.999)
+            p = self._propose(p, counts, np.full(len(self.active), 0.2))[0].clip(0.001, 0.999)
         return p
 
     def _moments(self, p: Floats) -> Moments:
-        return self.prior.with_moments(moments(self.terms, self.sample, p), p)
+        return self.prior.with_moments(moments(self.terms, [self.sample], p), p)
+
+    def _curvature_near(self, p: Floats) -> tuple[Floats, Moments]:
+        """It costs more than a pass, and the last few steps hardly change it."""
+        if (
+            self.curvature is None
+            or (np.abs(p - self.curvature[0]) > NEAR * p * (1 - p))[self.active[self.owner]].any()
+        ):
+            self.curvature = p, self._moments(p)
+        return self.curvature
 
     def _keep(self, p: Floats, counts: Counts) -> None:
         self.p, self.counts = p, counts
@@ -73,13 +87,14 @@ class Newton:
             counts = map(np.where, (own, own, better, better), tried, self.counts)
             self._keep(np.where(own, p, self.p), Counts(*counts))
 
-    def _propose(self, found: Moments, p: Floats, counts: Counts, damping: Floats) -> tuple[Floats, Floats]:
+    def _propose(self, p: Floats, counts: Counts, damping: Floats) -> tuple[Floats, Floats]:
         """The next probabilities, and the log likelihood that each group has yet to gain."""
         plain = counts.rates(p)
         error = np.sqrt(ratio(p * (1 - p), counts.sites, 0.0))
         pull = ratio(plain - p, error, 0.0)
         step, gain = np.zeros(len(p)), np.zeros(len(self.active))
-        for members, blocks in observed_blocks(found, p, self.owner, self.active[self.owner]):
+        near, found = self._curvature_near(p)
+        for members, blocks in observed_blocks(found, near, self.owner, self.active[self.owner]):
             groups = self.owner[members[:, 0]]
             shares, axes = np.linalg.eigh(blocks)
             along = np.einsum("gij,gi->gj", axes, pull[members])

@@ -12,13 +12,11 @@ import polars as pl
 import scipy
 
 from lenite.analysis.arrays import Floats, Sparse, ratio, sparse
-from lenite.analysis.em.collapse import Cells
+from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.fit import Fit
 from lenite.analysis.intervals.information import Terms, covariances, sampled_tokens, scaled
 from lenite.analysis.intervals.sampling_error import Uncertainty, by_speaker, centred
 from lenite.schema.statements import Connection, query, sql_text
-
-_KEYS = ["group_id", "rule_id", "level"]
 
 
 class Estimated(NamedTuple):
@@ -42,7 +40,7 @@ def with_processes(db: Connection, terms: Terms, rules: Estimated) -> Estimated:
     parameters, happened, places = _tags(db, terms)
     if parameters.is_empty():
         return rules
-    applied, sites = doubt.speaker_terms @ happened, doubt.speaker_terms @ places
+    applied, sites = doubt.expected(happened), doubt.expected(places)
     total = sites.sum(axis=0)
     members = scaled(_members(db, parameters, cells), columns=fit.counts.sites)
     members_sites = members.sum(axis=1)
@@ -56,7 +54,7 @@ def with_processes(db: Connection, terms: Terms, rules: Estimated) -> Estimated:
 
     centre, per_site = centred(p, total), ratio(np.ones(len(p)), total, 0.0)
     unclear, with_rules = covariances(
-        terms, sampled_tokens(db, cells, terms), doubt.centre, happened - scaled(places, columns=p)
+        terms, sampled_tokens(cells), doubt.centre, happened - scaled(places, columns=p)
     )
     covariance = _bounded(doubt)
     spread = centre * (1 - centre)
@@ -99,11 +97,9 @@ def with_processes(db: Connection, terms: Terms, rules: Estimated) -> Estimated:
 def _tags(db: Connection, terms: Terms) -> tuple[pl.DataFrame, Sparse, Sparse]:
     """The processes' parameters, and for each term how often each happened, and at how many places it could."""
     tags = query(db, sql_text(__package__, "process_terms"))
-    parameters = tags.unique("parameter").sort("parameter").select(_KEYS)
-    at, shape = (
-        (tags["term_id"].to_numpy(), tags["parameter"].to_numpy()),
-        (terms.sites.shape[0], len(parameters)),
-    )
+    parameters = query(db, "SELECT group_id, rule_id, level FROM em_process ORDER BY parameter")
+    at = tags["term_id"].to_numpy(), tags["parameter"].to_numpy()
+    shape = terms.sites.shape[0], len(parameters)
     happened, places = (sparse((tags[name].to_numpy(), at), shape=shape) for name in ("happened", "places"))
     return parameters, happened, places
 

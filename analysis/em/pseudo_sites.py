@@ -11,9 +11,10 @@ import numpy as np
 import polars as pl
 
 from lenite.analysis.arrays import Floats, Integers, sparse
-from lenite.analysis.em.collapse import Cells
+from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.step import Counts
-from lenite.analysis.intervals.information import Moments, Terms, Tokens, clarity
+from lenite.analysis.em.tokens import Tokens
+from lenite.analysis.intervals.information import Moments, Terms, clarity
 from lenite.schema.records import Validation, pseudo_sites
 from lenite.schema.statements import Connection
 
@@ -51,7 +52,7 @@ def pseudo_sites_for(
     db: Connection, cells: Cells, terms: Terms, sample: Tokens, validations: Sequence[Validation]
 ) -> PseudoSites:
     """`validations` are those of the models that scored the tokens."""
-    if not validations or not cells.spans:
+    if not validations or not cells.candidates.any():
         return PseudoSites(*np.zeros((3, len(cells.owner))))
     heard, unheard, scored = clarity(terms, sample)
     lean = max(each.miscalibration for each in validations)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lenite.analysis.arrays import Flags, Floats, fetch_columns, offer_columns, ratio
-from lenite.analysis.em.collapse import Cells
-from lenite.schema.statements import Connection, sql_text
+from lenite.analysis.em.cells import Cells
+from lenite.analysis.em.tokens import share_out
+from lenite.schema.statements import Connection, run_script, split_statements, sql_text
 
 
 class Counts(NamedTuple):
@@ -26,10 +27,12 @@ def expected_counts(db: Connection, cells: Cells, p: Floats | None, active: Flag
     numbers = np.arange(count, dtype=np.int32)
     offer_columns(db, "em_rate", parameter_id=numbers, p=np.zeros(count) if p is None else p)
     offer_columns(db, "em_active", group_id=cells.groups[active])
-    rows = fetch_columns(db, sql_text(__package__, "step"), equal_shares=p is None)
-    counts = Counts(*np.zeros((2, count)), *np.zeros((2, len(cells.groups))))
-    own = rows["is_parameter"]
-    parameters, groups = rows["id"][own], np.searchsorted(cells.groups, rows["id"][~own])
-    counts.applied[parameters], counts.sites[parameters] = rows["applied"][own], rows["sites"][own]
-    counts.log_likelihood[groups], counts.tokens[groups] = rows["log_likelihood"][~own], rows["tokens"][~own]
-    return counts
+    derivations, surface_forms, recount = split_statements(sql_text(__package__, "step"))
+    run_script(db, derivations, equal_shares=p is None)
+    forms, prior = fetch_columns(db, surface_forms), np.ones(len(cells.cell_owner))
+    prior[forms["cell"]] = forms["prior"]
+    said, log_likelihood = share_out(cells.spans, prior, len(cells.groups))
+    offer_columns(db, "em_said", **forms, tokens=said[forms["cell"]])
+    rows, (applied, sites) = fetch_columns(db, recount), np.zeros((2, count))
+    applied[rows["parameter_id"]], sites[rows["parameter_id"]] = rows["applied"], rows["sites"]
+    return Counts(applied, sites, log_likelihood * active, cells.tokens * active)

@@ -11,7 +11,8 @@ import numpy as np
 import polars as pl
 
 from lenite.analysis.arrays import Flags, Floats, fetch_columns, ratio
-from lenite.analysis.em.collapse import FORM_RULE, Evidence, arrange_cells, collect_evidence
+from lenite.analysis.em.cells import arrange_cells
+from lenite.analysis.em.collapse import FORM_RULE, Evidence, collect_evidence
 from lenite.analysis.em.fit import iterate
 from lenite.analysis.em.step import Counts
 from lenite.analysis.groups.axes import EVERYONE, Grouping
@@ -71,8 +72,8 @@ def train(
     per_word: bool,
 ) -> Trained:
     """Words' own rates come second, once there is a shared one to lean on."""
-    collect_evidence(db, rule_set_id, evidence, grouping, by_word=True)
-    cells, forms = arrange_cells(db), _Forms(db)
+    heard = collect_evidence(db, rule_set_id, evidence, grouping, by_word=True)
+    cells, forms = arrange_cells(db, heard), _Forms(db)
     rule_id, level = (cells.parameters[name].to_numpy() for name in ("rule_id", "level"))
     own = rule_id != FORM_RULE
     rule_ids, rule = np.unique(rule_id[own], return_inverse=True)

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from lenite.analysis.arrays import Floats, sparse
-from lenite.analysis.em.collapse import Cells, Evidence
+from lenite.analysis.em.cells import Cells
+from lenite.analysis.em.collapse import Evidence
 from lenite.analysis.em.fit import Fit, run_em
 from lenite.analysis.em.processes import of_rules, with_processes
 from lenite.analysis.groups.axes import SITE_SCOPES, Grouping

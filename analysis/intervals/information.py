@@ -3,50 +3,26 @@
 All of it is on the logit scale, where a term's score for a rule is applied - sites * p.
 """
 
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from functools import reduce
+from itertools import pairwise
 from operator import add
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
-from lenite.analysis.arrays import (
-    Columns,
-    Flags,
-    Floats,
-    Integers,
-    Sparse,
-    fetch_columns,
-    offer_columns,
-    ratio,
-    sparse,
-)
-from lenite.analysis.em.collapse import Cells
-from lenite.schema.statements import Connection, scalar, sql_text
+from lenite.analysis.arrays import Flags, Floats, Integers, Sparse, fetch_columns, ratio, sorting, sparse
+from lenite.analysis.em.cells import Cells
+from lenite.analysis.em.tokens import Tokens, in_threads
+from lenite.schema.statements import Connection
 
 SAMPLED_CANDIDATES = 400_000
 LEAST_SAMPLED_IN_GROUP = 5_000
-SPANS_AT_ONCE = 2
+MOST_DENSE_WIDTH, MOST_DENSE_GROUPS, MOST_DENSE_SCORES = 64, 1000, 2**25
 
 
-class Tokens(NamedTuple):
-    """Each row stands for `copies` tokens that are alike, and has the likelihood of each cell."""
-
-    likelihood: Sparse
-    copies: Floats
-    speaker: Integers
-
-    def among(self, cells: Flags) -> "Tokens":
-        rows = np.flatnonzero(cells[self.likelihood.indices[self.likelihood.indptr[:-1]]])
-        return Tokens(self.likelihood[rows], self.copies[rows], self.speaker[rows])
-
-
-@dataclass(frozen=True)
-class Terms:
-    cells: Integers
-    cell_group: Integers
+class Terms(NamedTuple):
     weight: Sparse
     """Cells by terms."""
 
@@ -54,79 +30,63 @@ class Terms:
     """Terms by parameters."""
 
     sites: Sparse
+    owner: Integers
+    """As in `Cells`."""
 
 
 class Moments(NamedTuple):
-    """Sums over tokens. `scores`, `sites` and `terms` have a row for each speaker."""
+    """Sums over tokens. `scores` and `sites` have a row for each speaker."""
 
     missing: Sparse
     scores: Sparse
     sites: Sparse
-    terms: Sparse
+    expected: Callable[[Sparse], Sparse]
+    """From any numbers that the terms have, to each speaker's expected sums of them."""
 
 
 def load_terms(db: Connection, cells: Cells) -> Terms:
-    terms = fetch_columns(db, "SELECT cell, group_id, term_id, weight FROM em_term")
+    terms = fetch_columns(db, "SELECT cell, term_id, weight FROM em_term")
     tags = fetch_columns(db, "SELECT term_id, parameter_id, applied, unapplied FROM em_term_tag")
-    codes, first, row = np.unique(terms["cell"], return_index=True, return_inverse=True)
     count = int(terms["term_id"].max(initial=-1)) + 1
     places, shape = (tags["term_id"], tags["parameter_id"]), (count, len(cells.owner))
     return Terms(
-        codes,
-        np.searchsorted(cells.groups, terms["group_id"][first]),
-        sparse((terms["weight"], (row, terms["term_id"])), shape=(len(codes), count)),
+        sparse((terms["weight"], (terms["cell"], terms["term_id"])), shape=(len(cells.cell_owner), count)),
         sparse((tags["applied"].astype(float), places), shape=shape),
         sparse(((tags["applied"] + tags["unapplied"]).astype(float), places), shape=shape),
+        cells.owner,
     )
 
 
-def sampled_tokens(db: Connection, cells: Cells, terms: Terms) -> Tokens:
-    """Enough to steer by: every certain token, and in a large group one doubtful token in so many."""
+def sampled_tokens(cells: Cells) -> Tokens:
+    """Enough to steer by: each cell's certain tokens as one, and in a large group one doubtful token in so many."""
     allowed = max(SAMPLED_CANDIDATES // len(cells.groups), LEAST_SAMPLED_IN_GROUP)
-    offer_columns(db, "em_sample", group_id=cells.groups, one_in=1 + cells.candidates // allowed)
-    return _tokens(fetch_columns(db, sql_text(__package__, "sampled_tokens")), terms)
+    one_in, random = 1 + cells.candidates // allowed, np.random.default_rng(0)
+    parts, certain = [], np.zeros(len(cells.cell_owner))
+    for tokens in cells.spans:
+        doubtful, copies, matrix = tokens.candidates > 1, one_in[tokens.group], tokens.likelihood
+        certain += np.bincount(matrix.indices[matrix.indptr[:-1][~doubtful]], minlength=len(certain))
+        parts.append(
+            tokens._replace(copies=copies).among(doubtful & (random.random(len(copies)) * copies < 1))
+        )
+    each_cell = scipy.sparse.eye_array(len(certain), format="csr")
+    parts.append(Tokens(each_cell, certain, cells.cell_owner, cells.cell_owner).among(certain > 0))
+    likelihoods, copies, _, groups = zip(*parts, strict=True)
+    group = np.concatenate(groups)
+    return Tokens(scipy.sparse.vstack(likelihoods), np.concatenate(copies), np.zeros_like(group), group)
 
 
-def _all_rows(db: Connection, cells: Cells) -> Iterator[Columns]:
-    certain = fetch_columns(db, "SELECT speaker_id, cell, tokens::DOUBLE AS tokens FROM em_speaker_cell")
-    count = len(certain["cell"])
-    yield {**certain, "token_id": np.arange(count), "likelihood": np.ones(count)}
-    doubtful = "FROM em_doubtful SELECT * EXCLUDE (group_id) WHERE token_id >= $first AND token_id < $end"
-    for first, end in cells.spans:
-        rows = fetch_columns(db, doubtful, first=first, end=end)
-        yield {**rows, "tokens": np.ones(len(rows["cell"]))}
-
-
-def _tokens(rows: Columns, terms: Terms) -> Tokens:
-    order = np.argsort(rows["token_id"], kind="stable")
-    ids = rows["token_id"][order]
-    starts = np.flatnonzero(np.concatenate([[True], ids[1:] != ids[:-1]])[: len(ids)])
-    likelihood = sparse(
-        (
-            rows["likelihood"][order].astype(float),
-            _places(terms.cells, rows["cell"])[order],
-            np.append(starts, len(ids)),
-        ),
-        shape=(len(starts), len(terms.cells)),
-    )
-    return Tokens(likelihood, rows["tokens"][order[starts]], rows["speaker_id"][order[starts]])
-
-
-def _places(known: Integers, wanted: Integers) -> Integers:
-    if known[-1] > 8 * len(wanted):
-        return np.searchsorted(known, wanted)
-    place = np.zeros(known[-1] + 1, dtype=np.int64)
-    place[known] = np.arange(len(known))
-    return place[wanted]
+def _priors(terms: Terms, p: Floats) -> tuple[Floats, Sparse, Sparse]:
+    """The cells' priors, terms given cells, and the terms' scores."""
+    p = np.clip(p, 1e-12, 1 - 1e-12)
+    chance = np.exp(terms.applied @ (np.log(p) - np.log1p(-p)) + terms.sites @ np.log1p(-p))
+    term_given_cell, cell_prior = _normalised(terms.weight, chance)
+    return cell_prior, term_given_cell, terms.applied - scaled(terms.sites, columns=p)
 
 
 def _posteriors(terms: Terms, tokens: Tokens, p: Floats) -> tuple[Sparse, Sparse, Sparse]:
     """Cells given tokens, terms given cells, and the terms' scores."""
-    p = np.clip(p, 1e-12, 1 - 1e-12)
-    chance = np.exp(terms.applied @ (np.log(p) - np.log1p(-p)) + terms.sites @ np.log1p(-p))
-    term_given_cell, cell_prior = _normalised(scaled(terms.weight, columns=chance))
-    cell_given_token, _ = _normalised(scaled(tokens.likelihood, columns=cell_prior))
-    return cell_given_token, term_given_cell, terms.applied - scaled(terms.sites, columns=p)
+    cell_prior, term_given_cell, term_score = _priors(terms, p)
+    return _normalised(tokens.likelihood, cell_prior)[0], term_given_cell, term_score
 
 
 def clarity(terms: Terms, tokens: Tokens) -> tuple[Floats, Floats, Floats]:
@@ -144,23 +104,66 @@ def clarity(terms: Terms, tokens: Tokens) -> tuple[Floats, Floats, Floats]:
     return heard, np.where(unheard > 1e-9 * heard, unheard, 0), scored
 
 
-def moments(terms: Terms, tokens: Tokens, p: Floats, speakers: int = 1) -> Moments:
-    cell_given_token, term_given_cell, term_score = _posteriors(terms, tokens, p)
-    token_score = cell_given_token @ (term_given_cell @ term_score)
-    term_tokens = tokens.copies @ cell_given_token @ term_given_cell
-    spoke = sparse(
-        (tokens.copies, (tokens.speaker, np.arange(len(tokens.copies)))), shape=(speakers, len(tokens.copies))
-    )
-    said = spoke @ cell_given_token @ term_given_cell
+def moments(terms: Terms, spans: list[Tokens], p: Floats, speakers: int = 1) -> Moments:
+    cell_prior, term_given_cell, term_score = _priors(terms, p)
+    joint = scaled(term_given_cell, rows=cell_prior)
+    cell_score = joint @ term_score
+    sounds = list(in_threads(lambda tokens: np.maximum(tokens.likelihood @ cell_prior, 1e-290), spans))
+
+    def per_prior(tokens: Tokens, sound: Floats) -> Sparse:
+        """Each speaker's expected tokens of each cell, over its prior."""
+        rows = np.arange(len(sound), dtype=np.int32)
+        spoke = sparse((tokens.copies / sound, (tokens.speaker, rows)), shape=(speakers, len(rows)))
+        return spoke @ tokens.likelihood
+
+    said = list(in_threads(lambda span: per_prior(*span), zip(spans, sounds, strict=True)))
+
+    def sums(of_cells: Sparse) -> Sparse:
+        return reduce(add, in_threads(lambda span: span @ of_cells, said))
+
+    term_tokens = sum(span.sum(axis=0) for span in said) @ joint
+    complete = term_score.T @ scaled(term_score, rows=term_tokens)
     return Moments(
-        sparse(
-            term_score.T @ scaled(term_score, rows=term_tokens)
-            - token_score.T @ scaled(token_score, rows=tokens.copies)
-        ),
-        spoke @ token_score,
-        said @ terms.sites,
-        said,
+        sparse(complete - _squared_scores(terms.owner, spans, sounds, cell_score)),
+        sums(cell_score),
+        sums(joint @ terms.sites),
+        lambda of_terms: sums(joint @ of_terms),
     )
+
+
+def _squared_scores(owner: Integers, spans: list[Tokens], sounds: list[Floats], cell_score: Sparse) -> Sparse:
+    """The sum of each token's score times itself. `cell_score` is already multiplied by the cells' priors.
+
+    A token has scores only for its own group's parameters. Where these are few, dense rows are far quicker.
+    """
+    sizes = np.bincount(owner)
+    width, firsts = sizes.max(), sizes.cumsum() - sizes
+    weighed = [(tokens, np.sqrt(tokens.copies) / sound) for tokens, sound in zip(spans, sounds, strict=True)]
+    shape = cell_score.shape[0], width
+    if width > MOST_DENSE_WIDTH or len(sizes) > MOST_DENSE_GROUPS or shape[0] * width > MOST_DENSE_SCORES:
+
+        def squares(span: tuple[Tokens, Floats]) -> Sparse:
+            score = scaled(span[0].likelihood @ cell_score, rows=span[1])
+            return score.T @ score
+
+        return reduce(add, in_threads(squares, weighed))
+    columns = cell_score.indices - firsts[owner][cell_score.indices]
+    dense = sparse((cell_score.data, columns, cell_score.indptr), shape=shape).toarray()
+
+    def blocks(span: tuple[Tokens, Floats]) -> Floats:
+        (likelihood, _, _, group), weight = span
+        score, found = likelihood @ dense, np.zeros((len(sizes), width, width))
+        score *= weight[:, None]
+        order = sorting(group)
+        score, ends = score[order], np.searchsorted(group[order], np.arange(len(sizes) + 1))
+        for own, (first, end) in zip(found, pairwise(ends), strict=True):
+            own += score[first:end].T @ score[first:end]
+        return found
+
+    total = reduce(add, in_threads(blocks, weighed))
+    group, row, column = np.nonzero(total)
+    places = firsts[group] + row, firsts[group] + column
+    return sparse((total[group, row, column], places), shape=(len(owner), len(owner)))
 
 
 def covariances(terms: Terms, tokens: Tokens, p: Floats, counts: Sparse) -> tuple[Floats, Sparse]:
@@ -172,16 +175,6 @@ def covariances(terms: Terms, tokens: Tokens, p: Floats, counts: Sparse) -> tupl
         np.maximum(term_tokens @ counts.power(2) - tokens.copies @ count.power(2), 0),
         sparse(counts.T @ scaled(term_score, rows=term_tokens) - count.T @ scaled(score, rows=tokens.copies)),
     )
-
-
-def speaker_moments(db: Connection, cells: Cells, terms: Terms, p: Floats) -> Moments:
-    speakers = scalar(db, "SELECT max(speaker_id) + 1 FROM speaker")
-    parts = []
-    with ThreadPoolExecutor(SPANS_AT_ONCE) as pool:
-        for rows in _all_rows(db, cells):
-            parts.append(pool.submit(lambda span: moments(terms, _tokens(span, terms), p, speakers), rows))
-            wait(parts[:-SPANS_AT_ONCE])
-    return Moments(*(reduce(add, sums) for sums in zip(*(part.result() for part in parts), strict=True)))
 
 
 def observed_blocks(
@@ -222,6 +215,7 @@ def scaled(matrix: Sparse, *, rows: Floats | None = None, columns: Floats | None
     return sparse((data, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
 
 
-def _normalised(matrix: Sparse) -> tuple[Sparse, Floats]:
-    totals = matrix @ np.ones(matrix.shape[1])
-    return scaled(matrix, rows=1 / np.maximum(totals, 1e-290)), totals
+def _normalised(matrix: Sparse, columns: Floats) -> tuple[Sparse, Floats]:
+    """Its rows sum to 1 once its columns are weighed. What they summed to is returned too."""
+    totals = matrix @ columns
+    return scaled(matrix, rows=1 / np.maximum(totals, 1e-290), columns=columns), totals

@@ -1,16 +1,17 @@
 """Standard errors and intervals, with the speaker as the unit."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
 from lenite.analysis.arrays import Flags, Floats, Integers, Sparse, ratio, sparse
-from lenite.analysis.em.collapse import Cells
+from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.fit import Fit
-from lenite.analysis.intervals.information import Terms, observed_blocks, scaled, speaker_moments
+from lenite.analysis.intervals.information import Terms, moments, observed_blocks, scaled
 from lenite.analysis.intervals.wilson import Z, wilson
-from lenite.schema.statements import Connection
+from lenite.schema.statements import Connection, scalar
 
 LEAST_SITES = 0.5
 """Fewer expected sites than this are none."""
@@ -42,10 +43,10 @@ class Uncertainty:
     """The parameter that it cannot be told apart from, or -1."""
 
     covariance: Sparse
-    """Of the rules' log odds. This, and each speaker's scores and tokens of each term, serve processes."""
+    """Of the rules' log odds. This, and each speaker's scores and `Moments.expected`, serve processes."""
 
     scores: Sparse
-    speaker_terms: Sparse
+    expected: Callable[[Sparse], Sparse]
 
     @property
     def speaker_variance(self) -> Floats:
@@ -59,7 +60,7 @@ class Uncertainty:
 def measure_uncertainty(db: Connection, cells: Cells, terms: Terms, fit: Fit) -> Uncertainty:
     sites, count = fit.counts.sites, len(fit.p)
     centre = centred(fit.p, sites)
-    found = speaker_moments(db, cells, terms, centre)
+    found = moments(terms, cells.spans, centre, scalar(db, "SELECT max(speaker_id) + 1 FROM speaker"))
     inflation, hidden, twin = np.ones(count), np.zeros(count, dtype=bool), np.full(count, -1)
     entries: list[tuple[Floats, Integers, Integers]] = []
     for members, blocks in observed_blocks(found, centre, cells.owner, np.ones(count, dtype=bool)):
@@ -83,7 +84,7 @@ def measure_uncertainty(db: Connection, cells: Cells, terms: Terms, fit: Fit) ->
     moved = scaled(sparse(scores @ covariance), columns=centre * (1 - centre))
     plain_sites = np.maximum(sites, 1e-9) / inflation
     return Uncertainty(
-        centre, plain_sites, *by_speaker(moved, found.sites), hidden, twin, covariance, scores, found.terms
+        centre, plain_sites, *by_speaker(moved, found.sites), hidden, twin, covariance, scores, found.expected
     )
 
 

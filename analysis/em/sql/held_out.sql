@@ -10,7 +10,7 @@ WITH token AS (
     WHERE rule_set_id = $rule_set_id AND NOT offered AND distance > 0
 ), exact AS (
     SELECT token_id, outcome_id
-    FROM em_token JOIN (SELECT variant_id FROM em_variant ANTI JOIN inexact USING (setting_id, heard_id)) USING (variant_id)
+    FROM em_token JOIN (SELECT variant_id, outcome_id FROM em_variant ANTI JOIN inexact USING (setting_id, heard_id)) USING (variant_id)
 )
 SELECT speaker_id, heard_id, outcome_id, count(*) AS tokens FROM token LEFT JOIN exact USING (token_id) GROUP BY ALL;
 

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from simulation import RATES, World, simulate
 
-from lenite.analysis.em import collapse as evidence
+from lenite.analysis.em import cells, tokens
 from lenite.analysis.em import fit as em
 from lenite.analysis.intervals import information
 
@@ -140,7 +140,9 @@ def test_on_any_counts_em_ends_where_the_papers_pass_gains_nothing(small, data):
 def test_spans_and_a_steering_sample_change_nothing(tmp_path, monkeypatch):
     study = simulate(tmp_path / "study.duckdb", World(tokens=6000, clarity=2.5, speaker_spread=0.3))
     whole = study.estimate(), study.rates("sex"), study.sql("FROM derivations ORDER BY ALL")
-    monkeypatch.setattr(evidence, "CANDIDATES_AT_ONCE", 7000)
+    monkeypatch.setattr(tokens, "TOKENS_IN_A_SPAN", 1700)
+    monkeypatch.setattr(cells, "MOST_CODES_LISTED", 1)
+    monkeypatch.setattr(em, "MANY_CANDIDATES", 7000)
     monkeypatch.setattr(information, "SAMPLED_CANDIDATES", 5000)
     in_parts = study.estimate(), study.rates("sex"), study.sql("FROM derivations ORDER BY ALL")
     for column in ("probability", "low", "high"):
