@@ -78,7 +78,7 @@ class PhoneSet(NamedTuple):
 
     def split_stress(self, label: str) -> tuple[str, str]:
         """The phone and its stress digit, which is empty when the stress is not known."""
-        if label[:-1] in self.phones and label[-1] in STRESSES and label not in self.phones:
+        if label[-1:] in STRESSES and label[:-1] in self.phones and label not in self.phones:
             return label[:-1], label[-1]
         return label, ""
 

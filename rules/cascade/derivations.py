@@ -79,11 +79,13 @@ def _fuller_forms(word: str, bases: tuple[Form, ...], rules: RuleSet, context: C
     """The base forms that the rules derive from another, each with that other."""
     if len(bases) < 2:
         return {}
+    phones = {base: without_stress(base, rules.phone_set) for base in bases}  # Stress alone is no change.
+    if len(set(phones.values())) < 2:
+        return {}
     try:
         reach = {base: set(surfaces(word, base, rules, context)) for base in bases}
     except TooManyDerivationsError:
         return {}
-    phones = {base: without_stress(base, rules.phone_set) for base in bases}  # Stress alone is no change.
     return {
         base: other
         for other in sorted(bases, key=lambda form: len(reach[form]))

@@ -35,7 +35,10 @@ class Expansion(NamedTuple):
 def wanted(db: Connection, rule_set_id: int, *, all_words: bool = False) -> pl.DataFrame:
     """The spoken words that lack derivations, in their contexts and between pauses; or all words."""
     script = sql_text(__package__, "wanted_contexts")
-    return query(db, script, rule_set_id=rule_set_id, all_words=all_words)
+    # Polars keeps each word's forms in order for nothing, where DuckDB would sort every list.
+    forms = query(db, script, rule_set_id=rule_set_id, all_words=all_words).group_by("word_id").agg(pl.all())
+    words = query(db, "FROM wanted_word").join(forms, on="word_id").sort("word_id")
+    return words.select("word_id", "word", "ids", "bases", "sources", "edges", "contexts")
 
 
 def expand_words(rules: RuleSet, words: pl.DataFrame) -> Expansion:

@@ -21,21 +21,27 @@ class StoredLexicon(Mapping[str, tuple[Form, ...]]):
 
     def __init__(self, db: Connection) -> None:
         frame = query(db, sql_text(__package__, "dictionary_forms"))
-        self._forms: dict[str, str] = dict(zip(frame["word"], frame["forms"], strict=True))
+        self._words, self._phones = frame["word"].to_list(), frame["phones"]
+        self._last = dict(zip(self._words, range(len(frame)), strict=True))
 
     def __getitem__(self, word: str) -> tuple[Form, ...]:
-        return _distinct_forms(self._forms[word].split("\n"))
+        first = last = self._last[word]
+        while first and self._words[first - 1] == word:
+            first -= 1
+        return _distinct_forms(self._phones[first : last + 1].to_list())
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._forms)
+        return iter(self._last)
 
     def __len__(self) -> int:
-        return len(self._forms)
+        return len(self._last)
 
 
-def replace_source(db: Connection, name: str, entries: Lexicon, kind: SourceKind = "underlying") -> bool:
+def replace_source(
+    db: Connection, name: str, entries: Lexicon | pl.DataFrame, kind: SourceKind = "underlying"
+) -> bool:
     """Make the dictionary `name` hold exactly these entries. Returns whether anything changed."""
-    forms = _entries_frame(entries)
+    forms = entries if isinstance(entries, pl.DataFrame) else _entries_frame(entries)
     digest = hashlib.sha256(forms.write_csv().encode()).hexdigest()
     if scalar(db, "SELECT 1 FROM source WHERE name = ? AND digest = ? AND kind = ?", name, digest, kind):
         return False

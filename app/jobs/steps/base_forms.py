@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Collection
 
-from lenite.ingest.dictionaries import cmudict
+from lenite.ingest.dictionaries.cmu_table import cmudict_table
 from lenite.ingest.g2p import GUESSED, pronounce
 from lenite.ingest.transcripts.words import is_mark
 from lenite.rules import RuleSet
@@ -31,7 +31,7 @@ def add_cmudict(access: StudyAccess, rules: RuleSet) -> None:
     with reading(access) as db:
         needed = not has_source(db, "CMU") and not rules.own_phones
     if needed:
-        entries = cmudict().entries
+        entries = cmudict_table()
         with writing(access) as db:
             replace_source(db, "CMU", entries)
 

@@ -1,4 +1,4 @@
-SELECT word, string_agg(phones, chr(10) ORDER BY base_form_id) AS forms
+SELECT word, phones
 FROM word JOIN base_form USING (word_id)
 WHERE source_id IN (SELECT source_id FROM source WHERE NOT fallback)
-GROUP BY word;
+ORDER BY word_id, base_form_id;

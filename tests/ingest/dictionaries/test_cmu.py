@@ -2,6 +2,7 @@ import pytest
 
 from lenite.ingest.dictionaries import cmudict, read_dictionary
 from lenite.ingest.dictionaries.cmu import cmudict_path
+from lenite.ingest.dictionaries.cmu_table import cmudict_table
 
 
 @pytest.fixture(scope="module")
@@ -26,3 +27,8 @@ def test_some_words_have_the_forms_that_they_have_in_the_whole(everything, size)
 def test_the_general_reader_agrees_but_for_dropped_gs(everything):
     general = read_dictionary(cmudict_path()).entries
     assert {word: forms for word, forms in general.items() if not word.endswith("in'")} == everything
+
+
+def test_the_table_has_the_same_entries_in_the_same_order(everything):
+    entries = [(word, " ".join(form)) for word, forms in everything.items() for form in forms]
+    assert cmudict_table().rows() == entries
