@@ -5,15 +5,11 @@ python benchmarks/expansion.py [--words N]
 """
 
 import argparse
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
 
 import pynini
+from cost import HEADINGS, measure
 from pynini.lib import rewrite
 
 import lenite
@@ -23,21 +19,6 @@ from lenite.rules.phones import CLOSURE_OF, FEATURES, PHONES, STRESSES, VOWELS
 STORED = """SELECT word || ' ' || phones
 FROM derivation JOIN word USING (word_id) JOIN surface_form USING (surface_id)"""
 WAYS = {"library": "Pynini, through `rewrite.rewrites`", "paths": "Pynini, reading the paths directly"}
-
-
-class Cost(NamedTuple):
-    wall: float
-    cpu: float
-    megabytes: float
-
-
-def measure(*arguments: object) -> Cost:
-    started = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{arguments} failed")
-    return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
 def list_with_pynini(dictionary: Path, out: Path, way: str) -> None:
@@ -117,11 +98,9 @@ def main() -> None:
             if differences := set(stored) ^ set(Path(folder, way).read_text(encoding="utf-8").splitlines()):
                 raise SystemExit(f"lenite and Pynini differ, as in {sorted(differences)[:5]}")
     print(f"{len(words):,} words; all give the same {stored.n_unique():,} surface forms.\n")
-    print(
-        "| Program | Wall (s) | CPU (s) | Memory (MB) | lenite's wall time over this |\n|---|---|---|---|---|"
-    )
-    for name, (wall, cpu, megabytes) in costs.items():
-        print(f"| {name} | {wall:.1f} | {cpu:.1f} | {megabytes:.0f} | {ours.wall / wall:.2f} |")
+    print(f"| Program | {HEADINGS} | lenite's wall time over this |\n|---|--:|--:|--:|--:|")
+    for name, cost in costs.items():
+        print(f"| {name} | {cost} | {ours.wall / cost.wall:.2f} |")
 
 
 if __name__ == "__main__":

@@ -9,14 +9,13 @@ the vocabulary of a real corpus of that size. Both programs run as whole process
 
 import argparse
 import random
-import resource
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from itertools import cycle, islice
 from pathlib import Path
+
+from cost import HEADINGS, measure
 
 from lenite import Study
 from lenite.ingest.corpora import read_corpus
@@ -75,14 +74,6 @@ def long_textgrid(tiers: Tiers, shift: float) -> str:
     return "\n".join(lines) + "\n"
 
 
-def timed(*command: object) -> tuple[float, float]:
-    """Wall and CPU seconds, the workers' included."""
-    before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-    subprocess.run([sys.executable, *map(str, command)], check=True, capture_output=True)
-    wall, after = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN)
-    return wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -101,18 +92,18 @@ def main() -> None:
             path.write_text(long_textgrid(tiers, number / 100_000), encoding="utf-8")
         ingest = ("-m", "lenite", "ingest", grids, "--db", study, "--jobs", options.jobs)
         rows = {
-            "praatio, parsing only": timed("-c", PRAATIO, grids, options.jobs),
-            "`lenite ingest` into a new study, with its estimate": timed(*ingest),
-            "`lenite ingest` again, with nothing new": timed(*ingest),
+            "praatio, parsing only": measure("-c", PRAATIO, grids, options.jobs),
+            "`lenite ingest` into a new study, with its estimate": measure(*ingest),
+            "`lenite ingest` again, with nothing new": measure(*ingest),
         }
         counts = "SELECT count(DISTINCT recording), count(*), count(DISTINCT word) FROM tokens"
         recordings, tokens, words = Study(study).sql(counts).row(0)
     if recordings != options.files:
         sys.exit(f"Only {recordings} of {options.files} files reached the study.")
     print(f"{recordings:,} TextGrids, {tokens:,} tokens of {words:,} words, {options.jobs} cores\n")
-    print("| Job | Wall seconds | CPU seconds | Wall time, as a share of praatio's |\n|---|---|---|---|")
-    for job, (wall, cpu) in rows.items():
-        print(f"| {job} | {wall:.1f} | {cpu:.1f} | {wall / rows['praatio, parsing only'][0]:.2f} |")
+    print(f"| Job | {HEADINGS} | Wall time, as a share of praatio's |\n|---|--:|--:|--:|--:|")
+    for job, cost in rows.items():
+        print(f"| {job} | {cost} | {cost.wall / rows['praatio, parsing only'].wall:.2f} |")
 
 
 if __name__ == "__main__":

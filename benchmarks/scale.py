@@ -1,4 +1,4 @@
-"""Estimation and queries on large simulated studies, under a memory limit.
+"""Estimation and queries on large simulated studies, as whole commands under a memory limit.
 
 python benchmarks/scale.py [--tokens 1000000 10000000] [--memory-limit 4GB] [--folder DIR]
 """
@@ -7,16 +7,11 @@ import argparse
 import random
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
+from cost import HEADINGS, Cost, measure
+
 from lenite import Study
-from lenite.analysis.em.cells import arrange_cells
-from lenite.analysis.em.collapse import collect_evidence
-from lenite.analysis.em.fit import run_em
-from lenite.analysis.intervals.information import load_terms
-from lenite.analysis.rates import study_settings
 from lenite.ingest.dictionaries import cmudict
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -27,6 +22,13 @@ TOKENS_EACH = 4_000
 COMMONEST = (
     "the and of to a i in he that was it his her with you had as for she not at but be is him on they by"
 )
+COMMANDS = {
+    "Soft EM, the first estimate": "estimate --evidence soft",
+    "Soft EM, going on from that": "estimate --evidence soft",
+    "The breakdown that is stored": "rates --by sex",
+    "A new breakdown": "rates --by age",
+    "Hard EM": "estimate --evidence hard",
+}
 
 
 def large_world(tokens: int) -> World:
@@ -49,38 +51,13 @@ def large_world(tokens: int) -> World:
     )
 
 
-def timed(job: Callable[[], object]) -> str:
-    wall, processor = time.perf_counter(), time.process_time()
-    job()
-    return f"{time.perf_counter() - wall:.2f} s ({time.process_time() - processor:.2f} s of CPU)"
-
-
-def hard_em(study: Study) -> None:
-    """`estimate` adds intervals, the breakdown by sex and each form's count, and stores them."""
-    with study._reading() as db:
-        heard = collect_evidence(db, study_settings(db).rule_set_id, "hard")
-        cells = arrange_cells(db, heard)
-        run_em(db, cells, load_terms(db, cells))
-
-
-def measure(path: Path, tokens: int, memory_limit: str) -> dict[str, str]:
+def costs(path: Path, tokens: int, memory_limit: str) -> dict[str, Cost]:
     if not path.exists():
-        print(
-            f"Simulated {tokens:,} tokens in {timed(lambda: simulate(path, large_world(tokens)))}.",
-            file=sys.stderr,
-        )
-    study = Study(path, memory_limit=memory_limit)
-    candidates = study.sql("SELECT count(*) FROM token_candidate").item()
-    return {
-        "Candidates for each token": f"{candidates / tokens:.1f}",
-        "Hard EM alone, from the tokens to the rates": timed(lambda: hard_em(study)),
-        "`estimate --evidence hard`": timed(lambda: study.estimate(evidence="hard")),
-        "`estimate --evidence soft`": timed(lambda: study.estimate(evidence="soft")),
-        "`rates --by sex`, stored with the estimate": timed(lambda: study.rates("sex")),
-        "`rates --by age`, soft EM afresh": timed(lambda: study.rates("age")),
-        "One word's rows of `derivations`": timed(lambda: study.sql("FROM derivations WHERE word = 'that'")),
-        "Bytes for each token, with no phone times": f"{path.stat().st_size / tokens:.0f}",
-    }
+        simulate(path, large_world(tokens))
+    with Study(path)._writing() as db:
+        db.execute("DELETE FROM estimate; DELETE FROM em_iteration; DELETE FROM rule_probability")
+    study = ("--db", path, "--memory-limit", memory_limit)
+    return {name: measure("-m", "lenite", *command.split(), *study) for name, command in COMMANDS.items()}
 
 
 def main() -> None:
@@ -91,11 +68,11 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.folder or Path(scratch)
-        columns = [measure(folder / f"{n}.duckdb", n, options.memory_limit) for n in options.tokens]
-    print("| | " + " | ".join(f"{n:,} tokens" for n in options.tokens) + " |")
-    print("|---" * (1 + len(columns)) + "|")
-    for row in columns[0]:
-        print(f"| {row} | " + " | ".join(column[row] for column in columns) + " |")
+        sizes = {n: costs(folder / f"{n}.duckdb", n, options.memory_limit) for n in options.tokens}
+    print(f"| Job | Tokens | {HEADINGS} | Wall time over the first size's |\n|---|--:|--:|--:|--:|--:|")
+    for name, first in sizes[options.tokens[0]].items():
+        for tokens, size in sizes.items():
+            print(f"| {name} | {tokens:,} | {size[name]} | {size[name].wall / first.wall:.1f} |")
 
 
 if __name__ == "__main__":

@@ -9,9 +9,10 @@ import pytest
 from builders import build_study, recording, said
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from polars.testing import assert_frame_equal
 from simulation import RATES, World, simulate
 
-from lenite.analysis.em import cells, tokens
+from lenite.analysis.em import cells, estimate, tokens
 from lenite.analysis.em import fit as em
 from lenite.analysis.intervals import information
 
@@ -142,6 +143,7 @@ def test_spans_and_a_steering_sample_change_nothing(tmp_path, monkeypatch):
     whole = study.estimate(), study.rates("sex"), study.sql("FROM derivations ORDER BY ALL")
     monkeypatch.setattr(tokens, "TOKENS_IN_A_SPAN", 1700)
     monkeypatch.setattr(cells, "MOST_CODES_LISTED", 1)
+    monkeypatch.setattr(information, "MOST_DENSE_WIDTH", 0)
     monkeypatch.setattr(em, "MANY_CANDIDATES", 7000)
     monkeypatch.setattr(information, "SAMPLED_CANDIDATES", 5000)
     in_parts = study.estimate(), study.rates("sex"), study.sql("FROM derivations ORDER BY ALL")
@@ -149,6 +151,22 @@ def test_spans_and_a_steering_sample_change_nothing(tmp_path, monkeypatch):
         for one, other in zip(whole[:2], in_parts, strict=False):
             assert other[column].to_list() == pytest.approx(one[column].to_list(), abs=2e-4)
     assert in_parts[2]["tokens"].to_list() == pytest.approx(whole[2]["tokens"].to_list(), abs=0.1)
+
+
+def test_a_large_study_goes_on_from_its_last_estimate_and_stores_its_speakers(tmp_path, monkeypatch):
+    study = simulate(tmp_path / "study.duckdb", World(tokens=2000, speakers=5, clarity=2.0))
+    stored_speakers = "SELECT count(DISTINCT value) FROM rule_probability WHERE attribute = 'speaker'"
+    afresh = study.estimate(), study.rates("speaker")
+    assert study.sql(stored_speakers).item() == 0
+    monkeypatch.setattr(estimate, "MOST_TOKENS_AFRESH", 0)
+    monkeypatch.setattr(estimate, "CANDIDATES_TO_STORE_SPEAKERS", (0, 10**6))
+    for one, other in zip(afresh, (study.estimate(), study.rates("speaker")), strict=True):
+        assert_frame_equal(one, other, abs_tol=2e-4)
+    assert study.sql(stored_speakers).item() == 5
+    first, second = study.sql(
+        "SELECT max(iteration) FROM em_iteration GROUP BY estimate_id ORDER BY estimate_id"
+    ).to_series()
+    assert second < first
 
 
 def test_it_says_so_when_it_does_not_converge(tmp_path, monkeypatch, caplog):
