@@ -54,9 +54,8 @@ def run_em(
         return Fit(
             np.zeros(0), counts, everyone, [(np.zeros(0), float(counts.log_likelihood.sum()))], np.zeros(0)
         )
-    sample = sampled_tokens(cells)
-    prior = pseudo_sites_for(db, cells, terms, sample, ears)
-    newton = Newton(cells, terms, sample, prior)
+    prior = pseudo_sites_for(db, cells, terms, ears)
+    newton = Newton(cells, terms, sampled_tokens(cells), prior)
     if start is None:
         large = cells.candidates.sum() > MANY_CANDIDATES
         start = newton.rough_rates() if large else expected_counts(db, cells, None, everyone).rates(0.5)

@@ -13,7 +13,6 @@ import polars as pl
 from lenite.analysis.arrays import Floats, Integers, sparse
 from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.step import Counts
-from lenite.analysis.em.tokens import Tokens
 from lenite.analysis.intervals.information import Moments, Terms, clarity
 from lenite.schema.records import Validation, pseudo_sites
 from lenite.schema.statements import Connection
@@ -49,12 +48,12 @@ class PseudoSites(NamedTuple):
 
 
 def pseudo_sites_for(
-    db: Connection, cells: Cells, terms: Terms, sample: Tokens, validations: Sequence[Validation]
+    db: Connection, cells: Cells, terms: Terms, validations: Sequence[Validation]
 ) -> PseudoSites:
     """`validations` are those of the models that scored the tokens."""
     if not validations or not cells.candidates.any():
         return PseudoSites(*np.zeros((3, len(cells.owner))))
-    heard, unheard, scored = clarity(terms, sample)
+    heard, unheard, scored = clarity(terms, cells.spans)
     lean = max(each.miscalibration for each in validations)
     sites = pseudo_sites(lean, heard, unheard) + max(each.slips for each in validations) * scored
     rates = {

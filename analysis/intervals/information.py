@@ -83,24 +83,25 @@ def _priors(terms: Terms, p: Floats) -> tuple[Floats, Sparse, Sparse]:
     return cell_prior, term_given_cell, terms.applied - scaled(terms.sites, columns=p)
 
 
-def _posteriors(terms: Terms, tokens: Tokens, p: Floats) -> tuple[Sparse, Sparse, Sparse]:
-    """Cells given tokens, terms given cells, and the terms' scores."""
-    cell_prior, term_given_cell, term_score = _priors(terms, p)
-    return _normalised(tokens.likelihood, cell_prior)[0], term_given_cell, term_score
-
-
-def clarity(terms: Terms, tokens: Tokens) -> tuple[Floats, Floats, Floats]:
+def clarity(terms: Terms, spans: list[Tokens]) -> tuple[Floats, Floats, Floats]:
     """At even rates, the information that the sound gives, and what more it would if every variant were certain.
 
     Last come the sites of the tokens that a model has scored, each counted as far as its variants tell of the rule.
     """
-    even = np.full(terms.applied.shape[1], 0.5)
-    cell_given_token, term_given_cell, term_score = _posteriors(terms, tokens, even)
-    cell_score = term_given_cell @ term_score
-    heard = tokens.copies @ (cell_given_token @ cell_score).power(2)
-    unheard = tokens.copies @ cell_given_token @ cell_score.power(2) - heard
-    rivalled = tokens.copies * (np.diff(tokens.likelihood.indptr) > 1)
-    scored = 4 * rivalled @ cell_given_token @ cell_score.power(2)
+    cell_prior, term_given_cell, term_score = _priors(terms, np.full(len(terms.owner), 0.5))
+    cell_score, sounds = term_given_cell @ term_score, _sounds(spans, cell_prior)
+    heard = _squared_scores(terms.owner, spans, sounds, scaled(cell_score, rows=cell_prior)).diagonal()
+
+    def per_prior(span: tuple[Tokens, Floats]) -> Floats:
+        """Of all tokens, and of those with rivals."""
+        tokens, sound = span
+        return (
+            np.stack([tokens.copies, tokens.copies * (tokens.candidates > 1)]) / sound
+        ) @ tokens.likelihood
+
+    said = cell_prior * reduce(add, in_threads(per_prior, zip(spans, sounds, strict=True)))
+    if_certain, rivalled = said @ cell_score.power(2)
+    unheard, scored = if_certain - heard, 4 * rivalled
     return heard, np.where(unheard > 1e-9 * heard, unheard, 0), scored
 
 
@@ -108,7 +109,7 @@ def moments(terms: Terms, spans: list[Tokens], p: Floats, speakers: int = 1) -> 
     cell_prior, term_given_cell, term_score = _priors(terms, p)
     joint = scaled(term_given_cell, rows=cell_prior)
     cell_score = joint @ term_score
-    sounds = list(in_threads(lambda tokens: np.maximum(tokens.likelihood @ cell_prior, 1e-290), spans))
+    sounds = _sounds(spans, cell_prior)
 
     def per_prior(tokens: Tokens, sound: Floats) -> Sparse:
         """Each speaker's expected tokens of each cell, over its prior."""
@@ -129,6 +130,11 @@ def moments(terms: Terms, spans: list[Tokens], p: Floats, speakers: int = 1) -> 
         sums(joint @ terms.sites),
         lambda of_terms: sums(joint @ of_terms),
     )
+
+
+def _sounds(spans: list[Tokens], cell_prior: Floats) -> list[Floats]:
+    """The probability of each token's sound."""
+    return list(in_threads(lambda tokens: np.maximum(tokens.likelihood @ cell_prior, 1e-290), spans))
 
 
 def _squared_scores(owner: Integers, spans: list[Tokens], sounds: list[Floats], cell_score: Sparse) -> Sparse:
@@ -168,7 +174,8 @@ def _squared_scores(owner: Integers, spans: list[Tokens], sounds: list[Floats], 
 
 def covariances(terms: Terms, tokens: Tokens, p: Floats, counts: Sparse) -> tuple[Floats, Sparse]:
     """Of sums of the terms' `counts`, given the sound: each one's variance, and its covariance with each score."""
-    cell_given_token, term_given_cell, term_score = _posteriors(terms, tokens, p)
+    cell_prior, term_given_cell, term_score = _priors(terms, p)
+    cell_given_token, _ = _normalised(tokens.likelihood, cell_prior)
     term_tokens = tokens.copies @ cell_given_token @ term_given_cell
     count, score = (cell_given_token @ (term_given_cell @ each) for each in (counts, term_score))
     return (

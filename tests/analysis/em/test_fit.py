@@ -15,6 +15,7 @@ from simulation import RATES, World, simulate
 from lenite.analysis.em import cells, estimate, tokens
 from lenite.analysis.em import fit as em
 from lenite.analysis.intervals import information
+from lenite.schema.records import NOT_VALIDATED
 
 AMBIGUOUS = """
 A: ah0 -> ax
@@ -139,7 +140,8 @@ def test_on_any_counts_em_ends_where_the_papers_pass_gains_nothing(small, data):
 
 
 def test_spans_and_a_steering_sample_change_nothing(tmp_path, monkeypatch):
-    study = simulate(tmp_path / "study.duckdb", World(tokens=6000, clarity=2.5, speaker_spread=0.3))
+    world = World(tokens=6000, clarity=2.5, speaker_spread=0.3, validation=NOT_VALIDATED)
+    study = simulate(tmp_path / "study.duckdb", world)
     whole = study.estimate(), study.rates("sex"), study.sql("FROM derivations ORDER BY ALL")
     monkeypatch.setattr(tokens, "TOKENS_IN_A_SPAN", 1700)
     monkeypatch.setattr(cells, "MOST_CODES_LISTED", 1)
