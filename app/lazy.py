@@ -15,6 +15,7 @@ from lenite.rules.errors import LeniteError
 _HOMES = {
     "audit_answers": "lenite.jobs.audit.answers",
     "audit_draw": "lenite.jobs.audit.draw",
+    "audit_workbook": "lenite.analysis.export.audit_workbook",
     "audit_summaries": "lenite.jobs.audit.summaries",
     "export_fst": "lenite.jobs.export.fst",
     "export_lexicon": "lenite.jobs.export.lexicon",
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
     from lenite.analysis.discovery import discoveries
     from lenite.analysis.em import estimate as em
     from lenite.analysis.evaluation import chart
+    from lenite.analysis.export import audit_workbook
     from lenite.analysis.groups import controls, findings
     from lenite.dashboard import server as dashboard_server
     from lenite.dashboard import study as dashboard

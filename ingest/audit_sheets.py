@@ -23,6 +23,7 @@ _SPELLINGS = {
 }
 _ANSWERS = {spelling: answer for answer, listed in _SPELLINGS.items() for spelling in listed.split(", ")}
 _WHOLE = re.compile(r"(\d{1,3}(?:[,.' ’]\d{3})+|\d{1,15})(?:[.,]0{1,2})?")
+_DECIMAL = re.compile(r"[0-9]{0,9}[.,]?[0-9]{1,20}([eE][+-]?[0-9]{1,2})?")
 
 
 class Answer(NamedTuple):
@@ -68,10 +69,13 @@ def read_sheet(path: Path) -> tuple[list[Answer], list[Problem]]:
 
 def _read_row(row: Row, columns: dict[str, int], path: str) -> Answer | Problem | None:
     token, rule, place, typed, word, start = (
-        row.cell(columns.get(name)).removeprefix("'") for name in (*_NEEDED, "word", "start_time")
+        unicodedata.normalize("NFKC", row.cell(columns.get(name))).removeprefix("'")
+        for name in (*_NEEDED, "word", "start_time")
     )
     token_id, index, answer = _whole(token), _whole(place), _answer(typed)
-    if token_id is None and index is None and not (answer and word):  # a total, or a remark
+    if (
+        token_id is None and not (rule and word) and not (index is not None and answer)
+    ):  # a total, or a remark
         return None
     if token_id is None or index is None or index > 2**14:
         name, value = ("token_id", token) if token_id is None else ("place", place)
@@ -79,7 +83,7 @@ def _read_row(row: Row, columns: dict[str, int], path: str) -> Answer | Problem 
         return Problem(path, "answer", reason, row.line)
     if answer is None:
         return _no_answer(typed, path, row.line)
-    return Answer(token_id, rule, index, word, _seconds(start), answer, path, row.line)
+    return Answer(token_id, rule.removesuffix("."), index, word, _seconds(start), answer, path, row.line)
 
 
 def read_clips(folder: Path) -> tuple[list[Answer], list[Problem]] | None:
@@ -116,9 +120,9 @@ def _no_answer(typed: str, path: str, line: int | None) -> Problem:
 
 def _whole(cell: str) -> int | None:
     """A spreadsheet may group the thousands, or add decimals."""
-    number = _WHOLE.fullmatch(unicodedata.normalize("NFKC", cell))
+    number = _WHOLE.fullmatch(cell)
     return int(re.sub(r"\D", "", number[1])) if number and len(cell) < 20 else None
 
 
 def _seconds(cell: str) -> Seconds | None:
-    return float(cell.replace(",", ".")) if re.fullmatch(r"[0-9]*[.,]?[0-9]+", cell) else None
+    return float(cell.replace(",", ".")) if _DECIMAL.fullmatch(cell) else None

@@ -125,8 +125,8 @@ def audited_rate(sites: Sites, model_error: float = 0.0) -> Rate | None:
     low, high = _interval(p, spread / max(by_site, widened), worth)
     variance = max(by_site, by_speaker) + allowance**2
     wider = np.clip(p + np.hypot([p - low, high - p], Z * allowance) * [-1, 1], 0, 1)
-    figures = (p, *wider, low, high, variance, spread / variance, freedom)
-    return Rate._make((*map(float, figures), speakers, float(share), part.trust, part.explained))
+    figures = np.array([p, *wider, low, high, variance, spread / variance, freedom])
+    return Rate._make((*figures.tolist(), speakers, float(share), part.trust, part.explained))
 
 
 def _corrected(sites: Sites) -> _Corrected:

@@ -1,13 +1,12 @@
 """The sampling frame: every site of a rule or a process that a listener could be asked about."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
 import polars as pl
 
-from lenite.analysis.em.posteriors import choose_tokens
+from lenite.analysis.em.posteriors import TOKENS_AT_ONCE, choose_tokens
 from lenite.analysis.groups.attributes import KEYS
 from lenite.analysis.groups.axes import Grouping
 from lenite.analysis.subject import Subject
@@ -89,11 +88,14 @@ def _sites_of(places: pl.DataFrame) -> pl.Series:
     return pl.Series(sites, dtype=pl.Int16)
 
 
-def posteriors(db: Connection, frame: Frame, tokens: Collection[int]) -> pl.DataFrame:
+def posteriors(db: Connection, frame: Frame, tokens: pl.Series) -> pl.DataFrame:
     """These tokens' sites by the sound alone, with no listener's verdict: `weight`, `applied` and likeliest `place`."""
-    choose_tokens(db, tokens=tokens)
+    tokens, batches = tokens.unique().sort(), []
     with registered(db, audit_form=frame.forms):
-        return query(db, sql_text(__package__, "posteriors"))
+        for first in range(0, max(len(tokens), 1), TOKENS_AT_ONCE):
+            choose_tokens(db, tokens=tokens[first : first + TOKENS_AT_ONCE])
+            batches.append(query(db, sql_text(__package__, "posteriors")))
+    return pl.concat(batches)
 
 
 def located(frame: Frame, named: pl.DataFrame) -> pl.DataFrame:

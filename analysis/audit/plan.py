@@ -75,14 +75,17 @@ def audit_plan(
 def _rule_plan(
     db: Connection, sample: Sample, grouping: Grouping, model: pl.DataFrame, margin: float
 ) -> list[tuple[object, ...]]:
-    models, groups = by_labels(model, sample.frame.target, grouping), predicted_groups(db, sample, grouping)
+    models, groups = (
+        by_labels(model, sample.frame.target, grouping),
+        predicted_groups(db, sample, grouping, undrawn=True),
+    )
     outlooks = {
         labels: _outlook(sample, group, models.get(labels, NO_MODEL)) for labels, group in groups.items()
     }
     named = [outlook for labels, outlook in outlooks.items() if None not in labels] or [*outlooks.values()]
     each = max([LEAST_PLANNED, *(outlook.needed(margin) for outlook in named)])
     largest = max((outlook.size for outlook in outlooks.values()), default=1)
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for labels, outlook in outlooks.items():
         wanted = round(each * outlook.size / largest) if None in labels else min(each, outlook.size)
         more = max(wanted - outlook.answered, 0)

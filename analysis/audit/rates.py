@@ -56,15 +56,17 @@ class Tally(NamedTuple):
     """Those of the unfilled that come before an answer in their draw's random order."""
 
 
-def predicted_groups(db: Connection, sample: Sample, grouping: Grouping) -> dict[Labels, Group]:
+def predicted_groups(
+    db: Connection, sample: Sample, grouping: Grouping, *, undrawn: bool = False
+) -> dict[Labels, Group]:
+    """The model is not asked about a group with no drawn site, unless for the `undrawn` too."""
+    drawn = pl.col("row").is_in(sample.drawn["row"].implode())
     sites = grouped(sample.frame.sites, grouping).with_columns(size=pl.len().over("code"))
     sites = sites.with_columns(
-        count=pl.when(pl.col("row").is_in(sample.drawn["row"].implode()))
-        .then(1.0)
-        .otherwise((pl.col("size") / MOST_PREDICTED).clip(1)),
+        count=pl.when(drawn).then(1.0).otherwise((pl.col("size") / MOST_PREDICTED).clip(1)),
         luck=np.random.default_rng(0).random(len(sites)),
     ).filter(pl.col("luck") * pl.col("count") < 1)
-    believed = posteriors(db, sample.frame, sites["token_id"].unique())
+    believed = posteriors(db, sample.frame, sites.filter(drawn.any().over("code") | undrawn)["token_id"])
     sites = sites.join(believed, on=["token_id", "site"], how="left", maintain_order="left").select(
         *("code", "size", "row", "speaker_id", "count", pl.col("weight").fill_null(0)),
         probability=(pl.col("applied") / pl.col("weight")).fill_nan(0).fill_null(0).clip(0, 1),
@@ -158,7 +160,7 @@ def _audited(
     # Held against an audited group, one that is not may have the bias that the other has lost.
     for row in changed:
         if bias and row["model_error"]:
-            size = np.linalg.norm(row["model_error"])
+            size = float(np.linalg.norm(row["model_error"]))
             direction = np.array(row["model_error"]) / size if size else np.eye(len(row["model_error"]))[0]
             row["model_error"] = (direction * np.hypot(max(size, UNREACHED_ERROR), bias)).tolist()
     return changed

@@ -3,7 +3,7 @@
 import polars as pl
 
 from lenite.analysis.audit.frame import grouped
-from lenite.analysis.groups.attributes import KEYS
+from lenite.analysis.groups.attributes import KEYS, Scope
 from lenite.analysis.groups.axes import Grouping
 from lenite.schema.records import Seconds
 from lenite.schema.statements import Connection, query
@@ -12,7 +12,7 @@ SLACK: Seconds = 1.0
 """How far outside its old utterance a word may be aligned anew."""
 
 VOICE = ["recording_id", "speaker_id"]
-_KINDS = {"word": "word", "before": "phone_before", "after": "phone_after"}
+_KINDS: dict[Scope, str] = {"word": "word", "before": "phone_before", "after": "phone_after"}
 _COHORT = 2**41  # above any group's code
 
 
@@ -73,7 +73,7 @@ def strata(sites: pl.DataFrame, stretches: pl.DataFrame, contexts: pl.DataFrame)
         )
         .sort("row")
     )
-    stratum = pl.when(pl.col("moment") <= pl.col("end_time")).then("stratum")
+    stratum: pl.Expr = pl.when(pl.col("moment") <= pl.col("end_time")).then("stratum")
     for (kind,), rows in contexts.partition_by("kind", as_dict=True).items():
         stratum += pl.col(kind).replace_strict(rows["value"], rows["stratum"], default=None)
     return found.select((stratum.rank("dense").cast(pl.Int64) - 1).fill_null(-1)).to_series()

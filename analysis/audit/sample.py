@@ -46,7 +46,7 @@ class Sample:
             new = np.zeros_like(left)
             new[clear.filter(draw_id=draw_id)["row"].to_numpy()] = True
             new &= left & (stratum >= 0)
-            share = ratio(np.bincount(stratum + 1, new), np.bincount(stratum + 1, left), 0.0)
+            share = ratio(np.bincount(stratum + 1, new) * 1.0, np.bincount(stratum + 1, left) * 1.0, 0.0)
             missed *= 1 - share[stratum + 1]
             left &= ~new
         return 1 - missed

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Collection, Sequence
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from lenite.analysis.audit.frame import Target, targets, targets_in
@@ -132,8 +133,9 @@ def _kappa(one: pl.Series, other: pl.Series) -> tuple[float | None, float | None
     """The share of equal answers, and Cohen's kappa."""
     if one.is_empty():
         return None, None
-    agreement = (one == other).sum() / len(one)
-    chance = sum((one == answer).sum() * (other == answer).sum() for answer in (-1, 0, 1)) / len(one) ** 2
+    first, second = one.to_numpy(), other.to_numpy()
+    agreement = float(np.mean(first == second))
+    chance = float(sum(np.mean(first == answer) * np.mean(second == answer) for answer in (-1, 0, 1)))
     return round(agreement, 6), round((agreement - chance) / (1 - chance), 6) if chance < 1 else None
 
 

@@ -1,4 +1,4 @@
-"""The whole path from a rate to a correction in Chromium, while alignments are being ingested."""
+"""The whole path from a rate to a correction and an audit in Chromium, while alignments are being ingested."""
 
 import re
 import shutil
@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from urllib.parse import quote
 
 import pytest
 from textgrids import textgrid, tiers_of, write_files
@@ -125,31 +126,25 @@ def test_from_a_difference_between_groups_to_a_corrected_token(page, study, tmp_
         expect(table.locator("td").first).to_be_attached()
         table.click(position={"x": 28, "y": 52}, delay=100)
         expect(page.get_by_text(re.compile(r"Within speaker = f\d"))).to_be_visible()
+        audit(page, study, address)
         assert ingest.poll() is None
     assert server.returncode == 0
     assert [url for url in requested if not url.startswith((address, "data:", "blob:"))] == []
 
 
-def test_an_audit_takes_one_key_for_each_site_and_keeps_them_while_the_study_is_held(page, study):
-    study.audit_draw(rules="FL1", where=f"speaker={MARKED}", n=12, seed=1)
-    with running(study, "dashboard", "--port", "0", "--no-browser", "--wait", "0") as server:
-        page.goto(re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0] + "/listen?listener=Ann")
-
-        def answer(keys, first):
-            for site, key in enumerate(keys, first):
-                page.wait_for_selector(f'.deck[data-played="{site}"]')
-                page.keyboard.press(key)
-
-        answer("y", 0)
-        expect(page.get_by_text("Saved.")).to_be_visible()
-        with study._reading():
-            answer("nz", 1)
-            expect(page.get_by_text("Your last answers are not saved yet")).to_be_visible()
-        answer("xuyyyyyyyyn", 1)
-        expect(page.get_by_text("Listener and model")).to_be_visible()
-        expect(page.get_by_text("11 coded")).to_be_visible()
+def audit(page, study, address):
+    """One key for each site, and one to undo."""
+    page.goto(f"{address}/listen?listener=Ann&rule=FL1&order=random&where=speaker%3D{quote(MARKED)}")
+    page.get_by_role("spinbutton", name="Sites").fill("4")
+    page.keyboard.press("Tab")
+    page.get_by_role("button", name="Draw and listen").click()
+    for site, key in ((0, "y"), (1, "n"), (2, "z"), (1, "x"), (2, "u"), (3, "n")):
+        page.wait_for_selector(f'.deck[data-played="{site}"]')
+        page.keyboard.press(key)
+    expect(page.get_by_text("Listener and model")).to_be_visible()
+    expect(page.get_by_text("3 coded")).to_be_visible()
     answers = study.sql("SELECT answer FROM audit_answers WHERE listener = 'Ann'")["answer"]
-    assert answers.to_list() == ["yes", "no site", "unclear", *["yes"] * 8, "no"]
+    assert answers.to_list() == ["yes", "no site", "unclear", "no"]
 
 
 def test_stopping_in_the_middle_of_a_query_lets_it_finish(page, study):

@@ -27,7 +27,7 @@ def test_an_answer_may_be_typed_in_many_ways(tmp_path, typed, answer):
 
 def test_a_sheet_as_a_german_spreadsheet_saves_it(tmp_path):
     text = "My audit\r\n\r\nApplied;Notes;Token ID;Rule;Place;Word;Start time\r\n"
-    text += "ja;ä;1.234;TD;3,0;'em;12,5\r\n;;;\r\n1;Total\r\n"
+    text += "ja;ä;1.234;TD;3,0;'em;12,5\r\n;;;\r\n57;;Total;;600\r\n"
     (row,), problems = read(tmp_path, text, "utf-16")
     assert (row[:6], row.line, problems) == ((1234, "TD", 3, "em", 12.5, "yes"), 4, [])
 

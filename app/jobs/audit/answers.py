@@ -108,13 +108,16 @@ def _from_rows(db: Connection, rows: list[Answer], problems: list[Problem]) -> T
         by_site[site["token_id"], site["rule"].casefold(), site["place"]].append(site)
     rivals = [[site for site in by_site[_key(row)] if _is_same(row, site)] for row in rows]
     matches, sizes = Counter(site["draw_id"] for sites in rivals for site in sites), Counter(drawn["draw_id"])
-    given: dict[object, list[Answer]] = defaultdict(list)
+    given: dict[tuple[Any, ...], list[Answer]] = defaultdict(list)
     draws, undrawn = set(), set()
     for row, sites in zip(rows, rivals, strict=True):
-        site = max(reversed(sites), key=lambda s: (matches[s["draw_id"]], -sizes[s["draw_id"]]), default=None)
-        key = (site["draw_id"], site["position"]) if site else _key(row)
-        draws |= {site["draw_id"]} if site else set()
-        undrawn |= set() if site else {key}
+        key: tuple[Any, ...] = _key(row)
+        if sites:
+            site = max(reversed(sites), key=lambda s: (matches[s["draw_id"]], -sizes[s["draw_id"]]))
+            key = site["draw_id"], site["position"]
+            draws.add(site["draw_id"])
+        else:
+            undrawn.add(key)
         given[key] += [row] if row.answer else []
 
     answers, chosen = [], []

@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from lenite import lazy
 from lenite.analysis.audit.draws import drawn_sites, make_draw, words_around
 from lenite.analysis.audit.frame import targets, targets_in
 from lenite.analysis.audit.sample import load_sample
-from lenite.analysis.export.audit_sheet import SUFFIXES, sheet_bytes, sheet_of
+from lenite.analysis.export.safe_csv import as_text_cells
 from lenite.analysis.export.textgrid import textgrid_text
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.subject import choose_subject
@@ -29,6 +30,7 @@ from lenite.schema.records import Interval, Seconds
 from lenite.schema.statements import scalar
 from lenite.schema.stores.audits import store_draw
 
+SUFFIXES = (".csv", ".tsv", ".xlsx")
 AROUND: Seconds = 0.8
 """How much a clip has on each side of its word."""
 
@@ -68,7 +70,7 @@ def draw(
         words = words_around(db, sites, AROUND) if folder else {}
         if file:
             _set_aside(file)
-            file.write_bytes(sheet_bytes(sheet_of(sites), file.suffix.lower()))
+            file.write_bytes(_sheet_bytes(_sheet(sites), file.suffix.lower()))
     for each in draws:
         short = ", which are all that have no answer" if len(each.sites) < n else ""
         log.info("Drew %d sites of %s%s.", len(each.sites), each.rule, short)
@@ -76,7 +78,22 @@ def draw(
         _write_clips(sites, words, folder)
     if file:
         log.info("Fill in `applied` with yes, no, no site or unclear. Then: lenite audit import %s", file)
-    return sheet_of(sites)
+    return _sheet(sites)
+
+
+def _sheet(drawn: pl.DataFrame) -> pl.DataFrame:
+    return drawn.select(
+        *("token_id", "rule", "place", "recording", "speaker", "word"),
+        pl.col("start_time", "end_time").round(3),
+        "question",
+        applied=pl.lit(None, pl.String),
+    )
+
+
+def _sheet_bytes(sheet: pl.DataFrame, suffix: str) -> bytes:
+    if suffix == ".xlsx":
+        return lazy.audit_workbook.workbook_bytes(sheet)
+    return as_text_cells(sheet).write_csv(separator="\t" if suffix == ".tsv" else ",").encode()
 
 
 def _set_aside(file: Path) -> None:

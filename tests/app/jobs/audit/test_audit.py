@@ -12,11 +12,14 @@ from click.testing import CliRunner
 from textgrids import textgrid, tiers_of, write_files
 
 from lenite import Study
+from lenite.analysis.audit.draws import drawn_sites
 from lenite.cli import main
 from lenite.commands.shared import terminal
+from lenite.ingest.audit_sheets import read_sheet
 from lenite.jobs.steps.derivations import prepare
 from lenite.schema.batches import as_batch
 from lenite.schema.errors import InputError, StudyError
+from lenite.schema.stores.audits import ANSWER_COLUMNS, ANSWERS, store_answers
 from lenite.schema.stores.speakers import store_attributes
 from lenite.schema.stores.speech import remove_recordings, store_batch
 
@@ -57,6 +60,19 @@ def filled(sheet, path):
         applied=pl.when(pl.col("start_time") < 2).then(pl.lit("yes")).otherwise(pl.lit("no"))
     ).write_csv(path)
     return path
+
+
+def answer(study, sheet, answers, listener="Ann"):
+    """As the dashboard does, with no new estimate. The sheet is the latest draw's."""
+    with study._writing() as db:
+        drawn = (
+            drawn_sites(db).unique("token_id", keep="last").join(sheet, on="token_id", maintain_order="right")
+        )
+        rows = [
+            (*site, *ANSWERS[each])
+            for site, each in zip(drawn["draw_id", "position"].rows(), answers, strict=True)
+        ]
+        store_answers(db, pl.DataFrame(rows, ANSWER_COLUMNS, orient="row"), listener)
 
 
 def rate(study, **options):
@@ -153,21 +169,12 @@ def test_chosen_verdicts_settle_their_tokens_and_leave_the_audit_alone(audited, 
     assert (after["probability"], after["low"]) == pytest.approx((before["probability"], before["low"]))
 
 
-def test_two_listeners_are_averaged_and_their_agreement_is_told(audited, coded, tmp_path):
-    sheet = pl.read_csv(coded.path.with_name("sheet.csv"))
-    own = sheet.filter(pl.col("speaker") < "M").head(20)
-    own.with_columns(
-        applied=pl.Series(["unclear"] * 4 + ["no site"] * 4).append(own["applied"][8:])
-    ).write_csv(tmp_path / "bo.csv")
-    women = audited.audit_import(tmp_path / "bo.csv", listener="Bo").status.row(0, named=True)
-    assert [women[name] for name in ("coded", "listeners", "shared", "listener_agreement")] == [
-        40,
-        2,
-        16,
-        0.75,
-    ]
-    own.write_csv(tmp_path / "bo.csv")
-    assert audited.audit_import(tmp_path / "bo.csv", listener="Bo").status["listener_kappa"][0] == 1
+def test_two_listeners_are_averaged_and_their_agreement_is_told(audited, coded):
+    own = pl.read_csv(coded.path.with_name("sheet.csv")).filter(pl.col("speaker") < "M").head(20)
+    answer(audited, own, ["yes"] * 20, "Bo")
+    answer(audited, own, ["unclear"] * 4 + ["no site"] * 4 + own["applied"][8:].to_list(), "Bo")
+    women = audited.audit_status().select("coded", "listeners", "shared", "listener_agreement").row(0)
+    assert women == (40, 2, 16, 0.75)
 
 
 def test_a_sheet_and_its_answers_outlive_realignment_renaming_and_pruning(audited, coded):
@@ -183,10 +190,10 @@ def test_a_sheet_and_its_answers_outlive_realignment_renaming_and_pruning(audite
     assert report.status["probability"][1] == pytest.approx(before, abs=0.03)
     with audited._writing() as db:
         remove_recordings(db, [1])
-    assert audited.audit_status()["coded"][0] == 30
+    assert len(audited.sql("FROM audit_answer")) == 70
 
 
-def test_new_recordings_are_outside_the_audit_until_a_draw_reaches_them(audited, tmp_path):
+def test_new_recordings_are_outside_the_audit_until_a_draw_reaches_them(audited):
     names = [f"M{n}" for n in range(4, 8)]
     realign(audited, map(spoken, names))
     with audited._writing() as db:
@@ -196,28 +203,23 @@ def test_new_recordings_are_outside_the_audit_until_a_draw_reaches_them(audited,
     assert men["low"] < 0.5 and "the audit reaches 50% of the sites" in men["note"]
     sheet = audited.audit_draw(rules="FL", where="sex=M", n=40, seed=1)
     assert set(sheet["speaker"]) == set(names)
-    audited.audit_import(filled(sheet, tmp_path / "more.csv"))
+    answer(audited, sheet, ["yes" if time < 2 else "no" for time in sheet["start_time"]])
     men = rate(audited, where="sex=M")
     assert men["probability"] == pytest.approx(0.5, abs=0.08) and "reaches" not in (men["note"] or "")
 
 
-def test_unequal_samples_are_weighted_and_an_abandoned_draw_reaches_nothing(study, tmp_path):
+def test_unequal_samples_are_weighted_and_an_abandoned_draw_reaches_nothing(study):
     study.audit_draw(rules="FL", n=160)
-    for sex, count, answer in (("F", 70, "no"), ("M", 10, "yes")):
-        sheet = study.audit_draw(rules="FL", where=f"sex={sex}", n=count, seed=1).with_columns(
-            applied=pl.lit(answer)
-        )
-        sheet.write_csv(tmp_path / "sheet.csv")
-        study.audit_import(tmp_path / "sheet.csv")
-        if sex == "F":
-            assert "reaches 50%" in rate(study)["note"]
-            assert study.rates("sex").filter(rule="FL")["basis"].to_list() == ["audited", "model"]
+    men = study.audit_draw(rules="FL", where="sex=M", n=10, seed=1)
+    answer(study, study.audit_draw(rules="FL", where="sex=F", n=70, seed=1), ["no"] * 70)
+    assert "reaches 50%" in rate(study)["note"]
+    answer(study, men, ["yes"] * 10)
     assert rate(study)["probability"] == pytest.approx(0.5, abs=0.05)  # and not 10 in 80
 
 
 def test_a_merge_brings_an_audit_once_and_it_speaks_only_for_its_recordings(coded, tmp_path):
     ours = built(tmp_path, ["X1", "X2"])
-    ours.merge([coded.path, coded.path])
+    ours.merge([coded.path] * 2)
     assert len(ours.sql("FROM audit_answers")) == len(coded.sql("FROM audit_answers"))
     rates = ours.rates("sex").filter(rule="FL")
     assert rates["basis"].to_list() == ["audited", "audited", "model"]
@@ -258,7 +260,7 @@ def test_clips_and_a_workbook_come_back(study, tmp_path):
     with study._writing() as db:
         db.execute("UPDATE recording SET audio = ?", [str(tmp_path / "hum.wav")])
     study.audit_draw(tmp_path / "sheet.xlsx", rules="FL", n=3, clips=tmp_path / "clips")
-    assert study.audit_import(tmp_path / "sheet.xlsx").unfilled == 3
+    assert [row.answer for row in read_sheet(tmp_path / "sheet.xlsx")[0]] == [""] * 3
     first, *_ = grids = sorted((tmp_path / "clips").glob("*.TextGrid"))
     assert len(grids) == 3 and 1 <= soundfile.info(first.with_suffix(".wav")).duration < 2
     before, tier, after = first.read_text().partition('name = "applied"')

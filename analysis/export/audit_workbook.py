@@ -1,4 +1,4 @@
-"""The sheet on which a listener codes a sample."""
+"""The audit's sheet as an Excel workbook, which offers the answers in a list."""
 
 import io
 
@@ -7,24 +7,10 @@ from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from lenite.analysis.export.safe_csv import as_text_cells
 from lenite.schema.stores.audits import ANSWERS
 
-SUFFIXES = (".csv", ".tsv", ".xlsx")
 
-
-def sheet_of(drawn: pl.DataFrame) -> pl.DataFrame:
-    return drawn.select(
-        *("token_id", "rule", "place", "recording", "speaker", "word"),
-        pl.col("start_time", "end_time").round(3),
-        "question",
-        applied=pl.lit(None, pl.String),
-    )
-
-
-def sheet_bytes(sheet: pl.DataFrame, suffix: str) -> bytes:
-    if suffix != ".xlsx":
-        return as_text_cells(sheet).write_csv(separator="\t" if suffix == ".tsv" else ",").encode()
+def workbook_bytes(sheet: pl.DataFrame) -> bytes:
     book, file = Workbook(), io.BytesIO()
     page = book.worksheets[0]
     for line, values in enumerate([sheet.columns, *sheet.rows()], 1):
