@@ -69,22 +69,19 @@ def main() -> None:
             known = targets(db)
             audited = {each.name: all_sites(db, each, known) for each in known if each.draws}
 
-    print(
-        "| Rule | Coded | Kappa | Ingested | All coded | Model's bias | Audit's bias | Its error | Covered |"
-    )
-    print("|---|--:|--:|--:|--:|--:|--:|--:|--:|")
+    print("| Rule | Coded | Kappa | Ingested | All coded | Model's bias | Audit's bias | Its error |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
     random = np.random.default_rng(0)
     for name, (sites, group) in audited.items():
         truth, count = audited_rate(sites).probability, min(options.sites, len(group) // 2)
         rates = filter(
             None, (audited_rate(redrawn(sites, group, count, random)) for _ in range(options.draws))
         )
-        p, low, high = np.array([rate[:3] for rate in rates]).T
-        covered = ((low <= truth) & (truth <= high)).mean()
+        p = np.array([rate.probability for rate in rates])
         print(
             f"| {name} | {count} | {kappas[name] or 0:.2f} | {gold[name]:.3f} | {truth:.3f} "
             f"| {model[name] - truth:+.3f} | {p.mean() - truth:+.3f} "
-            f"| {p.std() / np.sqrt(len(p)):.3f} | {covered:.0%} |"
+            f"| {p.std() / np.sqrt(len(p)):.3f} |"
         )
 
 
