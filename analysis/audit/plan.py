@@ -50,8 +50,9 @@ class Outlook(NamedTuple):
         return min(float(np.sqrt(self.errors**2 * self.floor + Z**2 * added)), 0.5)
 
     def needed(self, margin: float) -> int:
-        """Where the speakers use up the margin, the listening still gets half of it."""
-        allowed = max(margin**2 - self.errors**2 * self.floor, margin**2 / 4) / Z**2
+        """Where the speakers use up the margin, it is as many as leave listening a small part of the error."""
+        best = self.errors * np.sqrt(self.floor)
+        allowed = max(margin**2 - best**2, margin * max(margin, best) / 4) / Z**2
         return int(np.ceil(1 / (allowed / self.listening + 1 / self.size)))
 
 
