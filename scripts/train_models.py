@@ -169,7 +169,7 @@ class Fold:
     def finish(self, name: str) -> None:
         path, model = self.folder / f"{name}.safetensors", self.network(name)
         if not path.exists():
-            count = 20 if self.left_out else 50 if model.architecture.heard else None
+            count = 20 if self.left_out else 30 if model.architecture.heard else None
             copies = (
                 list(self.scored((self.data.degraded(clip, version) for version in (0, 6, 7, 8)), name))
                 for clip in self.data.for_calibration[:count]

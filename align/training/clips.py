@@ -40,7 +40,7 @@ def scored_by(listener: Listener, clips: Iterable[Clip]) -> Iterator[Scored]:
 def analysed(
     path: Path, read: Callable[[], Samples], hear: Callable[[Samples], Tensor | None]
 ) -> tuple[Samples, Tensor, Tensor | None]:
-    """The sound, its spectra and wav2vec 2.0's layers, mapped from `path`, which is written first if need be."""
+    """The sound, its spectra and any pretrained layers, mapped from `path`, which is written first if need be."""
     if not path.exists():
         samples = read()
         heard = hear(samples)
