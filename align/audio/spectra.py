@@ -21,7 +21,7 @@ _BLOCK = 1024  # frames at a time, which stay in the processor's cache
 
 def emphasis(hertz: Spectra) -> Spectra:
     """The gain in power that lifts the weak high notes of speech."""
-    return 1.81 - 1.8 * np.cos(2 * np.pi * hertz / SAMPLE_RATE)
+    return (1.81 - 1.8 * np.cos(2 * np.pi * hertz / SAMPLE_RATE)).astype(np.float32)
 
 
 @cache

@@ -39,7 +39,7 @@ def voicing_cues(
     The cues are a constant, its periodicity less `threshold`, and the level of its low notes.
     """
     frames = np.flatnonzero(shares > TUNING.voicing.least_share)
-    runs, weights = np.cumsum(np.diff(frames, prepend=frames[:1]) > 1), shares[frames]
+    runs, weights = np.cumsum(np.diff(frames, prepend=frames[:1]) > 1, dtype=np.int64), shares[frames]
     low = np.log(power[:, CENTRES < _HIGH].sum(1) + 1e-6)
     level = low[frames] - low[loud(power.mean(1))].mean() - TUNING.voicing.usual_level
     sums = [

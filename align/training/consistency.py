@@ -48,7 +48,8 @@ def _decoded(
     decoder = PartsDecoder(settings, lexicon, rules)
     tokens: list[Token] = []
     recorded: list[Token] = []
-    parts, sizes, originals = [], [], []
+    parts: list[list[float]] = []
+    sizes, originals = [], []
     for copies in clips:
         rows: dict[tuple[int, str, str, str], int] = {}
         for copy in copies:
@@ -63,8 +64,8 @@ def _decoded(
                     parts += own
                     sizes += [list(found.values())] * len(own)
                     originals += [rows.get(key, -1) for key in keys]
-    derivations = (Derivations(each, lexicon, rules) for each in (tokens, recorded))
-    return Copies(*derivations, np.array(parts), np.array(sizes), np.array(originals))
+    derivations, as_recorded = (Derivations(each, lexicon, rules) for each in (tokens, recorded))
+    return Copies(derivations, as_recorded, np.array(parts), np.array(sizes), np.array(originals))
 
 
 def _fit(settings: Settings, copies: Copies) -> Settings:
@@ -89,7 +90,8 @@ def _fit(settings: Settings, copies: Copies) -> Settings:
         found = probabilities(vector)
         errors = (found * used - targets)[:, None] * sizes
         gradient = np.vstack([(parts / spread).T @ errors, sharing @ (counts.T @ errors)]).ravel()
-        return -targets @ np.log(found) + _STIFFNESS * vector @ vector / 2, gradient + _STIFFNESS * vector
+        surprise = float(_STIFFNESS * vector @ vector / 2 - targets @ np.log(found))
+        return surprise, gradient + _STIFFNESS * vector
 
     start = np.zeros((len(WEIGHTS) + len(sharing)) * sizes.shape[1])
     targets = probabilities(start)[originals] * (originals >= 0) * ~recorded

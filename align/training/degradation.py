@@ -85,7 +85,7 @@ def _babble(length: int, others: Sequence[Samples], random: Generator) -> Sample
 
 
 def _tone(hertz: float, length: int, random: Generator) -> Samples:
-    orders = np.arange(1, min(random.integers(3, 25), int(7000 / hertz)) + 1)[:, None]
+    orders = np.arange(1, min(int(random.integers(3, 25)), int(7000 / hertz)) + 1)[:, None]
     sizes = random.random(orders.shape) / orders ** random.uniform(0.3, 2)
     cycle = (sizes * np.sin(orders * np.linspace(0, 2 * np.pi, 1024) + 6 * random.random(orders.shape))).sum(
         0
