@@ -52,7 +52,7 @@ def show_rates(rates: pl.DataFrame, format: str) -> None:
         show(rates, format)
         return
     key, *by = rates.columns[: rates.get_column_index("probability")]
-    rated = rates.drop_nulls("probability")
+    rated = rates.filter(pl.col("probability").is_not_null().any().over(key))
     marks, legend = footnotes(_notes(rated))
     show_columns(
         *_names(rated),
@@ -164,7 +164,7 @@ def _notes(rates: pl.DataFrame) -> pl.Series:
 def _rate_columns(rates: pl.DataFrame) -> list[Column | Bars]:
     figures = rates.select("probability", "low", "high").rows()
     return [
-        Column("rate", [percent(rate) for rate, _, _ in figures], right=True),
+        Column("rate", ["" if rate is None else percent(rate) for rate, _, _ in figures], right=True),
         Column("interval", [percent_range(low, high) for _, low, high in figures], right=True),
         Bars(figures),
         Column("sites", [f"{count:,}" for count in rates["sites"]], right=True, spare=True),
@@ -189,6 +189,9 @@ def _drawn(bars: Bars, length: int) -> list[str]:
     lines = [ends[0] + ends[1].rjust(length - len(ends[0]))]
     for row in bars.rows:
         known = [round((x - bars.least) / (1 - bars.least) * (length - 1)) for x in row if x is not None]
+        if not known:
+            lines.append(" " * length)
+            continue
         middle, first, last = known[0], min(known), max(known)
         span = "━" * (middle - first) + "●" + "━" * (last - middle)
         before, after = ("".join(part) for part in (track[:first], track[last + 1 :]))

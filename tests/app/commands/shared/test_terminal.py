@@ -49,9 +49,9 @@ def test_a_run_ends_with_one_screen(demo_study, watched, capsys):
 
 def test_a_bar_puts_the_rate_and_its_interval_on_the_scale(watched, capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "14")
-    rows = [(0.5, 0.3, 0.9), (0.0, None, None)]
-    terminal.show_columns(terminal.Column("", ["a", "b"]), terminal.Bars(rows))
-    assert capsys.readouterr().out.splitlines() == ["   0%     100%", "a  ···━━●━━━━·", "b  ●··········"]
+    rows = [(0.5, 0.3, 0.9), (0.0, None, None), (None, None, None)]
+    terminal.show_columns(terminal.Column("", ["a", "b", "c"]), terminal.Bars(rows))
+    assert capsys.readouterr().out.splitlines() == ["   0%     100%", "a  ···━━●━━━━·", "b  ●··········", "c"]
 
 
 def test_rates_have_titles_and_say_each_note_once(study, watched):
