@@ -139,7 +139,7 @@ def _opened(path: Path) -> Iterator[Track]:
             raise _bad(path, f"{track.recorded_rate} Hz is too low a rate for speech. Use the original.")
         yield track
     except (soundfile.LibsndfileError, av.FFmpegError) as error:
-        reason = (error.strerror if isinstance(error, av.FFmpegError) else error.error_string).rstrip(".")
+        reason = str(error.strerror if isinstance(error, av.FFmpegError) else error.error_string).rstrip(".")
         remedy = "If it is whole and plays elsewhere, convert it to WAV or FLAC."
         raise _bad(path, f"cannot be read as sound ({reason}). {remedy}") from error
     except OSError as error:

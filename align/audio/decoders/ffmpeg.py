@@ -7,8 +7,10 @@ encoder's delay and any edit list. The length is counted from the packets, never
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from fractions import Fraction
 from functools import lru_cache, partial
 from pathlib import Path
+from typing import Any, TypeAlias
 
 import av
 import numpy as np
@@ -17,6 +19,8 @@ from av.stream import Discard, Disposition
 
 from lenite.align.audio.decoders.track import PRE_ROLL, Block, Track, in_blocks
 from lenite.schema.records import Seconds
+
+Packet: TypeAlias = "av.Packet[av.AudioStream]"
 
 JITTER: Seconds = 0.05
 """Phones and browsers stamp packets by the clock. Only a larger step is a gap in the sound."""
@@ -71,7 +75,7 @@ def _read(
             with suppress(av.FFmpegError):
                 file.seek(int(begin * av.time_base))
         frames = _alike(_frames_from(begin, file, stream), rate, layout)
-        pieces = ((round((frame.time - zero) * rate), _as_block(frame)) for frame in frames)
+        pieces = ((round(((frame.time or 0.0) - zero) * rate), _as_block(frame)) for frame in frames)
         # MP3 has no stamps: its times are counted, and so exact.
         yield from in_blocks(pieces, first, stop, slack=2 if kind == "mp3" else round(JITTER * rate))
 
@@ -89,7 +93,7 @@ def _sound_streams(file: InputContainer) -> list[av.AudioStream]:
     return sorted(streams, key=lambda stream: not stream.disposition & Disposition.default)
 
 
-def _packets(file: InputContainer, stream: av.AudioStream) -> Iterator[av.Packet]:
+def _packets(file: InputContainer, stream: av.AudioStream) -> Iterator[Packet]:
     """Up to where the file breaks off. The last is empty, and flushes a decoder."""
     for other in file.streams:
         if other.index != stream.index:
@@ -98,7 +102,7 @@ def _packets(file: InputContainer, stream: av.AudioStream) -> Iterator[av.Packet
         yield from file.demux(stream)
 
 
-def _decoded(packet: av.Packet) -> list[av.AudioFrame]:
+def _decoded(packet: Packet) -> list[av.AudioFrame]:
     """Nothing from a damaged packet, or from a tag between joined files. It leaves a gap of its own length."""
     try:
         return packet.decode()
@@ -108,13 +112,13 @@ def _decoded(packet: av.Packet) -> list[av.AudioFrame]:
 
 def _frames_from(begin: Seconds, file: InputContainer, stream: av.AudioStream) -> Iterator[av.AudioFrame]:
     """Each with a time, which some decoders give only to a packet's first."""
-    tick, following = stream.time_base, 0.0
+    tick, following = stream.time_base or Fraction(1, stream.rate), 0.0
     for packet in _packets(file, stream):
         if packet.pts is None or packet.pts + (packet.duration or 0) >= begin / float(tick):
             for frame in _decoded(packet):
                 if frame.pts is None:
                     frame.pts, frame.time_base = round(following / tick), tick
-                following = frame.time + frame.samples / frame.sample_rate
+                following = (frame.time or 0.0) + frame.samples / frame.sample_rate
                 yield frame
 
 
@@ -130,10 +134,11 @@ def _alike(frames: Iterator[av.AudioFrame], rate: int, layout: str) -> Iterator[
 
 def _as_block(frame: av.AudioFrame) -> Block:
     """Quicker than `to_ndarray`, which takes as long as decoding does."""
-    return np.array([np.frombuffer(plane, np.float32, frame.samples) for plane in frame.planes]).T
+    planes: Any = frame.planes  # buffers, though their types do not say so
+    return np.array([np.frombuffer(plane, np.float32, frame.samples) for plane in planes]).T
 
 
-def _padding(packet: av.Packet) -> Seconds:
+def _padding(packet: Packet) -> Seconds:
     """What an MP3's encoder added to fill its last frames."""
     if not packet.has_sidedata("skip_samples") or not packet.stream.name.startswith("mp3"):
         return 0.0
@@ -158,7 +163,7 @@ def _promised(path: Path, file: InputContainer, stream: av.AudioStream) -> Secon
         return 0.0
     if file.streams.video and kind == "asf":
         return 0.0  # the length is the longest stream's
-    if stream.duration:
+    if stream.duration and stream.time_base:
         return float(stream.duration * stream.time_base)
     if stated := stream.metadata.get("DURATION"):  # Matroska's: the stream's end, as 00:01:02.5
         with suppress(ValueError):
