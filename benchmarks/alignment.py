@@ -1,26 +1,21 @@
 """`lenite run` against pocketsphinx on one corpus and the same cores, as whole processes.
 
-pip install pocketsphinx psutil
+pip install pocketsphinx
 python benchmarks/alignment.py $LENITE_DATA/librispeech [--flac] [--every 20]
 """
 
 import argparse
-import resource
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cache
 from multiprocessing import Pool
 from pathlib import Path
-from typing import NamedTuple
 
-import psutil
 import soundfile
 import soxr
+from cost import Cost, measure
 from pocketsphinx import Decoder
 
 from lenite import Study
@@ -40,37 +35,6 @@ QUICK_COMMANDS = (
     ("sql", "SELECT rule, avg(probability) FROM sites WHERE word = 'water' GROUP BY rule"),
     ("estimate",),
 )
-
-
-class Cost(NamedTuple):
-    wall: float
-    cpu: float
-    largest_process_mb: float
-
-
-def measure(*command: object) -> Cost:
-    def children_cpu() -> float:
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-    started, cpu, largest = time.perf_counter(), children_cpu(), 0
-    process = subprocess.Popen([sys.executable, *map(str, command)], stdout=subprocess.DEVNULL)
-    watched = psutil.Process(process.pid)
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            largest = max(
-                largest, *(p.memory_info().rss for p in [watched, *watched.children(recursive=True)])
-            )
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(0.25)
-    if process.returncode not in (0, 3):
-        raise SystemExit(f"{command} failed")
-    return Cost(time.perf_counter() - started, children_cpu() - cpu, largest / 2**20)
-
-
-def wall_time(*command: object) -> float:
-    started = time.perf_counter()
-    subprocess.run([sys.executable, *map(str, command)], stdout=subprocess.DEVNULL, check=True)
-    return time.perf_counter() - started
 
 
 @cache
@@ -131,7 +95,7 @@ def peers_cost(recordings: Sequence[Recording], every: int, jobs: int, folder: P
 
 def time_commands(study: Path) -> None:
     def median_time(*command: object) -> float:
-        return statistics.median(wall_time(*command) for _ in range(3))
+        return statistics.median(measure(*command).wall for _ in range(3))
 
     floor = median_time("-c", "import duckdb, polars")
     print(f"\n| Command | Wall, s | Against importing DuckDB and Polars ({floor:.2f} s) |\n|---|--:|--:|")

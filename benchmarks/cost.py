@@ -34,4 +34,4 @@ if __name__ == "__main__":
     _, status, usage = os.wait4(process.pid, 0)
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     print(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, megabytes)
-    sys.exit(bool(status))
+    sys.exit(os.waitstatus_to_exitcode(status) not in (0, 3))  # 3: done, with some input set aside

@@ -10,6 +10,7 @@ from lenite.align.repair.gaps import Floats, Heard, Placement
 from lenite.align.search import graph
 from lenite.align.tuning import TUNING
 from lenite.rules import Form
+from lenite.rules.phones import CLOSURES
 from lenite.schema.records import UNKNOWN_SPEECH, Alignment, Interval, Seconds, Token, Utterance
 
 
@@ -84,9 +85,12 @@ def without_misheard(
     """Uncounts a recogniser's words whose phones are nowhere to be heard in their places.
 
     Each phone of the heard variant is judged at its best frame, so neither a rule nor a loose boundary costs.
+    Closures are passed over, or a stop would cost twice.
     """
 
     def cost(phone: Interval) -> float:
+        if phone.label in CLOSURES:
+            return 0.0
         first, stop = (round((time - start) * 1000 / FRAME_MS) for time in (phone.start, phone.end))
         first = min(first, len(heard.scores) - 1)
         return -float(heard.scores[first : max(stop, first + 1), columns[phone.label]].max())
