@@ -1,6 +1,7 @@
 """The loop of EM, for all groups at once. Rates, held-out scores and a lexicon's weights all come from it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.newton import Newton
 from lenite.analysis.em.pseudo_sites import pseudo_sites_for
 from lenite.analysis.em.step import Counts, expected_counts
+from lenite.analysis.em.tokens import of_groups
 from lenite.analysis.intervals.information import Terms, sampled_tokens
 from lenite.schema.records import Validation
 from lenite.schema.statements import Connection
@@ -41,6 +43,8 @@ def iterate(db: Connection, cells: Cells, p: Floats, update: Update, passes: int
         p, active = update(p, expected_counts(db, cells, p, active))
         if not active.any():
             break
+        if not active.all():
+            cells = replace(cells, spans=of_groups(cells.spans, active))
     return p, ~active
 
 

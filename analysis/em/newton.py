@@ -9,7 +9,7 @@ from lenite.analysis.arrays import Flags, Floats, ratio
 from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.pseudo_sites import PseudoSites
 from lenite.analysis.em.step import Counts
-from lenite.analysis.em.tokens import Tokens
+from lenite.analysis.em.tokens import Tokens, of_groups
 from lenite.analysis.intervals.information import Moments, Terms, moments, observed_blocks
 
 ROUGH_STEPS = 4
@@ -29,7 +29,7 @@ class Newton:
     p: Floats
     counts: Counts
 
-    def __init__(self, cells: Cells, terms: Terms, sample: Tokens, prior: PseudoSites) -> None:
+    def __init__(self, cells: Cells, terms: Terms, sample: list[Tokens], prior: PseudoSites) -> None:
         self.owner, self.terms, self.sample, self.prior = cells.owner, terms, sample, prior
         self.active = np.ones(len(cells.groups), dtype=bool)
         self.damping = np.full(len(cells.groups), FIRST_DAMPING)
@@ -45,7 +45,7 @@ class Newton:
         proposal, gain = self._propose(self.p, self.counts, self.damping)
         self.active &= gain > TOLERANCE * (1 + self.counts.tokens)
         if not self.active.all():
-            self.sample = self.sample.among(self.active[self.sample.group])
+            self.sample = of_groups(self.sample, self.active)
         return proposal, self.active
 
     def rough_rates(self) -> Floats:
@@ -60,7 +60,7 @@ class Newton:
         return p
 
     def _moments(self, p: Floats) -> Moments:
-        return self.prior.with_moments(moments(self.terms, [self.sample], p), p)
+        return self.prior.with_moments(moments(self.terms, self.sample, p), p)
 
     def _curvature_near(self, p: Floats) -> tuple[Floats, Moments]:
         """It costs more than a pass, and the last few steps hardly change it."""

@@ -51,6 +51,16 @@ def in_threads(work: Callable[[Span], Result], spans: Iterable[Span]) -> Iterato
         yield from pool.map(work, spans)
 
 
+def of_groups(spans: list[Tokens], chosen: Flags) -> list[Tokens]:
+    """Their tokens, and others too where leaving those out would cost more than it saved."""
+    kept = [chosen[tokens.group] for tokens in spans]
+    return [
+        tokens.among(own) if 2 * own.sum() < len(own) else tokens
+        for tokens, own in zip(spans, kept, strict=True)
+        if own.any()
+    ]
+
+
 def share_out(spans: list[Tokens], prior: Floats, groups: int) -> tuple[Floats, Floats]:
     """Each column's expected tokens, and each group's log likelihood.
 

@@ -18,7 +18,7 @@ from lenite.analysis.em.tokens import Tokens, in_threads
 from lenite.schema.statements import Connection
 
 SAMPLED_CANDIDATES = 400_000
-LEAST_SAMPLED_IN_GROUP = 5_000
+LEAST_SAMPLED_IN_GROUP = 50_000
 MOST_DENSE_WIDTH, MOST_DENSE_GROUPS, MOST_DENSE_SCORES = 64, 1000, 2**25
 
 
@@ -57,10 +57,12 @@ def load_terms(db: Connection, cells: Cells) -> Terms:
     )
 
 
-def sampled_tokens(cells: Cells) -> Tokens:
+def sampled_tokens(cells: Cells) -> list[Tokens]:
     """Enough to steer by: each cell's certain tokens as one, and in a large group one doubtful token in so many."""
     allowed = max(SAMPLED_CANDIDATES // len(cells.groups), LEAST_SAMPLED_IN_GROUP)
     one_in, random = 1 + cells.candidates // allowed, np.random.default_rng(0)
+    if (one_in == 1).all():
+        return cells.spans
     parts, certain = [], np.zeros(len(cells.cell_owner))
     for tokens in cells.spans:
         doubtful, copies, matrix = tokens.candidates > 1, one_in[tokens.group], tokens.likelihood
@@ -72,7 +74,7 @@ def sampled_tokens(cells: Cells) -> Tokens:
     parts.append(Tokens(each_cell, certain, cells.cell_owner, cells.cell_owner).among(certain > 0))
     likelihoods, copies, _, groups = zip(*parts, strict=True)
     group = np.concatenate(groups)
-    return Tokens(scipy.sparse.vstack(likelihoods), np.concatenate(copies), np.zeros_like(group), group)
+    return [Tokens(scipy.sparse.vstack(likelihoods), np.concatenate(copies), np.zeros_like(group), group)]
 
 
 def _priors(terms: Terms, p: Floats) -> tuple[Floats, Sparse, Sparse]:
@@ -114,7 +116,9 @@ def moments(terms: Terms, spans: list[Tokens], p: Floats, speakers: int = 1) -> 
     def per_prior(tokens: Tokens, sound: Floats) -> Sparse:
         """Each speaker's expected tokens of each cell, over its prior."""
         rows = np.arange(len(sound), dtype=np.int32)
-        spoke = sparse((tokens.copies / sound, (tokens.speaker, rows)), shape=(speakers, len(rows)))
+        spoke = sparse(
+            (tokens.copies / sound, (tokens.speaker * (speakers > 1), rows)), shape=(speakers, len(rows))
+        )
         return spoke @ tokens.likelihood
 
     said = list(in_threads(lambda span: per_prior(*span), zip(spans, sounds, strict=True)))
@@ -172,15 +176,22 @@ def _squared_scores(owner: Integers, spans: list[Tokens], sounds: list[Floats], 
     return sparse((total[group, row, column], places), shape=(len(owner), len(owner)))
 
 
-def covariances(terms: Terms, tokens: Tokens, p: Floats, counts: Sparse) -> tuple[Floats, Sparse]:
+def covariances(terms: Terms, spans: list[Tokens], p: Floats, counts: Sparse) -> tuple[Floats, Sparse]:
     """Of sums of the terms' `counts`, given the sound: each one's variance, and its covariance with each score."""
     cell_prior, term_given_cell, term_score = _priors(terms, p)
-    cell_given_token, _ = _normalised(tokens.likelihood, cell_prior)
-    term_tokens = tokens.copies @ cell_given_token @ term_given_cell
-    count, score = (cell_given_token @ (term_given_cell @ each) for each in (counts, term_score))
+    cell_count, cell_score = term_given_cell @ counts, term_given_cell @ term_score
+
+    def sums(tokens: Tokens) -> tuple[Floats, Floats, Sparse]:
+        cell_given_token, _ = _normalised(tokens.likelihood, cell_prior)
+        count, score = cell_given_token @ cell_count, cell_given_token @ cell_score
+        products = count.T @ scaled(score, rows=tokens.copies)
+        return tokens.copies @ cell_given_token, tokens.copies @ count.power(2), products
+
+    said, squares, products = reduce(lambda a, b: tuple(map(add, a, b)), in_threads(sums, spans))
+    term_tokens = said @ term_given_cell
     return (
-        np.maximum(term_tokens @ counts.power(2) - tokens.copies @ count.power(2), 0),
-        sparse(counts.T @ scaled(term_score, rows=term_tokens) - count.T @ scaled(score, rows=tokens.copies)),
+        np.maximum(term_tokens @ counts.power(2) - squares, 0),
+        sparse(counts.T @ scaled(term_score, rows=term_tokens) - products),
     )
 
 

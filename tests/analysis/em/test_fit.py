@@ -148,6 +148,7 @@ def test_spans_and_a_steering_sample_change_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(information, "MOST_DENSE_WIDTH", 0)
     monkeypatch.setattr(em, "MANY_CANDIDATES", 7000)
     monkeypatch.setattr(information, "SAMPLED_CANDIDATES", 5000)
+    monkeypatch.setattr(information, "LEAST_SAMPLED_IN_GROUP", 5000)
     in_parts = study.estimate(), study.rates("sex"), study.sql("FROM derivations ORDER BY ALL")
     for column in ("probability", "low", "high"):
         for one, other in zip(whole[:2], in_parts, strict=False):
