@@ -66,7 +66,7 @@ def _against_labels(untested: list[RuleError], derivations: Derivations, labels:
     ours, ours_hard = derivations.estimate(soft, prior + 0.5), derivations.estimate(hard)
     resampled = np.random.default_rng(0).exponential(size=(_RESAMPLES, 1, len(derivations.tokens)))
     errors = list(untested)
-    for rule in np.flatnonzero(counts.sum(axis=1) >= 1):
+    for rule in np.flatnonzero(counts.sum(axis=1) >= 1).tolist():
         truth = derivations.profile(theirs, labels, rule, _RATES)
         weights = resampled * np.exp(derivations.profile(theirs, labels, rule, _TRUE_RATES)).T
         log_prior = prior[rule] @ np.log([1 - _RATES, _RATES])
