@@ -176,10 +176,9 @@ def size(data: Path, work: Path, words: int = 20_000, tokens: int = 520_000) -> 
     """A synthetic text, of CMUdict's words drawn by Zipf's law, that gives nearly the most n-grams allowed."""
     random = np.random.default_rng(1)
     real = dict.fromkeys(word for text in transcripts(data).values() for word in words_of(text))
-    listed = sorted(word for word in cmudict().entries if word.isalpha())
-    ranked = [
-        *dict.fromkeys([*(w for w in real if w in cmudict().entries), *random.permutation(listed).tolist()])
-    ]
+    known = cmudict().entries
+    listed = sorted(word for word in known if word.isalpha())
+    ranked = [*dict.fromkeys([*(w for w in real if w in known), *random.permutation(listed).tolist()])]
     chances = 1 / np.arange(3, words + 3)
     drawn = random.permutation(
         [*range(words), *random.choice(words, tokens - words, p=chances / chances.sum())]
