@@ -150,13 +150,13 @@ def hazen(data: Path, work: Path) -> None:
     sets = {"none": basic, "ins-del": INSERTIONS_AND_DELETIONS, "all": "include english"}
     sets |= {f"{name}+R": reductions + text for name, text in sets.items()}
     found, table = {}, []
-    for weights in ("uniform", "learned"):
-        for name, text in sets.items():
-            (file := work / f"{name}.rules").write_text(text)
+    for name, text in sets.items():
+        (file := work / f"{name}.rules").write_text(text)
+        for weights in ("uniform", "learned"):
             row = study.recognize(test, lm, rules=file, weights=weights, model="default")
             found[name, weights] = latest(study)
             table.append(row.select("rules", "weights", "wer", "wer_low", "wer_high", "states", "arcs"))
-            print(f"{name}, {weights}: {row['wer'].item():.3f}")
+            print(*table[-1].row(0))
     show(pl.concat(table), "table")
 
     pairs = [((name, "learned"), (name, "uniform")) for name in sets]
