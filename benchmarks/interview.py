@@ -88,6 +88,8 @@ def run(folder, study):
         with suppress(psutil.NoSuchProcess):
             peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
         time.sleep(0.1)
+    if process.returncode not in (0, 3):
+        raise SystemExit(process.returncode)
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, peak
 
 
