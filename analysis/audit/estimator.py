@@ -15,6 +15,10 @@ from lenite.analysis.intervals.wilson import Z, wilson
 UNSEEN_ERRORS = 1.0
 """The model is taken to have made so many errors more, or a sample that shows none would prove it perfect."""
 
+UNSEEN_LIKENESS = 0.1
+"""A sample with one outcome throughout cannot show that speakers differ, so one speaker's sites are taken to
+correlate by this much. It fades as the rarer outcome is seen."""
+
 UNREACHED_ERROR = 0.1
 """The least standard error allowed for the model's rate at sites that no draw could have reached."""
 
@@ -121,6 +125,9 @@ def audited_rate(sites: Sites, model_error: float = 0.0) -> Rate | None:
     margin = 0.5 / (worth + 1)
     spread = np.clip(p, margin, 1 - margin) * np.clip(1 - p, margin, 1 - margin)
     by_site = max(spread / worth, share**2 * part.probability * (1 - part.probability) / part.worth)
+    if speakers > 1:
+        alike = UNSEEN_LIKENESS / (1 + min(p, 1 - p) * worth)
+        by_site *= 1 + alike * max(worth * voice @ voice - 1, 0)
     widened = by_speaker * (scipy.special.stdtrit(freedom, 0.975) / Z) ** 2
     low, high = _interval(p, spread / max(by_site, widened), worth)
     variance = max(by_site, by_speaker) + allowance**2

@@ -54,8 +54,13 @@ def test_with_every_site_coded_the_rate_is_the_listeners():
 def test_a_sample_of_one_answer_throughout_leaves_room_for_the_other():
     (sites,) = trials(Group(), 30, 1)
     rate = audited_rate(sites._replace(heard=sites.heard * 0))
-    assert (rate.probability, rate.low, rate.high) == pytest.approx((0, 0, 0.114), abs=0.003)
+    assert (rate.probability, rate.low, rate.high) == pytest.approx((0, 0, 0.118), abs=0.003)
     assert audited_rate(sites._replace(heard_weight=sites.heard_weight * 0)) is None
+
+
+def test_many_sites_of_three_speakers_do_not_prove_that_nobody_applies_a_rule():
+    (sites,) = trials(Group(speakers=3), 200, 1)
+    assert audited_rate(sites._replace(heard=sites.heard * 0)).high > 0.1
 
 
 def test_thinning_the_uncoded_sites_changes_little():
