@@ -29,9 +29,9 @@ CASES = {
     "A rate of 0.99": (Group(rate=0.99, shift=-0.15), 100, 0),
     "Half the sites not there": (Group(shift=0.15, absent=0.5), 100, -0.15),
     "An ear that hears nothing": (Group(shift=0.15, clarity=0.1), 100, -0.15),
-    "4 speakers, very far apart, a rate of 0.1": (
-        Group(rate=0.1, shift=0.15, speakers=4, speaker_spread=2),
-        100,
+    "4 speakers, very far apart, a rate of 0.1, 200 of 240 sites coded": (
+        Group(rate=0.1, shift=0.15, speakers=4, speaker_spread=2, sites=60),
+        200,
         0,
     ),
 }

@@ -128,7 +128,7 @@ def test_the_commands_from_a_plan_to_a_status(study, tmp_path):
     def lenite(*words):
         return CliRunner().invoke(main, ["audit", *map(str, words), "--db", str(study.path)])
 
-    assert "-n 160 sheet.csv" in lenite("plan", "--rule", "fl", "--by", "sex", "--margin", "0.01").stderr
+    assert "-n 160 sheet.csv" in lenite("plan", "--rule", "fl", "--by", "sex", "--margin", "0.001").stderr
     path = tmp_path / "sheet.csv"
     assert lenite("draw", "--rule", "FL", "--by", "sex", "-n", 24, path).exit_code == 0
     sheet = pl.read_csv(path)
