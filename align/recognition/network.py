@@ -9,7 +9,7 @@ from lenite.align.recognition.lexicon import Lexicon, Pronunciations
 from lenite.rules import LeniteError, TooManyDerivationsError
 from lenite.schema.records import NGrams
 
-MAX_COMPOSED_STATES = 14_000_000  # before optimisation, when the network is largest
+MAX_COMPOSED_STATES = 8_000_000  # before optimisation, which then needs nearly 4 GB
 
 
 class Network(NamedTuple):
