@@ -28,7 +28,8 @@ def as_corpus(scope: Scope, options: Options, rules: RuleSet, jobs: int) -> Corp
         for batch in held.batches():
             batch = with_speakers(batch, cast.speaker_of, voices)
             turns: list[list[Utterance]] = [[] for _ in range(len(batch.recordings))]
-            for number, speaker, start, end, _, text, _ in batch.utterances.iter_rows():
+            spoken = batch.utterances.select("recording", "speaker", "start_time", "end_time", "text")
+            for number, speaker, start, end, text in spoken.iter_rows():
                 turns[number].append(Utterance(speaker, text, tuple(text.split()), start, end))
             for name, own in zip(batch.recordings["name"], turns, strict=True):
                 audio = Path(path) if (path := found.sounds.find(name)) else None
