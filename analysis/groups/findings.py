@@ -1,5 +1,6 @@
 """A comparison in plain words that claim no more than its numbers."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +12,9 @@ from lenite.analysis.notes import split_notes
 from lenite.analysis.phrases import counted, listed, p_value, percent, points
 
 MOST_FOUND, MOST_UNCLEAR = 8, 3
+
+_PLURAL = re.compile(r"(\S+ )?\w+[^isu]s")
+"""Such as "Weak forms", but not "Epenthesis" or "Flapping across words"."""
 
 Row = dict[str, Any]
 
@@ -76,10 +80,11 @@ def _sentence(row: Row, held: str) -> str:
     test = "" if p == "1.00" else f"; p {p}" if "<" in p else f"; p = {p}"
     figures = f"{counted(int(gap), 'point')} (95% interval {low} to {high}{test})"
     seen = f"{percent(rates[0])} against {percent(rates[1])}"
+    is_, shows = ("are", "show") if _PLURAL.fullmatch(title) else ("is", "shows")
     if row["p_value"] < LEVEL:
-        claim = f"{subject} is more frequent for {groups[0]} than for {groups[1]}"
+        claim = f"{subject} {is_} more frequent for {groups[0]} than for {groups[1]}"
     else:
-        claim = f"{subject} shows no clear difference between {groups[0]} and {groups[1]}"
+        claim = f"{subject} {shows} no clear difference between {groups[0]} and {groups[1]}"
     if not held:
         return f"{claim}: {seen}, a gap of {figures}."
     return f"With {held} held equal, {claim}: a gap of {figures}. As spoken, it is {seen}{_accounting(row, held)}."

@@ -107,17 +107,19 @@ def speaker_chart(groups: pl.DataFrame, speakers: pl.DataFrame, title: str, rate
     return alt.layer(pickable(dots), lines, marks).properties(height=height)
 
 
-def crossed_chart(rates: pl.DataFrame, title: str) -> Chart:
-    """Every rule, by its `name`, in every group."""
+def crossed_chart(rates: pl.DataFrame, title: str, rate_title: str) -> Chart:
+    """Every rule or process, by its `name`, in every group."""
     order, names = groups_in(rates), rates["name"].unique(maintain_order=True).to_list()
     looks = by_group(order, title)
     base = alt.Chart(rates).encode(
         y=_rows("name", "", names),
         yOffset=alt.YOffset("group:N", scale=alt.Scale(domain=order, paddingOuter=0.6)),
     )
-    lines = base.mark_rule(strokeWidth=2).encode(x=_rate("low"), x2="high:Q", color=looks["color"])
+    lines = base.mark_rule(strokeWidth=2).encode(
+        x=_rate("low", rate_title), x2="high:Q", color=looks["color"]
+    )
     points = base.mark_point(filled=True, size=55, opacity=1, cursor="pointer").encode(
-        x=_rate(), tooltip=["rule:N", "group:N", *_FIGURES], **looks
+        x=_rate(title=rate_title), tooltip=["rule:N", "group:N", *_FIGURES], **looks
     )
     return alt.layer(lines, pickable(points)).properties(height=len(names) * (12 + 7 * len(order)))
 

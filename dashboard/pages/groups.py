@@ -15,7 +15,7 @@ from lenite.analysis.groups.findings import findings
 from lenite.analysis.rates import rates
 from lenite.analysis.subject import PROCESSES, Subject
 from lenite.dashboard import controls, url_state
-from lenite.dashboard.charts.figure import show_chart
+from lenite.dashboard.charts.figure import RATE, show_chart
 from lenite.dashboard.charts.rates import (
     crossed_chart,
     groups_in,
@@ -133,7 +133,8 @@ def _clearest_process(by: tuple[str, ...], where: tuple[str, ...]) -> str | None
     if len(by) == 1 and "rule" not in st.query_params:
         with suppress(StudyError):  # The page says why, further down.
             tests = ask(compare_groups, by[0], where=where, versus=None, subject=PROCESSES)
-            return next(iter(tests.filter(pl.col("p_value") < LEVEL).sort("p_value")["rule"]), None)
+            heard = ~pl.col("note").fill_null("").str.contains("not validated")
+            return next(iter(tests.filter(heard, pl.col("p_value") < LEVEL).sort("p_value")["rule"]), None)
     return None
 
 
@@ -263,7 +264,9 @@ def _show_all_rules(question: Question) -> None:
     if drawn["group"].n_unique() > MOST_GROUPS_CROSSED:
         say(f"The chart has room for {MOST_GROUPS_CROSSED} groups. Keep fewer under “Only”.", "aside")
     elif len(drawn):
-        chart = crossed_chart(drawn, ", ".join(question.names()))
+        chart = crossed_chart(
+            drawn, ", ".join(question.names()), "Rate" if question.subject.processes else RATE
+        )
         question.listen(table, show_chart(chart, "rules by group", "Every rule's rate in every group"))
     question.show(table, "rules by group")
 

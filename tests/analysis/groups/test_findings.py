@@ -27,6 +27,12 @@ def test_it_claims_a_difference_only_when_the_corrected_test_does():
     assert notes == "Note: few speakers."
 
 
+def test_the_verb_agrees_with_the_title():
+    titles = ("Weak forms", "Epenthesis", "Aspiration of s", "Flapping across words")
+    sentences = [findings(comparison(("A", title, *FOUND[2:]))).found[0] for title in titles]
+    assert [" are more " in sentence for sentence in sentences] == [True, False, False, False]
+
+
 def test_of_many_tests_only_the_clear_ones_are_told():
     assert len(findings(comparison(FOUND, *[UNCLEAR] * 5)).found) == 1
     assert findings(comparison(*[UNCLEAR] * 5)).found == ["None of the 5 tests shows a clear difference."]
