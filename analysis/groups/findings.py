@@ -13,7 +13,7 @@ from lenite.analysis.phrases import counted, listed, p_value, percent, points
 
 MOST_FOUND, MOST_UNCLEAR = 8, 3
 
-_PLURAL = re.compile(r"(\S+ )?\w+[^isu]s")
+_PLURAL = re.compile(r"(\S+ )?\w+[^isu ]s")
 """Such as "Weak forms", but not "Epenthesis" or "Flapping across words"."""
 
 Row = dict[str, Any]
