@@ -29,6 +29,7 @@ from lenite.jobs.steps.base_forms import lexicon_for
 from lenite.jobs.steps.derivations import expand_tokens
 from lenite.jobs.steps.writes import store_in_writes
 from lenite.progress import stage
+from lenite.rules.cascade.contexts import FoundContexts
 from lenite.schema.batches import Batch
 from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.records import NOT_VALIDATED, Recording
@@ -95,8 +96,9 @@ def _aligned(
     to_do: Sequence[Found[Recording]], setup: Setup, lexicon: Lexicon, pool: Pool
 ) -> Iterator[Batch]:
     tasks = _tasks(to_do, setup, lexicon, pool.size())
+    rescue: Rescue[Task, tuple[Batch, FoundContexts]] = Rescue(halves, lambda task: (given_up(task), {}))
     with stage("Aligning", len(to_do)) as advance:
-        for _, (batch, contexts) in dispatch(align_task, tasks, pool, rescue=Rescue(halves, given_up)):
+        for _, (batch, contexts) in dispatch(align_task, tasks, pool, rescue=rescue):
             setup.rules.found_contexts.update(contexts)
             advance(len(batch.recordings))
             yield batch

@@ -65,7 +65,7 @@ def halves(task: Task) -> list[Task]:
     )
 
 
-def given_up(task: Task) -> tuple[Batch, FoundContexts]:
+def given_up(task: Task) -> Batch:
     """The batch that stands for a file that no worker survived."""
     reason = (
         "The process that aligned this file died each time. It may have run out of memory: "
