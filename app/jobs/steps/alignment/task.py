@@ -71,9 +71,7 @@ def given_up(task: Task) -> Batch:
         "The process that aligned this file died each time. It may have run out of memory: "
         "check the file, or cut it into shorter ones. The next run tries it again."
     )
-    return _batch(
-        [_Outcome(_set_aside(file, Problem(file.path, "worker", reason))) for file in task.files]
-    ), {}
+    return _batch([_Outcome(_set_aside(file, Problem(file.path, "worker", reason))) for file in task.files])
 
 
 def require_device(device: str) -> None:
