@@ -16,7 +16,10 @@ SELECT rule_id, least(greatest(p.probability, 1e-9), 1 - 1e-9) AS probability,
            WHEN 'soft' THEN (p.probability * sites + 1) / (sites + 2)
            ELSE least(greatest(p.probability, 1e-9), 1 - 1e-9)
        END AS smoothed
-FROM (SELECT * REPLACE (if(basis = 'audited', model_probability, probability) AS probability) FROM rule_probability) p
+FROM (
+    SELECT * REPLACE (CASE basis WHEN 'audited' THEN model_probability ELSE probability END AS probability)
+    FROM rule_probability
+) p
 JOIN latest_estimate USING (estimate_id)
 WHERE attribute IS NULL AND p.probability IS NOT NULL;
 
