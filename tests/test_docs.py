@@ -13,8 +13,8 @@ import lenite
 from lenite.cli import main
 
 RUN = {"console", "python", "sql"}
-READ = {"text", "rules", "csv", "tsv", "cron", "ini"}
-OTHERS_PROGRAMS = {"cd", "cp", "duckdb", "fstcompile", "source", "ssh", "systemctl"}
+READ = {"text", "rules", "csv", "tsv", "cron", "ini", "vtt"}
+OTHERS_PROGRAMS = {"cd", "cp", "duckdb", "fstcompile", "git", "source", "ssh", "systemctl"}
 
 
 def each(pages):
