@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from lenite.schema.statements import Connection, registered, run_script
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+Floats = NDArray[np.floating[Any]]
+Integers = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
 Columns = dict[str, NDArray[Any]]
 Sparse = Any

@@ -175,9 +175,9 @@ def read_validation(stored: Mapping[str, Any] | None) -> Validation:
     """Raises TypeError or ValueError if it is not one."""
     found = Validation(**(stored or {}))
     rules = [RuleError(**rule) for rule in (stored or {}).get("rules", ())]
-    for shifts, *errors in [
-        (found.shifts, found.other_rules, found.miscalibration, found.slips),
-        *((rule.shifts, rule.soft, rule.hard) for rule in rules),
+    for shifts, errors in [
+        (found.shifts, [found.other_rules, found.miscalibration, found.slips]),
+        *((rule.shifts, [rule.soft, rule.hard]) for rule in rules),
     ]:
         if len(shifts) != len(IMPAIRMENTS) or not all(0 <= x < math.inf for x in (*shifts, *errors)):
             raise ValueError("an error is negative or missing")

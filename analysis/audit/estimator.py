@@ -35,7 +35,7 @@ class Sites(NamedTuple):
     weight: Floats
     """The model's probability that the site is there."""
 
-    count: Floats
+    copies: Floats
     """How many sites it stands for: 1, unless a large study has been thinned."""
 
     inclusion: Floats
@@ -100,9 +100,9 @@ def audited_rate(sites: Sites, model_error: float = 0.0) -> Rate | None:
     if not sites.heard_weight[~np.isnan(sites.heard)].any():
         return None
     reached = sites.inclusion > 0
-    part = _corrected(Sites(*(column[reached] for column in sites)))
+    part = _corrected(Sites._make(column[reached] for column in sites))
 
-    mass = sites.count * sites.weight
+    mass = sites.copies * sites.weight
     others = mass[~reached].sum()
     total = part.sites + others
     share = part.sites / total
@@ -146,7 +146,7 @@ def _corrected(sites: Sites) -> _Corrected:
     # Each site's pull on the rate, as the listener heard it and as the model predicted it.
     pull = share * (sites.heard[coded] - alone * there) / density
     predicted = sites.weight * (sites.probability - alone) / density
-    predicted -= np.average(predicted, weights=sites.count)
+    predicted -= np.average(predicted, weights=sites.copies)
     guess = share * (predicted[coded] - share @ predicted[coded])
     unseen = UNSEEN_ERRORS * (share @ share / density) ** 2
     trust = np.clip(pull @ guess / (guess @ guess + unseen), 0, 1)
@@ -163,7 +163,7 @@ def _corrected(sites: Sites) -> _Corrected:
     left = pull - own * guess
     left -= share * left.sum()
     uneven = _uneven(sites, share)
-    errors = trust * predicted * sites.count / sites.count.sum()
+    errors = trust * predicted * sites.copies / sites.copies.sum()
     errors[coded] += left * np.sqrt(uneven)
     plain = pull @ pull
     unheard = trust**2 * unseen * (1 - share @ inclusion)
@@ -175,13 +175,13 @@ def _corrected(sites: Sites) -> _Corrected:
     voice[coded] = share * there / density
     explained = 1 - (left @ left + trust**2 * unseen) / plain if plain > _TINY else 0.0
     return _Corrected(
-        probability, errors, voice, sites.count.sum() * density, worth * gain, float(trust), float(explained)
+        probability, errors, voice, sites.copies.sum() * density, worth * gain, float(trust), float(explained)
     )
 
 
 def _uneven(sites: Sites, share: Floats) -> float:
     """How much the sample understates the variance by having missed sites that were seldom drawn."""
-    mean, inverse = np.average([sites.inclusion, 1 / sites.inclusion], axis=1, weights=sites.count)
+    mean, inverse = np.average([sites.inclusion, 1 / sites.inclusion], axis=1, weights=sites.copies)
     return max(float(mean * inverse / (len(share) * share @ share)), 1.0)
 
 

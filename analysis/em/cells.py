@@ -92,4 +92,4 @@ def _numbered(parts: list[Integers]) -> tuple[Integers, list[Integers]]:
         occurs[part] = True
     codes, place = np.flatnonzero(occurs), np.zeros(size, dtype=np.int32)
     place[codes] = np.arange(len(codes))
-    return codes, list(in_threads(place.take, parts))
+    return codes, list(in_threads(lambda part: place[part], parts))

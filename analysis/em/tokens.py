@@ -30,7 +30,7 @@ class Tokens(NamedTuple):
 
     def among(self, chosen: Flags) -> "Tokens":
         rows = np.flatnonzero(chosen)
-        return self if chosen.all() else Tokens(*(column[rows] for column in self))
+        return self if chosen.all() else Tokens._make(column[rows] for column in self)
 
     @property
     def candidates(self) -> Integers:
@@ -69,7 +69,8 @@ def share_out(spans: list[Tokens], prior: Floats, groups: int) -> tuple[Floats, 
 
     def sums(tokens: Tokens) -> tuple[Floats, Floats]:
         sound = tokens.likelihood @ prior
-        return (1 / sound) @ tokens.likelihood, np.bincount(tokens.group, np.log(sound), groups)
+        logs = np.asarray(np.bincount(tokens.group, np.log(sound), groups), dtype=float)
+        return (1 / sound) @ tokens.likelihood, logs
 
     per_prior, log_likelihood = np.zeros(len(prior)), np.zeros(groups)
     for shares, logs in in_threads(sums, spans):

@@ -72,9 +72,9 @@ def sampled_tokens(cells: Cells) -> list[Tokens]:
         )
     each_cell = scipy.sparse.eye_array(len(certain), format="csr")
     parts.append(Tokens(each_cell, certain, cells.cell_owner, cells.cell_owner).among(certain > 0))
-    likelihoods, copies, _, groups = zip(*parts, strict=True)
+    likelihoods, weights, _, groups = zip(*parts, strict=True)
     group = np.concatenate(groups)
-    return [Tokens(scipy.sparse.vstack(likelihoods), np.concatenate(copies), np.zeros_like(group), group)]
+    return [Tokens(scipy.sparse.vstack(likelihoods), np.concatenate(weights), np.zeros_like(group), group)]
 
 
 def _priors(terms: Terms, p: Floats) -> tuple[Floats, Sparse, Sparse]:

@@ -97,7 +97,7 @@ class Chain:
                 here, onward = junctions == junction, np.flatnonzero(link.left == junction)
                 drawn[here] = random.choice(onward, here.sum(), p=link.chance[onward])
             junctions = link.right[drawn]
-            ways.append([link.ways[way] for way in drawn])
+            ways.append([link.ways[way] for way in drawn.tolist()])
             surfaces.append(link.surface[drawn])
         return list(
             map(Pronunciation, zip(*ways, strict=True), self._probabilities(np.column_stack(surfaces)))
@@ -113,7 +113,7 @@ class Chain:
         best: dict[int, tuple[float, tuple[Way, ...]]] = {0: (0.0, ())}
         for link, surface in zip(self._links, surfaces, strict=True):
             earlier, best = best, {}
-            for way in np.flatnonzero(link.surface == surface):
+            for way in np.flatnonzero(link.surface == surface).tolist():
                 if link.left[way] in earlier:
                     score, ways = earlier[link.left[way]]
                     score += np.log(link.chance[way])

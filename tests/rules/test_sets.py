@@ -30,7 +30,7 @@ def test_each_rule_has_an_example_that_it_derives(name, tmp_path):
 
 def test_the_manuals_rule_files_parse_and_it_names_every_feature():
     blocks = re.findall(r"```rules\n(.*?)```", MANUAL, re.DOTALL)
-    assert [len(parse_rules(block, "manual").rules) > 1 for block in blocks] == [True] * 3
+    assert [len(parse_rules(block, "manual").rules) > 1 for block in blocks] == [True] * 4
     assert re.search(r"The features are `(.*?)`", MANUAL, re.DOTALL)[1].split() == list(FEATURES)
 
 

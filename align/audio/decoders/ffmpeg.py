@@ -42,7 +42,8 @@ def _surveyed(path: Path, unsized: bool, stamp: object) -> Track | None:
         if not (streams := _sound_streams(file)):
             return None
         stream, tick = streams[0], float(streams[0].time_base or 0)
-        frames, end = [], 0.0
+        frames: list[av.AudioFrame] = []
+        end = 0.0
         for packet in _packets(file, stream):
             frames = frames or _decoded(packet)
             if packet.pts is not None:
@@ -60,9 +61,11 @@ def _zero(file: InputContainer, first_sound: Seconds) -> Seconds:
     if file.format.name == "asf" and not pictures and file.metadata.get("encoder", "").startswith("Lavf"):
         return first_sound / 2  # FFmpeg's WMA encoder adds one frame, and its decoder drops two
     starts = [
-        one.start_time * one.time_base for one in pictures if one.start_time is not None and one.time_base
+        float(one.start_time * one.time_base)
+        for one in pictures
+        if one.start_time is not None and one.time_base
     ]
-    return float(min([first_sound, *starts]))
+    return min([first_sound, *starts])
 
 
 def _read(
@@ -140,7 +143,7 @@ def _as_block(frame: av.AudioFrame) -> Block:
 
 def _padding(packet: Packet) -> Seconds:
     """What an MP3's encoder added to fill its last frames."""
-    if not packet.has_sidedata("skip_samples") or not packet.stream.name.startswith("mp3"):
+    if not packet.has_sidedata("skip_samples") or not (packet.stream.name or "").startswith("mp3"):
         return 0.0
     rows = struct.unpack_from("<II", packet.get_sidedata("skip_samples"))[1]
     return float(rows / packet.stream.rate)

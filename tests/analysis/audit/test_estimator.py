@@ -67,5 +67,5 @@ def test_thinning_the_uncoded_sites_changes_little():
     (sites,) = trials(Group(shift=0.15, sites=2000), 200, 1)
     coded = ~np.isnan(sites.heard)
     kept = coded | (np.arange(len(coded)) % 5 == 0)
-    thinned = type(sites)(*(column[kept] for column in sites._replace(count=np.where(coded, 1, 5))))
+    thinned = type(sites)(*(column[kept] for column in sites._replace(copies=np.where(coded, 1, 5))))
     assert audited_rate(thinned)[:3] == pytest.approx(audited_rate(sites)[:3], abs=0.006)
