@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 Seconds = float
 Milliseconds = int
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 
 PAUSE = ""
 """In place of a neighbour's edge phone: no word adjoins on that side."""
