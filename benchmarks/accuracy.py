@@ -17,14 +17,11 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
+from readers import CONDITIONS, readers_corpus
 
 from lenite import Study
 from lenite.report import Evaluation
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "scripts"))
-from training_data import accent_groups
-
-CONDITIONS = ("clean", "noise", "room", "telephone", "call")
 MANY_SITES = 100
 
 
@@ -68,14 +65,7 @@ def scored_sites(study: Study, options: argparse.Namespace) -> dict[str, Any]:
 
 def readers_rates(model: str, condition: str, options: argparse.Namespace) -> pl.DataFrame:
     """Of the British and American readers whom no model was trained on."""
-    corpus, sheet = options.keep / "readers", ["speaker,country"]
-    corpus.mkdir(exist_ok=True)
-    for country in ("uk", "us"):
-        for audio in accent_groups(options.data)[country]:
-            for path in (audio, audio.with_suffix(".txt")):
-                shutil.copy(path, corpus)
-            sheet.append(f"{audio.stem},{country}")
-    (corpus / "speakers.csv").write_text("\n".join(sheet))
+    corpus = readers_corpus(options.data, options.keep / "readers")
     copy = degraded(corpus, condition, options)
     study = Study(copy.with_name(f"readers-{Path(model).stem}.duckdb"))
     study.run(copy, model=model, jobs=1)

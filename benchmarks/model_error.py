@@ -17,6 +17,7 @@ from itertools import combinations
 from pathlib import Path
 
 import polars as pl
+from readers import CONDITIONS, readers_corpus
 
 from lenite import Study
 from lenite.analysis.groups.axes import build_grouping
@@ -27,10 +28,6 @@ from lenite.analysis.intervals.wilson import Z
 from lenite.analysis.rates import fit_groups
 from lenite.analysis.subject import PROCESSES, RULES
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "scripts"))
-from training_data import accent_groups
-
-CONDITIONS = ("clean", "noise", "room", "telephone", "call")
 ENOUGH_SITES = 20
 
 
@@ -95,14 +92,7 @@ def _held(label: str, rates: pl.DataFrame) -> str:
 
 
 def rooms(options: argparse.Namespace, folder: Path) -> Iterator[str]:
-    readers, sheet = folder / "readers", ["speaker,country"]
-    readers.mkdir(exist_ok=True)
-    for country in ("us", "uk"):
-        for audio in accent_groups(options.data)[country]:
-            for path in (audio, audio.with_suffix(".txt")):
-                shutil.copy(path, readers)
-            sheet.append(f"{audio.stem},{country}")
-    (readers / "speakers.csv").write_text("\n".join(sheet))
+    readers = readers_corpus(options.data, folder / "readers")
     study, model = Study(folder / "accents.duckdb"), options.work / "all" / f"{options.model}.safetensors"
     for condition in CONDITIONS:
         study.run(degrade(options, condition, readers, folder / "rooms" / condition), model=model, jobs=1)
