@@ -1,12 +1,15 @@
 """Columns of numbers between NumPy and SQL."""
 
-from typing import Any
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
 
 import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from lenite.schema.statements import Connection, registered, run_script
+from lenite.schema.statements import Connection, registered
 
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.signedinteger[Any]]
@@ -15,15 +18,22 @@ Columns = dict[str, NDArray[Any]]
 Sparse = Any
 """SciPy's `csr_array`. A plain `import scipy` loads each part on first use, so stored rates print at once."""
 
+THREADS = min(4, os.cpu_count() or 1)
+MOST_CODES_LISTED = 2**24
+"""Past this, codes are numbered by sorting them and not through a table of all that could occur."""
+
+Part = TypeVar("Part")
+Result = TypeVar("Result")
+
 
 def sparse(*parts: Any, **options: Any) -> Sparse:
     return scipy.sparse.csr_array(*parts, **options)
 
 
-def fetch_columns(db: Connection, script: str, **parameters: object) -> Columns:
-    return {
-        name: np.asarray(column) for name, column in run_script(db, script, **parameters).fetchnumpy().items()
-    }
+def fetch_columns(db: Connection, statement: str, **parameters: object) -> Columns:
+    """Through a relation, which fetches several times as fast as `execute` does."""
+    rows = db.sql(statement, params=parameters or None).fetchnumpy()
+    return {name: np.asarray(column) for name, column in rows.items()}
 
 
 def offer_columns(db: Connection, table: str, **columns: NDArray[Any]) -> None:
@@ -38,6 +48,30 @@ def ratio(above: Floats, below: Floats, otherwise: Floats | float) -> Floats:
     return np.where(below > 0, above / np.where(below > 0, below, 1), otherwise)
 
 
-def sorting(keys: Integers) -> Integers | slice:
-    """An index that puts them in order, and that copies nothing if they are."""
-    return slice(None) if (keys[:-1] <= keys[1:]).all() else np.argsort(keys, kind="stable")
+def firsts(sizes: Integers) -> Integers:
+    """Where parts of these sizes start when laid end to end, and last where they end."""
+    starts = np.zeros(len(sizes) + 1, int)
+    np.cumsum(sizes, out=starts[1:])
+    return starts
+
+
+def ranges(starts: Integers, sizes: Integers) -> Integers:
+    """So many numbers from each start, laid end to end."""
+    return np.arange(sizes.sum()) + np.repeat(starts - firsts(sizes)[:-1], sizes)
+
+
+def numbered(codes: Integers) -> tuple[Integers, Integers]:
+    """The distinct codes in order, and each code's place among them."""
+    least, most = int(codes.min(initial=0)), int(codes.max(initial=0))
+    if most - least >= MOST_CODES_LISTED:
+        distinct, places = np.unique(codes, return_inverse=True)
+        return distinct, places.astype(np.int32)
+    occurs = np.zeros(most - least + 1, dtype=bool)
+    occurs[codes := codes - least if least else codes] = True
+    return np.flatnonzero(occurs) + least, (np.cumsum(occurs, dtype=np.int32) - 1)[codes]
+
+
+def in_threads(work: Callable[[Part], Result], parts: Iterable[Part]) -> list[Result]:
+    """NumPy and compiled loops let go of the interpreter while they work."""
+    with ThreadPoolExecutor(THREADS) as pool:
+        return list(pool.map(work, parts))

@@ -86,7 +86,7 @@ def fit_model(db: Connection, grouping: Grouping, processes: bool) -> Breakdown:
     return break_down(
         db,
         settings.rule_set_id,
-        arrange_cells(db, heard),
+        arrange_cells(heard),
         grouping,
         settings.evidence,
         start,

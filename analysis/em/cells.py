@@ -1,22 +1,67 @@
-"""The evidence laid out by group. A cell is an outcome in a group, and a term is a pattern of tags in a group."""
+"""The evidence laid out by group. A cell is a setting in a group, and a parameter is a kind of tag in a group."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from lenite.analysis.arrays import Floats, Integers, offer_columns, sparse
-from lenite.analysis.em.tokens import Heard, Tokens, in_threads
-from lenite.schema.statements import Connection, query, sql_text
+from lenite.analysis import em
+from lenite.analysis.arrays import THREADS, Flags, Floats, Integers, firsts, in_threads, sparse
+from lenite.analysis.em.collapse import Heard
+from lenite.analysis.em.terms import Lexicon, Terms
+from lenite.analysis.em.tokens import Voices
 
-MOST_CODES_LISTED = 2**24
-"""Past this, codes are numbered by sorting them and not through a table of all that could occur."""
+
+class Layout(NamedTuple):
+    """Cells and parameters are in the order of their groups, and tokens in that of their cells."""
+
+    first_token: Integers
+    setting: Integers
+    group: Integers
+    """This and `setting` are for each cell."""
+
+    first_parameter: Integers
+    kind: Integers
+    """Of each parameter."""
 
 
-@dataclass(frozen=True)
-class Cells:
-    """Cells and parameters are in the order of their groups."""
+class Scratch(NamedTuple):
+    """What a pass knows of the cell that it is in. Variants and terms are numbered from the setting's first."""
 
+    slot: Integers
+    """Each kind's place among the setting's."""
+
+    parameter: Integers
+    """Of each slot."""
+
+    place: Integers
+    """For each tag, twice its parameter, plus 1 if it applied."""
+
+    wanted: Integers
+    """The variants that the cell's tokens may have been."""
+
+    last_cell: Integers
+    prior: Floats
+    said: Floats
+    """Each variant's expected tokens, over its prior."""
+
+    certain: Floats
+    """Its tokens that have no rival."""
+
+    joint: Floats
+    """Each term's prior."""
+
+    means: Floats
+    """For each variant, its slots' scores and then their sites, times its prior."""
+
+    mean: Floats
+    """The same for one token or term."""
+
+    square: Floats
+
+
+class Cells(NamedTuple):
     groups: Integers
     """Each group's code."""
 
@@ -26,70 +71,89 @@ class Cells:
     candidates: Floats
     """How many each group's doubtful tokens have."""
 
+    heard: Heard
+    """With each voice's place in `groups`."""
+
+    terms: Terms
+    kinds: pl.DataFrame
+    layout: Layout
     parameters: pl.DataFrame
     """Columns `group_id`, `rule_id` and `level`."""
 
     owner: Integers
     """For each parameter, its group's place in `groups`."""
 
-    cell_owner: Integers
-    """The same for each cell."""
+    def chances(self, p: Floats) -> Floats:
+        """Of each parameter's -RULE and +RULE. A process's tags are counted, but change no derivation's chance."""
+        is_process = self.parameters["rule_id"].to_numpy() < 0
+        return np.where(is_process[:, None], 1, np.column_stack([1 - p, p])).ravel()
 
-    spans: list[Tokens]
-    """With a column for each cell, and their groups' places in `groups`."""
+    def under(self, lexicon: Lexicon) -> "Cells":
+        """The same tokens, with a parameter for each kind of this lexicon that a group's settings have."""
+        terms, kinds = lexicon
+        shape = len(self.groups), len(terms.first_kind) - 1, len(kinds)
+        first_cell = np.searchsorted(self.layout.group, np.arange(shape[0] + 1))
+        settings = sparse((np.ones(first_cell[-1], bool), self.layout.setting, first_cell), shape=shape[:2])
+        own = settings @ sparse(
+            (np.ones(len(terms.kind), bool), terms.kind, terms.first_kind), shape=shape[1:]
+        )
+        own.sort_indices()
+        owner = np.repeat(np.arange(shape[0]), np.diff(own.indptr))
+        return self._replace(
+            terms=terms,
+            kinds=kinds,
+            layout=self.layout._replace(first_parameter=own.indptr.astype(int), kind=own.indices.astype(int)),
+            parameters=pl.DataFrame({"group_id": self.groups[owner]}).hstack(kinds[own.indices]),
+            owner=owner,
+        )
 
 
-def arrange_cells(db: Connection, heard: Heard, speakers: pl.DataFrame | None = None) -> Cells:
-    """By the tokens' own groups, or else by the `code` of each speaker whose `key` is given."""
-    spans = heard.spans if speakers is None else [_regrouped(tokens, speakers) for tokens in heard.spans]
-    groups, places = _numbered([tokens.group for tokens in spans])
-    spans = [tokens._replace(group=place) for tokens, place in zip(spans, places, strict=True)]
-    outcomes = int(heard.outcome.max()) + 1
-    kind = np.int32 if len(groups) * outcomes < 2**31 else np.int64
+def arrange_cells(heard: Heard, speakers: pl.DataFrame | None = None) -> Cells:
+    """By the tokens' own groups. One group can be parted by the `code` of each speaker whose `key` is given."""
+    tokens, (code, speaker) = heard.tokens, heard.voices
+    if speakers is not None:
+        code = pl.Series(speaker).replace_strict(speakers["key"], speakers["code"], default=-1).to_numpy()
+    counted = (code >= 0) & (np.bincount(tokens.voice, minlength=len(code)) > 0)
+    groups = np.unique(code[counted])
+    owner = np.where(counted, np.searchsorted(groups, code), len(groups)).astype(np.int32)
+    if speakers is not None:
+        order, first = em.sorting.by_key(owner[tokens.voice], len(groups) + 1)
+        tokens = tokens.take(order[: first[-2]])
+    group = owner[tokens.voice]
+    changes = (group[1:] != group[:-1]) | (tokens.setting[1:] != tokens.setting[:-1])
+    starts = np.flatnonzero(np.append(len(group) > 0, changes))
+    first_token = np.searchsorted(group, np.arange(len(groups) + 1, dtype=np.int32))
+    rivals = np.diff(tokens.first_candidate)
+    candidates = np.diff(firsts(rivals * (rivals > 1))[first_token])
+    layout = Layout(np.append(starts, len(group)), tokens.setting[starts], group[starts], starts, starts)
+    heard = heard._replace(tokens=tokens, voices=Voices(owner, speaker))
+    sizes = np.diff(first_token).astype(float), candidates.astype(float)
+    return Cells(groups, *sizes, heard, *heard.rules, layout, pl.DataFrame(), starts).under(heard.rules)
 
-    def cell_codes(tokens: Tokens) -> Integers:
-        firsts = np.repeat(tokens.group.astype(kind) * outcomes, tokens.candidates)
-        return firsts + heard.outcome[tokens.likelihood.indices]
 
-    codes, columns = _numbered(list(in_threads(cell_codes, spans)))
-    cell_owner, outcome = np.divmod(codes, outcomes)
-    offer_columns(
-        db,
-        "em_cell",
-        cell=np.arange(len(codes), dtype=np.int32),
-        group_id=groups[cell_owner],
-        outcome_id=outcome.astype(np.int32),
+def sum_over_cells(
+    one_pass: Callable[..., None],
+    cells: Cells,
+    one_in: Flags | Integers,
+    given: object,
+    sizes: Sequence[int],
+) -> list[Floats]:
+    """The sums, of these sizes, that a function of `passes` makes. Each thread takes its share of the cells."""
+    terms, kinds = cells.terms, len(cells.kinds)
+    slots, variants, most_terms = (
+        np.diff(first).max(initial=0)
+        for first in (terms.first_kind, terms.first_variant, terms.first_term[terms.first_variant])
     )
-    parameters = query(db, sql_text(__package__, "cells"))
-    arranged, (tokens, candidates) = [], np.zeros((2, len(groups)))
-    for span, cells in zip(spans, columns, strict=True):
-        old, counts = span.likelihood, span.candidates
-        matrix = sparse((old.data, cells, old.indptr), shape=(len(counts), len(codes)))
-        arranged.append(span._replace(likelihood=matrix))
-        tokens += np.bincount(span.group, minlength=len(groups))
-        candidates += np.bincount(span.group, counts * (counts > 1), len(groups))
-    owner = np.searchsorted(groups, parameters["group_id"].to_numpy())
-    return Cells(groups, tokens, candidates, parameters, owner, cell_owner, arranged)
 
+    def share(thread: int) -> list[Floats]:
+        scratch = Scratch(
+            *(np.full(size, -1) for size in (kinds, slots, 2 * kinds, variants, variants)),
+            *(np.zeros(size) for size in (variants, variants, variants, most_terms)),
+            *(np.zeros(size) for size in ((variants, 2 * slots), 2 * slots, (slots, slots))),
+        )
+        own = np.arange(thread, len(cells.layout.group), THREADS)
+        sums: list[Floats] = [np.zeros(size) for size in sizes]
+        one_pass(cells.heard.tokens, terms, cells.layout, scratch, own, one_in.astype(int), given, *sums)
+        return sums
 
-def _regrouped(tokens: Tokens, speakers: pl.DataFrame) -> Tokens:
-    keys = speakers["key"].to_numpy()
-    code = np.full(max(keys.max(initial=0), tokens.speaker.max()) + 1, -1)
-    code[keys] = speakers["code"].to_numpy()
-    group = code[tokens.speaker]
-    return tokens._replace(group=group).among(group >= 0)
-
-
-def _numbered(parts: list[Integers]) -> tuple[Integers, list[Integers]]:
-    """The distinct codes in order, and each part as places among them."""
-    size = max((int(part.max(initial=0)) for part in parts), default=0) + 1
-    if size > MOST_CODES_LISTED:
-        own = list(in_threads(lambda part: np.unique(part, return_inverse=True), parts))
-        codes = np.unique(np.concatenate([distinct for distinct, _ in own]), return_counts=True)[0]
-        return codes, [np.searchsorted(codes, distinct).astype(np.int32)[at] for distinct, at in own]
-    occurs = np.zeros(size, dtype=bool)
-    for part in parts:
-        occurs[part] = True
-    codes, place = np.flatnonzero(occurs), np.zeros(size, dtype=np.int32)
-    place[codes] = np.arange(len(codes))
-    return codes, list(in_threads(lambda part: place[part], parts))
+    return [sum(parts[1:], parts[0]) for parts in zip(*in_threads(share, range(THREADS)), strict=True)]

@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import polars as pl
 
-from lenite.analysis.arrays import fetch_columns, offer_columns
 from lenite.analysis.em.cells import Cells, arrange_cells
-from lenite.analysis.em.collapse import EQUAL_FORMS, collect_evidence, weigh_outcomes
-from lenite.analysis.em.tokens import Heard, share_out
+from lenite.analysis.em.collapse import EQUAL_FORMS, collect_evidence
+from lenite.analysis.em.step import SqlStep
 from lenite.analysis.em.word_rates import train
 from lenite.analysis.groups.attributes import sheet_attributes
 from lenite.analysis.groups.axes import EVERYONE, build_grouping
@@ -42,17 +40,19 @@ def make_estimate(db: Connection, settings: Settings) -> Estimate:
     if settings.base_forms == "learned":
         forms = train(db, settings.rule_set_id, settings.evidence, base_forms=True, per_word=False).forms
     heard = collect_evidence(db, settings.rule_set_id, settings.evidence, forms=forms, processes=True)
-    cells = arrange_cells(db, heard)
+    cells = arrange_cells(heard)
     # A large study, as after a scheduled ingestion, goes on from its last estimate. A small one's history is whole.
     start = latest_rates(db) if cells.tokens.sum() > MOST_TOKENS_AFRESH else None
-    everyone = break_down(db, settings.rule_set_id, cells, EVERYONE, settings.evidence, start, processes=True)
-    weigh_outcomes(db, cells, everyone.fit.p)
-    surface_counts = _surface_counts(db, heard)
+    step = SqlStep(db)
+    everyone = break_down(
+        db, settings.rule_set_id, cells, EVERYONE, settings.evidence, start, processes=True, step=step
+    )
+    surface_counts = step.surface_counts(cells, everyone.fit.p)
     probabilities = [_stored_rows(everyone, None)]
     start = dict(zip(cells.parameters["rule_id"], everyone.fit.p, strict=True))
     for name in _stored_breakdowns(db, cells.candidates.sum()):
         grouping = build_grouping(db, name)
-        grouped = arrange_cells(db, heard, grouping.codes["speaker"])
+        grouped = arrange_cells(heard, grouping.codes["speaker"])
         groups = break_down(
             db, settings.rule_set_id, grouped, grouping, settings.evidence, start, processes=True
         )
@@ -90,14 +90,6 @@ def store_estimate(db: Connection, estimate: Estimate) -> None:
             tokens=estimate.tokens,
             **estimate.settings._asdict(),
         )
-
-
-def _surface_counts(db: Connection, heard: Heard) -> pl.DataFrame:
-    outcomes, prior = fetch_columns(db, "FROM em_outcome_prior"), np.ones(heard.outcome.max() + 1)
-    prior[outcomes["outcome_id"]] = outcomes["prior"]
-    tokens, _ = share_out(heard.spans, prior[heard.outcome], groups=1)
-    offer_columns(db, "em_variant_said", variant_id=np.arange(len(tokens), dtype=np.int32), tokens=tokens)
-    return query(db, sql_text(__package__, "surface_counts"))
 
 
 def _revision_seen(db: Connection, rule_set_id: int) -> int:

@@ -9,9 +9,10 @@ from scipy.special import stdtrit
 
 from lenite.analysis.arrays import offer_columns
 from lenite.analysis.em.cells import arrange_cells
-from lenite.analysis.em.collapse import collect_evidence, weigh_outcomes
+from lenite.analysis.em.collapse import collect_evidence
 from lenite.analysis.em.fit import run_em
-from lenite.analysis.intervals.information import load_terms
+from lenite.analysis.em.pseudo_sites import pseudo_sites_for
+from lenite.analysis.em.step import variant_priors
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection, query, scalar, sql_text
 
@@ -47,9 +48,10 @@ def hold_out(db: Connection, rule_set_id: int) -> HeldOut:
             code=pl.lit(0, pl.Int64)
         )
         offer_columns(db, "em_training", speaker_id=training["key"].to_numpy())
-        cells = arrange_cells(db, heard, training)
-        counts = run_em(db, cells, load_terms(db, cells)).counts
-        weigh_outcomes(db, cells, (counts.applied + 0.5) / (counts.sites + 1))
+        cells = arrange_cells(heard, training)
+        counts = run_em(cells, pseudo_sites_for(db, cells, ())).counts
+        prior = variant_priors(db, cells, (counts.applied + 0.5) / (counts.sites + 1))
+        offer_columns(db, "em_variant_prior", variant_id=np.arange(len(prior)), prior=prior)
         scores.append(query(db, sql_text(__package__, "held_out_scores")))
     return HeldOut(
         scalar(db, "SELECT name FROM rule_set WHERE rule_set_id = ?", rule_set_id),

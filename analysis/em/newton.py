@@ -9,8 +9,7 @@ from lenite.analysis.arrays import Flags, Floats, ratio
 from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.pseudo_sites import PseudoSites
 from lenite.analysis.em.step import Counts
-from lenite.analysis.em.tokens import Tokens, of_groups
-from lenite.analysis.intervals.information import Moments, Terms, moments, observed_blocks
+from lenite.analysis.intervals.information import Moments, moments, observed_blocks, steering_sample
 
 ROUGH_STEPS = 4
 TOLERANCE = 1e-9
@@ -29,8 +28,8 @@ class Newton:
     p: Floats
     counts: Counts
 
-    def __init__(self, cells: Cells, terms: Terms, sample: list[Tokens], prior: PseudoSites) -> None:
-        self.owner, self.terms, self.sample, self.prior = cells.owner, terms, sample, prior
+    def __init__(self, cells: Cells, prior: PseudoSites) -> None:
+        self.cells, self.owner, self.prior = cells, cells.owner, prior
         self.active = np.ones(len(cells.groups), dtype=bool)
         self.damping = np.full(len(cells.groups), FIRST_DAMPING)
         self.curvature: tuple[Floats, Moments] | None = None
@@ -44,8 +43,6 @@ class Newton:
             self._judge(p, counts)
         proposal, gain = self._propose(self.p, self.counts, self.damping)
         self.active &= gain > TOLERANCE * (1 + self.counts.tokens)
-        if not self.active.all():
-            self.sample = of_groups(self.sample, self.active)
         return proposal, self.active
 
     def rough_rates(self) -> Floats:
@@ -54,13 +51,12 @@ class Newton:
         for _ in range(ROUGH_STEPS):
             found = self._moments(p)
             self.curvature = p, found
-            sites = found.sites.sum(axis=0)
-            counts = Counts(found.scores.sum(axis=0) + sites * p, sites, unknown, unknown)
+            counts = Counts(found.scores + found.sites * p, found.sites, unknown, unknown)
             p = self._propose(p, counts, np.full(len(self.active), 0.2))[0].clip(0.001, 0.999)
         return p
 
     def _moments(self, p: Floats) -> Moments:
-        return self.prior.with_moments(moments(self.terms, self.sample, p), p)
+        return self.prior.with_moments(moments(self.cells, p, steering_sample(self.cells) * self.active), p)
 
     def _curvature_near(self, p: Floats) -> tuple[Floats, Moments]:
         """It costs more than a pass, and the last few steps hardly change it."""

@@ -14,9 +14,10 @@ import scipy
 from lenite.analysis.arrays import Floats, Sparse, ratio, sparse
 from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.fit import Fit
-from lenite.analysis.intervals.information import Terms, covariances, sampled_tokens, scaled
-from lenite.analysis.intervals.sampling_error import Uncertainty, by_speaker, centred
-from lenite.schema.statements import Connection, query, sql_text
+from lenite.analysis.em.step import expected_counts
+from lenite.analysis.intervals.information import SpeakerMoments, scaled, speaker_moments, steering_sample
+from lenite.analysis.intervals.sampling_error import Uncertainty, by_speaker, centred, measure_uncertainty
+from lenite.schema.statements import Connection, query
 
 
 class Estimated(NamedTuple):
@@ -29,33 +30,43 @@ class Estimated(NamedTuple):
     """Parameters by `rule_id`: each rule's share of a process's sites. A rule is all its own."""
 
 
-def of_rules(cells: Cells, fit: Fit, doubt: Uncertainty) -> Estimated:
+def of_rules(cells: Cells, fit: Fit, found: SpeakerMoments | None = None) -> Estimated:
+    doubt = measure_uncertainty(cells, fit, found or speaker_moments(cells, centred(fit.p, fit.counts.sites)))
     rules = cells.parameters["rule_id"].to_numpy()
     return Estimated(cells, fit, doubt, sparse((np.ones(len(rules)), (np.arange(len(rules)), rules))))
 
 
-def with_processes(db: Connection, terms: Terms, rules: Estimated) -> Estimated:
-    """The evidence must have been collected with its processes."""
-    cells, fit, doubt, own_rules = rules
-    parameters, happened, places = _tags(db, terms)
-    if parameters.is_empty():
-        return rules
-    applied, sites = doubt.expected(happened), doubt.expected(places)
-    total = sites.sum(axis=0)
+def with_processes(db: Connection, cells: Cells, fit: Fit) -> Estimated:
+    """One pass serves the rules and the processes. The evidence must have been collected with them."""
+    wide = cells.under(cells.heard.with_processes)
+    is_process = wide.parameters["rule_id"].to_numpy() < 0
+    own, rules = np.flatnonzero(is_process), np.flatnonzero(~is_process)
+    if not len(own):
+        return of_rules(cells, fit)
+    parameters = wide.parameters[own]
     members = scaled(_members(db, parameters, cells), columns=fit.counts.sites)
     members_sites = members.sum(axis=1)
-    shares = scaled(members, rows=ratio(np.ones(len(total)), members_sites, 0.0))
-
+    shares = scaled(members, rows=ratio(np.ones(len(own)), members_sites, 0.0))
     # Whatever soft EM takes off a rule's rate for the ear's lean comes off its process too.
-    allowed = np.where(fit.lean_error > 0, fit.p - fit.counts.rates(fit.p), 0)
-    p = ratio(applied.sum(axis=0) + np.minimum(members_sites, total) * (shares @ allowed), total, 0.0).clip(
-        0, 1
-    )
+    allowed = shares @ np.where(fit.lean_error > 0, fit.p - fit.counts.rates(fit.p), 0)
 
+    def rates(happened: Floats, places: Floats) -> Floats:
+        return ratio(happened + np.minimum(members_sites, places) * allowed, places, 0.0).clip(0, 1)
+
+    # A process's score needs its rate, but only where the number of places is itself in doubt: a sample will do.
+    near = np.zeros(len(is_process))
+    near[rules] = centred(fit.p, fit.counts.sites)
+    sampled = expected_counts(wide, near, steering_sample(wide))
+    near[own] = rates(sampled.applied[own], sampled.sites[own])
+    found = speaker_moments(wide, near)
+    of_own = SpeakerMoments(found.missing[rules], found.scores, found.sites)
+    _, _, doubt, own_rules = of_rules(cells, fit, SpeakerMoments(*(part[:, rules] for part in of_own)))
+
+    sites = found.sites[:, own]
+    applied, total = found.scores[:, own] + scaled(sites, columns=near[own]), sites.sum(axis=0)
+    p = rates(applied.sum(axis=0), total)
     centre, per_site = centred(p, total), ratio(np.ones(len(p)), total, 0.0)
-    unclear, with_rules = covariances(
-        terms, sampled_tokens(cells), doubt.centre, happened - scaled(places, columns=p)
-    )
+    unclear, with_rules = np.maximum(found.missing.diagonal()[own], 0), found.missing[own][:, rules]
     covariance = _bounded(doubt)
     spread = centre * (1 - centre)
     variance = spread * total + unclear + (with_rules @ covariance).multiply(with_rules).sum(axis=1)
@@ -66,12 +77,10 @@ def with_processes(db: Connection, terms: Terms, rules: Estimated) -> Estimated:
     def both(own: Floats, more: Floats) -> Floats:
         return np.concatenate([own, more])
 
-    owner = np.searchsorted(cells.groups, parameters["group_id"].to_numpy())
     return Estimated(
-        replace(
-            cells,
-            parameters=pl.concat([cells.parameters, parameters], how="vertical_relaxed"),
-            owner=np.append(cells.owner, owner),
+        cells._replace(
+            parameters=pl.concat([cells.parameters, parameters]),
+            owner=np.append(cells.owner, wide.owner[own]),
         ),
         fit._replace(
             p=both(fit.p, p),
@@ -92,16 +101,6 @@ def with_processes(db: Connection, terms: Terms, rules: Estimated) -> Estimated:
         ),
         scipy.sparse.vstack([own_rules, shares @ own_rules], format="csr"),
     )
-
-
-def _tags(db: Connection, terms: Terms) -> tuple[pl.DataFrame, Sparse, Sparse]:
-    """The processes' parameters, and for each term how often each happened, and at how many places it could."""
-    tags = query(db, sql_text(__package__, "process_terms"))
-    parameters = query(db, "SELECT group_id, rule_id, level FROM em_process ORDER BY parameter")
-    at = tags["term_id"].to_numpy(), tags["parameter"].to_numpy()
-    shape = terms.sites.shape[0], len(parameters)
-    happened, places = (sparse((tags[name].to_numpy(), at), shape=shape) for name in ("happened", "places"))
-    return parameters, happened, places
 
 
 def _members(db: Connection, processes: pl.DataFrame, cells: Cells) -> Sparse:

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from lenite.analysis.arrays import Floats, Integers, sparse
+from lenite.analysis.arrays import Floats, Integers
 from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.step import Counts
-from lenite.analysis.intervals.information import Moments, Terms, clarity
+from lenite.analysis.intervals.information import Moments, clarity
 from lenite.schema.records import Validation, pseudo_sites
 from lenite.schema.statements import Connection
 
@@ -40,20 +40,14 @@ class PseudoSites(NamedTuple):
         return counts._replace(applied=counts.applied - self.applied, sites=counts.sites - self.sites)
 
     def with_moments(self, found: Moments, p: Floats) -> Moments:
-        """`found` is of all speakers together."""
-        return found._replace(
-            scores=found.scores + sparse((self.applied - self.sites * p)[None]),
-            sites=found.sites + sparse(self.sites[None]),
-        )
+        return Moments(found.missing, found.scores + self.applied - self.sites * p, found.sites + self.sites)
 
 
-def pseudo_sites_for(
-    db: Connection, cells: Cells, terms: Terms, validations: Sequence[Validation]
-) -> PseudoSites:
+def pseudo_sites_for(db: Connection, cells: Cells, validations: Sequence[Validation]) -> PseudoSites:
     """`validations` are those of the models that scored the tokens."""
     if not validations or not cells.candidates.any():
         return PseudoSites(*np.zeros((3, len(cells.owner))))
-    heard, unheard, scored = clarity(terms, cells.spans)
+    heard, unheard, scored = clarity(cells)
     lean = max(each.miscalibration for each in validations)
     sites = pseudo_sites(lean, heard, unheard) + max(each.slips for each in validations) * scored
     rates = {

@@ -1,13 +1,14 @@
-"""One step of EM, which is `step.sql`."""
+"""One step of EM: in SQL for the study's own estimate, and compiled for any groups and levels."""
 
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
-from lenite.analysis.arrays import Flags, Floats, fetch_columns, offer_columns, ratio
-from lenite.analysis.em.cells import Cells
-from lenite.analysis.em.tokens import share_out
-from lenite.schema.statements import Connection, run_script, split_statements, sql_text
+from lenite.analysis import em
+from lenite.analysis.arrays import Flags, Floats, Integers, fetch_columns, offer_columns, ratio
+from lenite.analysis.em.cells import Cells, sum_over_cells
+from lenite.schema.statements import Connection, query, run_script, split_statements, sql_text
 
 
 class Counts(NamedTuple):
@@ -21,18 +22,57 @@ class Counts(NamedTuple):
         return np.clip(ratio(self.applied, self.sites, otherwise), 0, 1)
 
 
-def expected_counts(db: Connection, cells: Cells, p: Floats | None, active: Flags) -> Counts:
-    """The inactive groups' counts are left at 0. With no `p`, a surface form's derivations get equal shares."""
-    count = len(cells.owner)
-    numbers = np.arange(count, dtype=np.int32)
-    offer_columns(db, "em_rate", parameter_id=numbers, p=np.zeros(count) if p is None else p)
-    offer_columns(db, "em_active", group_id=cells.groups[active])
-    derivations, surface_forms, recount = split_statements(sql_text(__package__, "step"))
-    run_script(db, derivations, equal_shares=p is None)
-    forms, prior = fetch_columns(db, surface_forms), np.ones(len(cells.cell_owner))
-    prior[forms["cell"]] = forms["prior"]
-    said, log_likelihood = share_out(cells.spans, prior, len(cells.groups))
-    offer_columns(db, "em_said", **forms, tokens=said[forms["cell"]])
-    rows, (applied, sites) = fetch_columns(db, recount), np.zeros((2, count))
-    applied[rows["parameter_id"]], sites[rows["parameter_id"]] = rows["applied"], rows["sites"]
-    return Counts(applied, sites, log_likelihood * active, cells.tokens * active)
+def expected_counts(cells: Cells, p: Floats | None, one_in: Flags | Integers) -> Counts:
+    """From one token in so many of each group, or from none. With no `p`, a variant's terms get equal shares."""
+    if p is None:
+        rivals = np.diff(cells.terms.first_term)
+        cells = cells._replace(terms=cells.terms._replace(weight=np.repeat(1 / rivals, rivals)))
+    chance = np.ones(2 * len(cells.owner)) if p is None else cells.chances(p)
+    tags, log_likelihood = sum_over_cells(em.passes.count, cells, one_in, chance, (len(chance), len(one_in)))
+    return Counts(tags[1::2], tags[::2] + tags[1::2], log_likelihood, cells.tokens * (one_in > 0))
+
+
+class SqlStep:
+    """The same by `step.sql`, for one group with no levels."""
+
+    def __init__(self, db: Connection) -> None:
+        self.db = db
+        self.shared_by: Floats | None = None
+        """The probabilities that the tables `em_prior` and `em_said` are from."""
+
+    def __call__(self, cells: Cells, p: Floats | None, active: Flags) -> Counts:
+        log_likelihood = self._share_out(cells, p)
+        rows, (applied, sites) = fetch_columns(self.db, _statements()[2]), np.zeros((2, len(cells.owner)))
+        at = np.searchsorted(cells.parameters["rule_id"].to_numpy(), rows["rule_id"])
+        applied[at], sites[at] = rows["applied"], rows["sites"]
+        return Counts(applied, sites, log_likelihood, cells.tokens)
+
+    def surface_counts(self, cells: Cells, p: Floats) -> pl.DataFrame:
+        if self.shared_by is None or (self.shared_by != p).any():
+            self._share_out(cells, p)
+        return query(self.db, sql_text(__package__, "surface_counts"))
+
+    def _share_out(self, cells: Cells, p: Floats | None) -> Floats:
+        prior, self.shared_by = variant_priors(self.db, cells, p), p
+        weight = np.ones(len(prior)) if p is None else prior
+        said, log_likelihood = sum_over_cells(
+            em.passes.share_out, cells, np.ones(1, int), weight, (len(prior), 1)
+        )
+        heard = np.flatnonzero(said).astype(np.int32)
+        offer_columns(self.db, "em_said", variant_id=heard, prior=prior[heard], tokens=(said * weight)[heard])
+        return log_likelihood
+
+
+def variant_priors(db: Connection, cells: Cells, p: Floats | None) -> Floats:
+    """For one group with no levels. A rule that has no site there is an even chance."""
+    rules = cells.kinds["rule_id"].to_numpy()
+    rates = np.full(len(rules), 0.5)
+    rates[cells.layout.kind] = 0.5 if p is None else p
+    offer_columns(db, "em_rate", rule_id=rules, p=rates)
+    run_script(db, _statements()[0], equal_shares=p is None)
+    rows = fetch_columns(db, _statements()[1])
+    return np.bincount(rows["variant_id"], rows["prior"]).astype(float)
+
+
+def _statements() -> list[str]:
+    return split_statements(sql_text(__package__, "step"))

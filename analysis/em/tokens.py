@@ -1,132 +1,116 @@
-"""The tokens as sparse matrices, from each token to what it may have been.
+"""The tokens as flat arrays, each with the variants that it may have been."""
 
-Sharing tokens among their candidates is then two products with a vector, which SQL's joins do many times slower.
-"""
-
-import os
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from lenite.analysis.arrays import Columns, Flags, Floats, Integers, Sparse, fetch_columns, sorting, sparse
+from lenite.analysis import em
+from lenite.analysis.arrays import Floats, Integers, fetch_columns, firsts, in_threads, numbered
+from lenite.analysis.em.terms import Terms
 from lenite.schema.statements import Connection, scalar, sql_text
 
-TOKENS_IN_A_SPAN = 2**17
-MOST_THREADS = 4
-
-Span = TypeVar("Span")
-Result = TypeVar("Result")
+TOKENS_IN_A_SPAN = 2**18
 
 
 class Tokens(NamedTuple):
-    """Each row stands for `copies` tokens that are alike, and has the likelihood of each variant or cell."""
+    first_candidate: Integers
+    variant: Integers
+    likelihood: Floats
+    """This and `variant` are for each candidate."""
 
-    likelihood: Sparse
-    copies: Floats
-    speaker: Integers
+    setting: Integers
+    voice: Integers
+
+    def take(self, rows: Integers) -> "Tokens":
+        copy = _blank(np.diff(self.first_candidate)[rows], self.setting[rows], self.voice[rows])
+        in_threads(lambda span: em.sorting.copy_candidates(self, rows, copy, *span), _spans(len(rows)))
+        return copy
+
+
+class Voices(NamedTuple):
+    """A voice is a speaker in a group."""
+
     group: Integers
-
-    def among(self, chosen: Flags) -> "Tokens":
-        rows = np.flatnonzero(chosen)
-        return self if chosen.all() else Tokens._make(column[rows] for column in self)
-
-    @property
-    def candidates(self) -> Integers:
-        return np.diff(self.likelihood.indptr)
+    speaker: Integers
 
 
-class Heard(NamedTuple):
-    """A study's tokens, a span at a time, with a column for each variant."""
+class Candidates(NamedTuple):
+    """The table `token_candidate`. `first` and `number` are by `token_id`."""
 
-    spans: list[Tokens]
-    outcome: Integers
-    """Of each variant."""
-
-
-def in_threads(work: Callable[[Span], Result], spans: Iterable[Span]) -> Iterator[Result]:
-    """NumPy and SciPy let go of the interpreter while they work."""
-    with ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1)) as pool:
-        yield from pool.map(work, spans)
+    first: Integers
+    number: Integers
+    surface: Integers
+    score: Floats
 
 
-def of_groups(spans: list[Tokens], chosen: Flags) -> list[Tokens]:
-    """Their tokens, and others too where leaving those out would cost more than it saved."""
-    kept = [chosen[tokens.group] for tokens in spans]
-    return [
-        tokens.among(own) if 2 * own.sum() < len(own) else tokens
-        for tokens, own in zip(spans, kept, strict=True)
-        if own.any()
-    ]
-
-
-def share_out(spans: list[Tokens], prior: Floats, groups: int) -> tuple[Floats, Floats]:
-    """Each column's expected tokens, and each group's log likelihood.
-
-    A token's share of a candidate is P(candidate) P(sound | candidate) / P(sound).
-    """
-
-    def sums(tokens: Tokens) -> tuple[Floats, Floats]:
-        sound = tokens.likelihood @ prior
-        logs = np.asarray(np.bincount(tokens.group, np.log(sound), groups), dtype=float)
-        return (1 / sound) @ tokens.likelihood, logs
-
-    per_prior, log_likelihood = np.zeros(len(prior)), np.zeros(groups)
-    for shares, logs in in_threads(sums, spans):
-        per_prior += shares
-        log_likelihood += logs
-    return prior * per_prior, log_likelihood
-
-
-def read_tokens(db: Connection, *, soft: bool) -> Heard:
-    """Those of `em_token`. One with no rivals, or that a listener has heard, has one candidate."""
-    variants = fetch_columns(db, "SELECT variant_id, setting_id, heard_id, outcome_id FROM em_variant")
-    outcome = np.zeros(len(variants["variant_id"]) + 1, dtype=np.int32)
-    outcome[variants["variant_id"]] = variants["outcome_id"]
-    firsts = scalar(db, "SELECT list(DISTINCT token_id // $1 * $1) FROM em_token", TOKENS_IN_A_SPAN)
-    if not firsts:
-        return Heard([], outcome)
-    shape = variants["setting_id"].max() + 1, scalar(db, "SELECT max(surface_id) + 1 FROM surface_form")
-    variant_of = sparse((variants["variant_id"], (variants["setting_id"], variants["heard_id"])), shape=shape)
-
-    def fetched(first: int) -> tuple[Columns, Columns]:
-        span = {"first": first, "end": first + TOKENS_IN_A_SPAN, "soft": soft}
-        return (
-            fetch_columns(db, sql_text(__package__, "span_tokens"), **span),
-            fetch_columns(db, sql_text(__package__, "span_candidates"), **span),
+def read_candidates(db: Connection, *, soft: bool) -> Candidates:
+    """Hard evidence has none."""
+    em.sorting.warm_up()
+    ids = scalar(db, "SELECT coalesce(max(token_id), 0) FROM word_token") + TOKENS_IN_A_SPAN + 1
+    rows = scalar(db, "SELECT count(*) FROM token_candidate") if soft else 0
+    found = Candidates(
+        np.zeros(ids, int), np.zeros(ids, np.int32), np.empty(rows, np.int32), np.empty(rows, np.float32)
+    )
+    spans = rows and scalar(db, "SELECT list(DISTINCT token_id // $1 * $1) FROM word_token", TOKENS_IN_A_SPAN)
+    end = 0
+    for first in sorted(spans or ()):
+        ids = slice(first, first + TOKENS_IN_A_SPAN)
+        span = fetch_columns(
+            db, sql_text(__package__, "span_candidates").format(first=ids.start, end=ids.stop)
         )
+        order, starts = em.sorting.by_key(span["place"], TOKENS_IN_A_SPAN)
+        found.first[ids], found.number[ids] = end + starts[:-1], np.diff(starts)
+        own = slice(end, end := end + len(order))
+        span["surface_id"].take(order, out=found.surface[own], mode="clip")
+        span["score"].take(order, out=found.score[own], mode="clip")
+    return found
 
-    spans = in_threads(lambda rows: _as_tokens(*rows, variant_of, len(outcome)), map(fetched, sorted(firsts)))
-    return Heard(list(spans), outcome)
+
+class Listed(NamedTuple):
+    """The view `em_token`, by group and then by setting."""
+
+    token_id: Integers
+    """0 for one that a listener has heard, whose candidates no longer count."""
+
+    heard: Integers
+    setting: Integers
+    voice: Integers
 
 
-def _as_tokens(tokens: Columns, candidates: Columns, variant_of: Sparse, variants: int) -> Tokens:
-    """Rows are in the order of the tokens' numbers, whatever order SQL gave them in."""
-    order = sorting(tokens["place"])
-    tokens = {name: column[order] for name, column in tokens.items()}
-    count = len(tokens["place"])
-    row_at = np.full(TOKENS_IN_A_SPAN, -1, dtype=np.int32)
-    row_at[tokens["place"]] = np.where(tokens["corrected"], -1, np.arange(count))
-    row = row_at[candidates["place"]]
-    # SciPy searches by halves only in a matrix that is small beside the question, so it gets just these settings.
-    settings, setting = np.unique(tokens["setting_id"], return_inverse=True)
-    variant = (
-        variant_of[settings][setting.astype(np.int32)[row], candidates["surface_id"]] if len(row) else row
+def list_tokens(db: Connection, settings: int, speakers: int) -> tuple[Listed, Voices]:
+    rows = fetch_columns(
+        db, "SELECT if(corrected, 0, token_id) AS token_id, heard_id, setting_id, voice FROM em_token"
     )
-    explained = (row >= 0) & (variant > 0)
-    score = candidates["score"]
-    if not explained.all():
-        row, variant, score = row[explained], variant[explained], score[explained]
-    counts = np.bincount(row, minlength=count)
-    if len(certain := np.flatnonzero(counts == 0)):
-        row, variant = np.append(row, certain), np.append(variant, tokens["variant_id"][certain])
-        score = np.append(score, np.zeros(len(certain), dtype=score.dtype))
-    by_row = sorting(row)
-    starts = np.append(0, np.maximum(counts, 1).cumsum()).astype(np.int32)
-    return Tokens(
-        sparse((np.exp(score[by_row]), variant[by_row], starts), shape=(count, variants)),
-        np.broadcast_to(1.0, count),
-        tokens["speaker_id"],
-        tokens["group_id"],
-    )
+    codes, rows["voice"] = numbered(rows["voice"])
+    voices = Voices(*np.divmod(codes, speakers))
+    groups, owner = numbered(voices.group)
+    order, _ = em.sorting.by_key(rows["setting_id"], settings)
+    if len(groups) > 1:
+        order = order[em.sorting.by_key(owner[rows["voice"]][order], len(groups))[0]]
+    return Listed(*in_threads(lambda name: rows.pop(name)[order], list(rows))), voices
+
+
+def with_candidates(listed: Listed, candidates: Candidates, terms: Terms, strings: int) -> Tokens:
+    """A token with no candidates is certain. One whose likeliest string no derivation explains drops out."""
+    source, number = in_threads(lambda column: column[listed.token_id], candidates[:2])
+    source[number == 0] = -1
+    tokens = _blank(np.maximum(number, 1), listed.setting, listed.voice)
+
+    def fill(span: tuple[int, int]) -> None:
+        scratch = np.full(strings, -1, np.int32)
+        em.sorting.find_variants(terms, scratch, listed.heard, source, *candidates[2:], tokens, *span)
+        scores = tokens.likelihood[slice(*tokens.first_candidate[list(span)])]
+        np.exp(scores, out=scores)
+
+    in_threads(fill, _spans(len(source)))
+    explained = tokens.voice >= 0
+    return tokens if explained.all() else tokens.take(np.flatnonzero(explained).astype(np.int32))
+
+
+def _blank(candidates: Integers, setting: Integers, voice: Integers) -> Tokens:
+    first = firsts(candidates)
+    return Tokens(first, np.empty(first[-1], np.int32), np.empty(first[-1], np.float32), setting, voice)
+
+
+def _spans(rows: int) -> list[tuple[int, int]]:
+    return [(start, min(start + TOKENS_IN_A_SPAN, rows)) for start in range(0, rows, TOKENS_IN_A_SPAN)]

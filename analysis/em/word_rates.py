@@ -73,7 +73,7 @@ def train(
 ) -> Trained:
     """Words' own rates come second, once there is a shared one to lean on."""
     heard = collect_evidence(db, rule_set_id, evidence, grouping, by_word=True)
-    cells, forms = arrange_cells(db, heard), _Forms(db)
+    cells, forms = arrange_cells(heard), _Forms(db)
     rule_id, level = (cells.parameters[name].to_numpy() for name in ("rule_id", "level"))
     own = rule_id != FORM_RULE
     rule_ids, rule = np.unique(rule_id[own], return_inverse=True)
@@ -96,7 +96,7 @@ def train(
 
     p = np.concatenate([forms.weight[form], shared[rule]])  # FORM_RULE sorts first.
     for by_word in (False, True)[: 1 + per_word]:
-        p, converged = iterate(db, cells, p, partial(update, by_word=by_word), MOST_STEPS)
+        p, converged = iterate(cells, p, partial(update, by_word=by_word), MOST_STEPS)
         if not converged.all():
             log.warning("The lexicon's weights did not converge in %d steps.", MOST_STEPS)
     weights = pl.DataFrame({"base_form_id": forms.ids, "weight": forms.weight})

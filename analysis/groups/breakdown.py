@@ -5,16 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from lenite.analysis.arrays import Floats, sparse
+from lenite.analysis.arrays import Floats, fetch_columns, ranges, sparse
 from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.collapse import Evidence
-from lenite.analysis.em.fit import Fit, run_em
+from lenite.analysis.em.fit import Fit, Step, run_em
 from lenite.analysis.em.processes import of_rules, with_processes
+from lenite.analysis.em.pseudo_sites import pseudo_sites_for
+from lenite.analysis.em.step import expected_counts
 from lenite.analysis.groups.axes import SITE_SCOPES, Grouping
 from lenite.analysis.groups.shrinkage import pooled_rates
-from lenite.analysis.intervals.information import load_terms
 from lenite.analysis.intervals.model_error import DECIMALS, model_errors, models_used, with_model_error
-from lenite.analysis.intervals.sampling_error import LEAST_SITES, Uncertainty, interval, measure_uncertainty
+from lenite.analysis.intervals.sampling_error import LEAST_SITES, Uncertainty, interval
 from lenite.analysis.intervals.wilson import wilson
 from lenite.analysis.notes import joined_notes
 from lenite.schema.statements import Connection, query, sql_text
@@ -53,26 +54,38 @@ def break_down(
     start: dict[int, float] | None = None,
     *,
     processes: bool = False,
+    step: Step = expected_counts,
 ) -> Breakdown:
     """`start` has each rule's probability among all speakers, which saves a few passes.
 
     Rows for `processes` follow those of the rules. The evidence must have been collected with them.
     """
     rules = query(db, sql_text(__package__, "rule_notes"), rule_set_id=rule_set_id, processes=processes)
-    terms = load_terms(db, cells)
+    rules = rules.join(_words_with_sites(db, cells), on="rule_id", how="left", maintain_order="left")
     guess = None
     if start:
         guess = cells.parameters["rule_id"].replace_strict(start, default=0.5).to_numpy().clip(0.01, 0.99)
     models = models_used(db)
-    fit = run_em(db, cells, terms, guess, [model.validation for model in models])
+    fit = run_em(cells, pseudo_sites_for(db, cells, [model.validation for model in models]), guess, step)
     doubt, figures, mixture = None, pl.DataFrame(schema=_FIGURES), sparse((0, 0))
     if len(fit.p):
-        found = of_rules(cells, fit, measure_uncertainty(db, cells, terms, fit))
-        found = with_processes(db, terms, found) if processes else found
+        found = with_processes(db, cells, fit) if processes else of_rules(cells, fit)
         doubt, figures = found.doubt, _figures(found.cells, grouping, found.fit, found.doubt, rules)
         mixture = found.mixture[figures["parameter"].to_numpy()]
     figures = with_model_error(model_errors(db, figures, mixture, models, grouping, evidence))
     return Breakdown(_table(figures, cells, grouping, rules), fit, doubt)
+
+
+def _words_with_sites(db: Connection, cells: Cells) -> pl.DataFrame:
+    """For each `rule_id`, how many of the `words` that were said could have a site."""
+    terms, kinds = cells.heard.with_processes
+    said = fetch_columns(
+        db, "SELECT setting_id, word_id FROM em_setting SEMI JOIN em_setting_said USING (setting_id)"
+    )
+    starts, sizes = terms.first_kind[said["setting_id"]], np.diff(terms.first_kind)[said["setting_id"]]
+    rule_ids = kinds["rule_id"].gather(terms.kind[ranges(starts, sizes)])
+    pairs = pl.DataFrame({"rule_id": rule_ids, "words": np.repeat(said["word_id"], sizes)})
+    return pairs.group_by("rule_id").agg(pl.col("words").n_unique())
 
 
 def _figures(

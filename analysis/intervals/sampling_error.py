@@ -1,6 +1,5 @@
 """Standard errors and intervals, with the speaker as the unit."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +8,8 @@ import scipy
 from lenite.analysis.arrays import Flags, Floats, Integers, Sparse, ratio, sparse
 from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.fit import Fit
-from lenite.analysis.intervals.information import Terms, moments, observed_blocks, scaled
+from lenite.analysis.intervals.information import Moments, SpeakerMoments, observed_blocks, scaled
 from lenite.analysis.intervals.wilson import Z, wilson
-from lenite.schema.statements import Connection, scalar
 
 LEAST_SITES = 0.5
 """Fewer expected sites than this are none."""
@@ -43,10 +41,9 @@ class Uncertainty:
     """The parameter that it cannot be told apart from, or -1."""
 
     covariance: Sparse
-    """Of the rules' log odds. This, and each speaker's scores and `Moments.expected`, serve processes."""
+    """Of the rules' log odds. This and each speaker's scores serve processes."""
 
     scores: Sparse
-    expected: Callable[[Sparse], Sparse]
 
     @property
     def speaker_variance(self) -> Floats:
@@ -57,13 +54,15 @@ class Uncertainty:
         return self.centre * (1 - self.centre) / self.plain_sites
 
 
-def measure_uncertainty(db: Connection, cells: Cells, terms: Terms, fit: Fit) -> Uncertainty:
+def measure_uncertainty(cells: Cells, fit: Fit, found: SpeakerMoments) -> Uncertainty:
+    """`found` is at the `centred` rates."""
     sites, count = fit.counts.sites, len(fit.p)
     centre = centred(fit.p, sites)
-    found = moments(terms, cells.spans, centre, scalar(db, "SELECT max(speaker_id) + 1 FROM speaker"))
+    total = found.sites.sum(axis=0)
+    summed = Moments(found.missing.data, found.scores.sum(axis=0), total)
     inflation, hidden, twin = np.ones(count), np.zeros(count, dtype=bool), np.full(count, -1)
     entries: list[tuple[Floats, Integers, Integers]] = []
-    for members, blocks in observed_blocks(found, centre, cells.owner, np.ones(count, dtype=bool)):
+    for members, blocks in observed_blocks(summed, centre, cells.owner, np.ones(count, dtype=bool)):
         shares, axes = np.linalg.eigh(blocks)
         inverse = (axes / np.clip(np.abs(shares), NO_INFORMATION / 100, 1)[:, None, :]) @ axes.transpose(
             0, 2, 1
@@ -76,16 +75,13 @@ def measure_uncertainty(db: Connection, cells: Cells, terms: Terms, fit: Fit) ->
         entries.append((inverse.ravel(), np.repeat(members, size), np.tile(members, size).ravel()))
     values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
 
-    total = found.sites.sum(axis=0)
     share = scaled(found.sites, columns=ratio(np.ones(count), total, 0.0))
     scores = found.scores - scaled(share, columns=found.scores.sum(axis=0))
     scale = ratio(np.ones(count), np.sqrt(total * centre * (1 - centre)), 0.0)
     covariance = sparse((values * scale[rows] * scale[columns], (rows, columns)), shape=(count, count))
     moved = scaled(sparse(scores @ covariance), columns=centre * (1 - centre))
     plain_sites = np.maximum(sites, 1e-9) / inflation
-    return Uncertainty(
-        centre, plain_sites, *by_speaker(moved, found.sites), hidden, twin, covariance, scores, found.expected
-    )
+    return Uncertainty(centre, plain_sites, *by_speaker(moved, found.sites), hidden, twin, covariance, scores)
 
 
 def centred(p: Floats, sites: Floats) -> Floats:

@@ -9,10 +9,11 @@ WITH token AS (
     FROM em_setting JOIN surface_match USING (alignment_run_id, word_id, context_id)
     WHERE rule_set_id = $rule_set_id AND NOT offered AND distance > 0
 ), exact AS (
-    SELECT token_id, outcome_id
-    FROM em_token JOIN (SELECT variant_id, outcome_id FROM em_variant ANTI JOIN inexact USING (setting_id, heard_id)) USING (variant_id)
+    SELECT token_id, variant_id
+    FROM em_token JOIN (SELECT DISTINCT variant_id, setting_id, heard_id FROM em_term) USING (setting_id, heard_id)
+    ANTI JOIN inexact USING (setting_id, heard_id)
 )
-SELECT speaker_id, heard_id, outcome_id, count(*) AS tokens FROM token LEFT JOIN exact USING (token_id) GROUP BY ALL;
+SELECT speaker_id, heard_id, variant_id, count(*) AS tokens FROM token LEFT JOIN exact USING (token_id) GROUP BY ALL;
 
 -- What every rule set falls back on: phones drawn one by one, as often as the study has them, until an end.
 CREATE OR REPLACE TEMP TABLE em_fallback AS
@@ -25,4 +26,4 @@ WITH spelled AS (
 SELECT heard_id, greatest(product(chance), 1e-290) AS fallback FROM spelled JOIN frequency USING (phone) GROUP BY ALL;
 
 SELECT count(*) AS surface_forms, count(DISTINCT word_id) AS words
-FROM (SELECT DISTINCT word_id, surface_id FROM em_derivation);
+FROM (SELECT DISTINCT word_id, surface_id FROM em_path);

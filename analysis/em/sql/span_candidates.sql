@@ -1,3 +1,3 @@
-SELECT (token_id - $first)::INTEGER AS place, surface_id, score
+SELECT (token_id - {first})::INTEGER AS place, surface_id, score
 FROM token_candidate
-WHERE $soft AND token_id >= $first AND token_id < $end;
+WHERE token_id >= {first} AND token_id < {end};

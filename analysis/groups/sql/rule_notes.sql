@@ -1,10 +1,5 @@
 -- The optional rules and then any processes, and what limits the study's evidence on each.
-WITH said AS (
-    SELECT DISTINCT word_id, pattern
-    FROM em_derivation_pattern JOIN (FROM em_setting SEMI JOIN em_token USING (setting_id)) USING (setting_id)
-), with_sites AS (
-    SELECT rule_id, count(DISTINCT word_id) AS words FROM said JOIN em_pattern_count USING (pattern) GROUP BY rule_id
-), limited AS (
+WITH limited AS (
     SELECT rule_id AS member,
            rule_id IN (SELECT rule_id FROM unobservable SEMI JOIN em_word USING (alignment_run_id)) AS unobservable,
            NOT validated AND EXISTS (
@@ -17,7 +12,7 @@ WITH said AS (
     FROM (SELECT rule_id, unnest(rules) AS member FROM rule_or_process) JOIN limited USING (member)
     GROUP BY ALL
 )
-SELECT name AS rule, title, example, words, of_members.*, row_number() OVER (ORDER BY rule_id < 0, position) AS rank
-FROM rule_or_process JOIN of_members USING (rule_id) LEFT JOIN with_sites USING (rule_id)
+SELECT name AS rule, title, example, of_members.*, row_number() OVER (ORDER BY rule_id < 0, position) AS rank
+FROM rule_or_process JOIN of_members USING (rule_id)
 WHERE rule_set_id = $rule_set_id AND (rule_id > 0 OR $processes)
 ORDER BY rank;

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 from simulation import RATES, World, simulate
 
-from lenite.analysis.em import cells, estimate, tokens
+from lenite.analysis import arrays
+from lenite.analysis.em import estimate, tokens
 from lenite.analysis.em import fit as em
 from lenite.analysis.intervals import information
 from lenite.schema.records import NOT_VALIDATED
@@ -144,8 +145,7 @@ def test_spans_and_a_steering_sample_change_nothing(tmp_path, monkeypatch):
     study = simulate(tmp_path / "study.duckdb", world)
     whole = study.estimate(), study.rates("sex"), study.sql("FROM derivations ORDER BY ALL")
     monkeypatch.setattr(tokens, "TOKENS_IN_A_SPAN", 1700)
-    monkeypatch.setattr(cells, "MOST_CODES_LISTED", 1)
-    monkeypatch.setattr(information, "MOST_DENSE_WIDTH", 0)
+    monkeypatch.setattr(arrays, "MOST_CODES_LISTED", 1)
     monkeypatch.setattr(em, "MANY_CANDIDATES", 7000)
     monkeypatch.setattr(information, "SAMPLED_CANDIDATES", 5000)
     monkeypatch.setattr(information, "LEAST_SAMPLED_IN_GROUP", 5000)
@@ -154,6 +154,12 @@ def test_spans_and_a_steering_sample_change_nothing(tmp_path, monkeypatch):
         for one, other in zip(whole[:2], in_parts, strict=False):
             assert other[column].to_list() == pytest.approx(one[column].to_list(), abs=2e-4)
     assert in_parts[2]["tokens"].to_list() == pytest.approx(whole[2]["tokens"].to_list(), abs=0.1)
+
+
+@pytest.mark.parametrize("evidence", ["hard", "soft"])
+def test_a_breakdowns_compiled_step_agrees_with_the_estimates_sql(tmp_path, evidence):
+    study = simulate(tmp_path / "study.duckdb", World(tokens=3000, clarity=2.0, validation=NOT_VALIDATED))
+    assert_frame_equal(study.estimate(evidence=evidence), study.rates(where="age>0"), abs_tol=1e-4)
 
 
 def test_a_large_study_goes_on_from_its_last_estimate_and_stores_its_speakers(tmp_path, monkeypatch):
