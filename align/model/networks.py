@@ -1,11 +1,14 @@
 """Networks from spectra to scores every 10 ms: one for each phone, and last, that a phone starts here."""
 
 import sys
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
-from typing import Self
+from typing import Self, cast
 
+import numpy as np
 import torch
+from numpy.lib.stride_tricks import sliding_window_view
 from torch import Tensor, nn
 from torch.nn import functional
 
@@ -47,31 +50,64 @@ class Convolution(nn.Module):
     ) -> None:
         super().__init__()
         self.span, self.stride, self.dilation = span, stride, dilation
-        drawn = torch.randn(outputs, span * inputs)
-        # While a model is loaded it has no values, and arithmetic on it would import torch's compiler.
-        self.weight = nn.Parameter(drawn if drawn.is_meta else drawn * gain * (span * inputs) ** -0.5)
+        drawn = torch.empty(outputs, span * inputs)
+        # While a model is loaded it has no values, and drawing them would import torch's compiler.
+        self.weight = nn.Parameter(
+            drawn if drawn.is_meta else drawn.normal_() * gain * (span * inputs) ** -0.5
+        )
         self.bias = nn.Parameter(torch.zeros(outputs))
-        self._kernels: Tensor | None = None  # kept while it only listens
+        self._kernels: winograd.Floats | None = None  # kept while it only listens
 
     def train(self, mode: bool = True) -> Self:
         self._kernels = None
         return super().train(mode)
 
     def forward(self, x: Tensor) -> Tensor:
+        if _only_listening(x):
+            y = self._windows(x[0].numpy()) @ self.weight.detach().numpy().T
+            return torch.from_numpy(y)[None].add_(self.bias)
         if self.span == 1:
             return functional.linear(x, self.weight, self.bias)
-        # The short cut loses too many digits for bfloat16.
-        exact = x.is_cpu and x.dtype == torch.float32 and not torch.is_autocast_enabled("cpu")
-        if self.span == 3 and exact and x.shape[1] % (winograd.TILE * self.dilation) == 0:
-            kernels = winograd.kernels(self.weight) if self._kernels is None else self._kernels
-            self._kernels = kernels if torch.is_inference_mode_enabled() else None
-            return winograd.convolve(x, kernels, self.dilation) + self.bias
+        if self._in_tiles(x):
+            return winograd.convolve(x, winograd.kernels(self.weight), self.dilation) + self.bias
         kernel = self.weight.view(len(self.weight), 1, self.span, -1).permute(0, 3, 1, 2)
         padding = (0, self.dilation * (self.span - self.stride) // 2)
         y = functional.conv2d(
             x[:, None].permute(0, 3, 1, 2), kernel, self.bias, (1, self.stride), padding, (1, self.dilation)
         )
         return y.permute(0, 2, 3, 1)[:, 0]
+
+    def residual(self, x: Tensor, drop: Callable[[Tensor], Tensor]) -> Tensor:
+        """`x` plus this layer of its positive part. It may overwrite `x`."""
+        if self.training or not (_only_listening(x) and self._in_tiles(x) and x.is_contiguous()):
+            return x + self(drop(x.relu()))
+        if self._kernels is None:
+            self._kernels = winograd.kernels(self.weight).contiguous().numpy()
+        winograd.add_rectified(x[0].numpy(), self._kernels, self.bias.detach().numpy(), self.dilation)
+        return x
+
+    def _in_tiles(self, x: Tensor) -> bool:
+        """Winograd's short cut loses too many digits for bfloat16."""
+        return self.span == 3 and _is_exact(x) and x.shape[1] % (winograd.TILE * self.dilation) == 0
+
+    def _windows(self, frames: winograd.Floats) -> winograd.Floats:
+        """A row for each output, of the frames that it sees."""
+        if self.span == 1:
+            return frames
+        margin = np.zeros((self.dilation * (self.span - self.stride) // 2, frames.shape[1]), np.float32)
+        reach = self.dilation * (self.span - 1) + 1
+        windows = sliding_window_view(np.concatenate([margin, frames, margin]), reach, axis=0)
+        taps = windows[:: self.stride, :, :: self.dilation].mT
+        return np.ascontiguousarray(taps).reshape(len(taps), -1)
+
+
+def _is_exact(x: Tensor) -> bool:
+    return x.is_cpu and x.dtype == torch.float32 and not torch.is_autocast_enabled("cpu")
+
+
+def _only_listening(x: Tensor) -> bool:
+    """To one utterance. NumPy multiplies such small matrices a third faster than torch does."""
+    return torch.is_inference_mode_enabled() and _is_exact(x) and len(x) == 1
 
 
 class ConvNetwork(nn.Module):
@@ -105,10 +141,10 @@ class ConvNetwork(nn.Module):
         x = self.stem(spectra[..., :BANDS])
         if self.room is not None:
             x = x + self.room(spectra[:, ::2, BANDS:])
-        for index, block in enumerate(self.blocks):
+        for index, block in enumerate(cast(Iterable[Convolution], self.blocks)):
             if self.pretrained is not None and index == len(self.blocks) - 1:
                 x = x + self.pretrained(self._drop(self._standardised(heard)))
-            x = x + block(self._drop(x.relu()))
+            x = block.residual(x, self._drop)
         return x
 
     def forward(self, spectra: Tensor, heard: Tensor | None = None) -> Tensor:

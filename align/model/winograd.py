@@ -1,8 +1,13 @@
 """A convolution of span 3 with half the multiplications: Winograd's F(4, 3), as in Lavin and Gray (2016)."""
 
+import numpy as np
 import torch
+from numba import njit
+from numpy.typing import NDArray
 from torch import Tensor
 from torch.nn import functional
+
+Floats = NDArray[np.float32]
 
 TILE = 4  # frames made at a time, from six
 _INPUTS = torch.tensor(
@@ -34,6 +39,43 @@ def convolve(x: Tensor, kernels: Tensor, dilation: int) -> Tensor:
     after = functional.pad(inside[:1, :, 1:], (0, 0, 0, 0, 0, 1))
     y = _mixed(_OUTPUTS, _mixed(_INPUTS, torch.cat([before, inside, after])).flatten(1, -2) @ kernels)
     return y.view(*inside.shape[:-1], -1).permute(1, 2, 0, 3, 4).reshape(batch, frames, -1)
+
+
+def add_rectified(x: Floats, kernels: Floats, bias: Floats, dilation: int) -> None:
+    """Add the convolution of `x.relu()` to `x`, which is frames by units. With no gradient, it needs no copies."""
+    tiles = x.reshape(-1, TILE, dilation, x.shape[1])
+    _add_outputs(tiles, _mixed_inputs(tiles, _INPUTS.numpy()) @ kernels, _OUTPUTS.numpy(), bias)
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _mixed_inputs(x: Floats, matrix: Floats) -> Floats:
+    tiles, _, dilation, units = x.shape
+    mixed = np.zeros((len(matrix), tiles * dilation, units), np.float32)
+    for row in range(tiles * dilation):
+        for tap in range(len(matrix)):
+            tile, frame = divmod(row // dilation * TILE + tap - 1, TILE)
+            if tile < 0 or tile >= tiles:
+                continue
+            source = x[tile, frame, row % dilation]
+            for part in range(len(matrix)):
+                weight, target = matrix[part, tap], mixed[part, row]
+                if weight:
+                    for unit in range(units):
+                        target[unit] += weight * max(source[unit], np.float32(0))
+    return mixed
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _add_outputs(x: Floats, products: Floats, matrix: Floats, bias: Floats) -> None:
+    tiles, _, dilation, units = x.shape
+    for row in range(tiles * dilation):
+        for frame in range(TILE):
+            target, weights = x[row // dilation, frame, row % dilation], matrix[frame]
+            for unit in range(units):
+                total = bias[unit]
+                for part in range(TILE + 2):
+                    total += weights[part] * products[part, row, unit]
+                target[unit] += total
 
 
 def _mixed(matrix: Tensor, x: Tensor) -> Tensor:
