@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -34,6 +35,10 @@ _SETTINGS: dict[str, Any] = {
 }
 
 
+# Within `one_opening`, the connection that keeps each study open, and whether it is read-only.
+_KEPT: ContextVar[dict[Path, tuple[Connection, bool]] | None] = ContextVar("kept", default=None)
+
+
 class StudyAccess(NamedTuple):
     """Where a study is, and the limits that every connection to it keeps."""
 
@@ -51,6 +56,25 @@ class StudyAccess(NamedTuple):
                 f"There is no study at {self.path}. Make one with `lenite run CORPUS` or `lenite demo`, "
                 "or name another with --db."
             )
+
+
+@contextmanager
+def one_opening() -> Iterator[None]:
+    """For a run of quick steps, each of which would spend 30 ms opening the study. It stays open between them.
+
+    Their transactions stay apart. Once one has written, other processes wait until the last is done.
+    """
+    if _KEPT.get() is not None:
+        yield
+        return
+    kept: dict[Path, tuple[Connection, bool]] = {}
+    token = _KEPT.set(kept)
+    try:
+        yield
+    finally:
+        _KEPT.reset(token)
+        for db, _ in kept.values():
+            _close(db)
 
 
 @contextmanager
@@ -121,7 +145,7 @@ def _create(access: StudyAccess) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".lenite-") as folder:
             draft = access._replace(path=Path(folder, "new.duckdb"))
-            with _connected(draft, read_only=False) as db:
+            with _connected(draft, read_only=False, lasting=False) as db:
                 begin_migrated(db, path)
                 db.commit()
             try:
@@ -134,8 +158,8 @@ def _create(access: StudyAccess) -> None:
 
 
 @contextmanager
-def _connected(access: StudyAccess, *, read_only: bool) -> Iterator[Connection]:
-    db = _connect_in_turn(access, read_only=read_only)
+def _connected(access: StudyAccess, *, read_only: bool, lasting: bool = True) -> Iterator[Connection]:
+    db = _connect_in_turn(access, read_only=_keep_open(access, read_only) if lasting else read_only)
     try:
         if access.memory_limit:
             _limit_memory(db, access.memory_limit)
@@ -151,8 +175,23 @@ def _connected(access: StudyAccess, *, read_only: bool) -> Iterator[Connection]:
             "and run the command again."
         ) from error
     finally:
-        with suppress(duckdb.Error):  # A checkpoint that fails leaves the committed work in the log.
-            db.close()
+        _close(db)
+
+
+def _keep_open(access: StudyAccess, read_only: bool) -> bool:
+    """Returns whether to connect read-only, which DuckDB refuses while this process may write to the file."""
+    if (kept := _KEPT.get()) is None:
+        return read_only
+    if access.path in kept and kept[access.path][1] and not read_only:
+        _close(kept.pop(access.path)[0])
+    if access.path not in kept:
+        kept[access.path] = _connect_in_turn(access, read_only=read_only), read_only
+    return kept[access.path][1]
+
+
+def _close(db: Connection) -> None:
+    with suppress(duckdb.Error):  # A checkpoint that fails leaves the committed work in the log.
+        db.close()
 
 
 def _limit_memory(db: Connection, limit: str) -> None:

@@ -18,7 +18,7 @@ from lenite.jobs.steps.left_out import choose_left_out
 from lenite.jobs.steps.rule_sets import choose_rules
 from lenite.report import Report, tell_problems
 from lenite.rules.errors import LeniteError
-from lenite.schema.connections import StudyAccess, reading
+from lenite.schema.connections import StudyAccess, one_opening, reading
 from lenite.schema.records import Problem
 from lenite.schema.statements import scalar, sql_text
 from lenite.schema.stores.rule_sets import StoredRules
@@ -54,9 +54,10 @@ def ingest(
         else:
             folder_pass = FolderPass(access, scope, options, stored_rules.rules)
             outcome = folder_pass.run(aligner.jobs or usable_cores(), prune=prune)
-        if options.as_json() != remembered:
-            remember_options(access, scope.root, options)
-        new_problems = update_notes(access, scope, outcome.attributes, outcome.problems)
+        with one_opening():
+            if options.as_json() != remembered:
+                remember_options(access, scope.root, options)
+            new_problems = update_notes(access, scope, outcome.attributes, outcome.problems)
         if outcome.added or outcome.removed or new_problems:
             messages.tell_changes(str(scope.root), outcome)
             messages.tell_new_problems(new_problems)

@@ -3,10 +3,11 @@
 The result is that of `read_alignment`. A file that would need any of its repairs or messages is left to it.
 """
 
+from array import array
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
-from itertools import pairwise, repeat
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from lenite.ingest.alignments.bundles import Bundle, recording_name
 from lenite.ingest.alignments.formats import LONGEST_USUAL_PHONE, AlignmentFile, is_vowel
-from lenite.ingest.alignments.labels import heard_as, marks_stress
+from lenite.ingest.alignments.labels import Heard, heard_as, marks_stress
 from lenite.ingest.alignments.records import Parts, TierNames
 from lenite.ingest.alignments.speech import Part, Speech
 from lenite.ingest.alignments.tiers import find_tracks
@@ -27,6 +28,7 @@ from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds
 
 Flags = NDArray[np.bool_]
+Places = NDArray[np.int64]
 
 
 class _Grid(NamedTuple):
@@ -113,24 +115,41 @@ def _speech(words: Intervals, phones: Intervals, usual: Flags) -> list[Speech | 
         ]
     )
     counts = stops - firsts
-    labels = tuple(np.array(phones.labels, dtype=object)[phones.label])
-    spans = map(slice, firsts.tolist(), (firsts + counts * (counts <= MOST_PHONES_IN_A_WORD)).tolist())
-    found = map(heard_as, map(labels.__getitem__, spans), repeat(load_alphabet("arpabet")))
-    heard, sizes, usable, places, _ = zip(*found, strict=True)
-    plain = np.array([each is None for each in places]) & (np.array(sizes) > 0)
+    found, which = _heard(phones, firsts, firsts + counts * (counts <= MOST_PHONES_IN_A_WORD))
+    heard, usable = (
+        np.array([each.phones for each in found], object),
+        np.array([each.usable for each in found]),
+    )
+    plain = np.array([each.places is None and each.size > 0 for each in found])[which]
     plain &= ends - starts < LONGEST_USUAL_PHONE * counts
     last_ends = np.roll(ends, 1)
     last_ends[edges[edges < len(ends)]] = -np.inf
-    counted, joined = is_word[label] & np.array(usable), starts - last_ends <= TOUCHING
-    columns = spellings[label], starts, ends, np.array(heard, dtype=object), counts, counted, joined
+    counted, joined = is_word[label] & usable[which], starts - last_ends <= TOUCHING
+    columns = spellings[label], starts, ends, heard[which], counts, counted, joined
     rows = list(zip(*(column.tolist() for column in columns), strict=True))
     before = np.append(0, counts.cumsum())
     kept = np.repeat(firsts - before[:-1], counts) + np.arange(before[-1])
-    phone_starts, phone_ends = phones.starts[kept].tolist(), phones.ends[kept].tolist()
+    phone_starts, phone_ends = (array("d", times[kept].tobytes()) for times in (phones.starts, phones.ends))
+    whole = np.diff(np.append(0, plain.cumsum())[edges]) == np.diff(edges)
     return [
         Speech("", rows[first:stop], phone_starts[own], phone_ends[own])
-        if first < stop and plain[first:stop].all()
+        if first < stop and is_plain
         else None
-        for first, stop in pairwise(edges)
-        for own in [slice(before[first], before[stop])]
+        for (first, stop), own, is_plain in zip(
+            pairwise(edges.tolist()), starmap(slice, pairwise(before[edges].tolist())), whole, strict=True
+        )
     ]
+
+
+def _heard(phones: Intervals, firsts: Places, stops: Places) -> tuple[list[Heard], Places]:
+    """The distinct runs of labels as our phones, and which of them each run is."""
+    runs = list(
+        map(
+            phones.label.astype(np.uintc).tobytes().__getitem__,
+            map(slice, (4 * firsts).tolist(), (4 * stops).tolist()),
+        )
+    )
+    numbers = {run: number for number, run in enumerate(dict.fromkeys(runs))}
+    label, arpabet = phones.labels.__getitem__, load_alphabet("arpabet")
+    found = [heard_as(tuple(map(label, memoryview(run).cast("I"))), arpabet) for run in numbers]
+    return found, np.fromiter(map(numbers.__getitem__, runs), np.int64, len(runs))

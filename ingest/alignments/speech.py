@@ -1,9 +1,11 @@
 """The speech in a file of alignments, kept in columns since a corpus has millions of phones."""
 
+from array import array
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from lenite.ingest.tiers.records import LONGEST_WHOLE_UTTERANCE, PAUSE_BETWEEN_UTTERANCES
@@ -38,8 +40,8 @@ class Speech(NamedTuple):
 
     speaker: str
     words: list[tuple[str, Seconds, Seconds, str, int, bool, bool]]  # as `Word`, which is slower to make
-    phone_starts: list[Seconds]
-    phone_ends: list[Seconds]
+    phone_starts: "array[Seconds]"
+    phone_ends: "array[Seconds]"
 
 
 class Part(NamedTuple):
@@ -67,8 +69,7 @@ class Part(NamedTuple):
 def parts_as_batch(parts: Sequence[Part], file_ids: Sequence[int]) -> Batch:
     """A token's `before` and `after` only tell a pause from speech, which is not yet known."""
     utterances, words, problems = [], [], []
-    phone_starts: list[Seconds] = []
-    phone_ends: list[Seconds] = []
+    phone_starts, phone_ends = array("d"), array("d")
     lengths = []
     for number, part in enumerate(parts):
         problems += [(number, *problem) for problem in part.problems]
@@ -95,8 +96,8 @@ def parts_as_batch(parts: Sequence[Part], file_ids: Sequence[int]) -> Batch:
         {
             "token": _repeated(spoken["size"]),
             "position": spoken.select(pl.int_ranges("size").explode()).to_series(),
-            "start_time": pl.Series(phone_starts, dtype=pl.Float64),
-            "end_time": pl.Series(phone_ends, dtype=pl.Float64),
+            "start_time": np.asarray(phone_starts),
+            "end_time": np.asarray(phone_ends),
             "phone": spoken["heard"].str.split(" ").explode(),
         }
     )
@@ -117,7 +118,7 @@ def parts_as_batch(parts: Sequence[Part], file_ids: Sequence[int]) -> Batch:
 
 def _repeated(counts: pl.Series) -> pl.Series:
     """Each row's number, as many times as it says."""
-    return pl.int_range(len(counts), dtype=pl.Int32, eager=True).repeat_by(counts).explode()
+    return pl.Series(np.repeat(np.arange(len(counts), dtype=np.int32), counts))
 
 
 def _utterances(speech: Speech, part: Part) -> Iterator[tuple[int, int, Seconds, Seconds]]:

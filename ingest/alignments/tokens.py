@@ -1,6 +1,7 @@
 """From a speaker's two tiers to spoken words: each word gets the phones that lie in it."""
 
 import math
+from array import array
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Sequence
@@ -29,7 +30,7 @@ def speech_of(track: Track, alphabet: Alphabet, path: str, unmapped: Counter[str
     words, phones = _in_order(track.words, path), _in_order(track.phones, path)
     starts, ends, labels = phones.starts, phones.ends, tuple(phones.labels)
     middles = list(map(add, starts, ends))  # doubled
-    speech = Speech(track.speaker, [], [], [])
+    speech = Speech(track.speaker, [], array("d"), array("d"))
     _, spoken, phone_starts, phone_ends = speech
     last_end, last_stop, bare = -math.inf, len(labels), 0
     for start, end, (word, is_word) in zip(words.starts, words.ends, map(word_of, words.labels), strict=True):
@@ -48,13 +49,13 @@ def speech_of(track: Track, alphabet: Alphabet, path: str, unmapped: Counter[str
             phone_starts.append(start)
             phone_ends.append(end)
         elif places is None:
-            phone_starts += starts[first:stop]
-            phone_ends += ends[first:stop]
+            phone_starts.extend(starts[first:stop])
+            phone_ends.extend(ends[first:stop])
         else:
-            phone_starts += [_time(phones, first + place, first + int(place)) for place, _ in places]
-            phone_ends += [
+            phone_starts.extend(_time(phones, first + place, first + int(place)) for place, _ in places)
+            phone_ends.extend(
                 _time(phones, first + place, first + max(0, math.ceil(place) - 1)) for _, place in places
-            ]
+            )
             unmapped.update(unknown)
         joined = start - last_end <= TOUCHING or _fluent(labels[last_stop:first], alphabet)
         spoken.append((word, start, end, heard, size, is_word and usable, joined))
@@ -126,5 +127,6 @@ def _divide_overlap(speech: Speech) -> None:
     speech.words[-2:] = earlier._replace(end=(begins + ends) / 2), later._replace(start=(begins + ends) / 2)
     for times in (speech.phone_starts, speech.phone_ends):
         own = slice(-later.size - earlier.size, -later.size)
-        times[own] = [min(time, (begins + min(time, ends)) / 2) for time in times[own]]
-        times[-later.size :] = [max(time, (max(time, begins) + ends) / 2) for time in times[-later.size :]]
+        times[own] = array("d", [min(time, (begins + min(time, ends)) / 2) for time in times[own]])
+        own = slice(-later.size, None)
+        times[own] = array("d", [max(time, (max(time, begins) + ends) / 2) for time in times[own]])

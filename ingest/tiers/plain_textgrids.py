@@ -19,13 +19,14 @@ _TIER = re.compile(
     rf'item \[\d\]:\s+class = "IntervalTier"\s+name = "([^"]*)"\s+xmin = {_TIME}\s+xmax = {_TIME}\s+'
     r"intervals: size = ([1-9]\d{0,8}) *\n"
 )
-_LABEL = re.compile(r'text = "([^"]*)"')
+_TITLE = r"^\s*intervals \[[0-9]+\]:\s*$"
+_LABEL = re.compile(r'[ \t]*text = "([^"]*)"[ \t]*')
 
 
 class TierText(NamedTuple):
     name: str
     size: int
-    lines: str  # four for each interval
+    lines: str  # four for each interval, if it is well formed
 
 
 class Intervals(NamedTuple):
@@ -51,30 +52,30 @@ def cut_into_tiers(text: str) -> tuple[list[TierText], Seconds] | None:
     for start, stop in ((header.end(), second), (second, len(text))):
         if not (head := _TIER.match(text, start, stop)):
             return None
-        tiers.append(tier := TierText(head[1], int(head[2]), text[head.end() : stop].rstrip()))
-        if tier.lines.count("\n") + 1 != 4 * tier.size:
-            return None
+        tiers.append(TierText(head[1], int(head[2]), text[head.end() : stop].rstrip()))
     return tiers, float(header[1])
 
 
 def parse_intervals(tiers: Sequence[TierText]) -> Intervals:
-    lines = pl.Series([tier.lines for tier in tiers]).str.split("\n").explode().str.strip_chars()
-    titles, starts, ends, texts = (lines.gather_every(4, offset) for offset in range(4))
+    split = pl.Series([tier.lines for tier in tiers]).str.split("\n")
+    lines, lengths = split.explode(), split.list.len().to_numpy().astype(np.int64)
+    sizes = np.maximum(lengths // 4, 1)
+    edges = np.append(0, sizes.cumsum())
+    firsts = np.repeat(lengths.cumsum() - lengths - 4 * edges[:-1], sizes) + 4 * np.arange(edges[-1])
+    titles, starts, ends, texts = (lines.gather(np.minimum(firsts + n, len(lines) - 1)) for n in range(4))
     distinct = texts.unique()
     found = [_LABEL.fullmatch(text) for text in distinct]
     label = texts.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.int64)
-    well_formed = titles.str.contains(r"^intervals \[[0-9]+\]:$")
-    well_formed &= starts.str.starts_with("xmin = ") & ends.str.starts_with("xmax = ")
-    return Intervals(
-        np.cumsum([0, *(tier.size for tier in tiers)]),
-        _times(starts),
-        _times(ends),
-        label,
-        [match[1] if match else "" for match in found],
-        well_formed.to_numpy() & np.array(list(map(bool, found)))[label],
-    )
+    well_formed = np.repeat(lengths == [4 * tier.size for tier in tiers], sizes)
+    well_formed &= np.array(list(map(bool, found)))[label]
+    if not titles.unique().str.contains(_TITLE).all():
+        well_formed &= titles.str.contains(_TITLE).to_numpy()
+    labels = [match[1] if match else "" for match in found]
+    return Intervals(edges, _times(starts, "xmin = "), _times(ends, "xmax = "), label, labels, well_formed)
 
 
-def _times(lines: pl.Series) -> NDArray[np.float64]:
-    """NaN for what is not a number."""
-    return lines.str.slice(len("xmin = ")).cast(pl.Float64, strict=False).to_numpy()
+def _times(lines: pl.Series, key: str) -> NDArray[np.float64]:
+    """NaN for a line that is not the key and a number."""
+    bare = lines.str.strip_chars()
+    times = bare.str.strip_prefix(key).cast(pl.Float64, strict=False).to_numpy()
+    return np.where(bare.str.starts_with(key).to_numpy(), times, np.nan)

@@ -1,31 +1,40 @@
-"""The derivations of many base forms as columns, for storing in bulk."""
+"""The derivations of many base forms as columns, for storing in bulk.
 
-from array import array
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+Only the distinct stretches are derived in Python. Finding them in the words and multiplying them out are
+done on arrays, for all the words at once.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
-from lenite.rules.cascade.derivations import expand, split
+from lenite.rules.cascade.derivations import expand
+from lenite.rules.cascade.rewriter import MAX_DERIVATIONS, MAX_LENGTH, ExcessError
 from lenite.rules.cascade.rule_set import RuleSet
-from lenite.rules.cascade.stretches import MARGIN, Stretch
+from lenite.rules.cascade.stretches import MARGIN, Splitter, Stretch
 from lenite.rules.errors import TooManyDerivationsError
-from lenite.rules.phones import Form
+from lenite.rules.phones import EDGE, Form
 from lenite.rules.records import Context
 
 Job = tuple[str, Form, Context]
+Integers = NDArray[np.int64]
 
-# A tag travels as four bytes: the rule's index, the place, and in the lowest bit whether it applied.
-_RULE_SHIFT = 16
-_TAG_BYTES = 4
+JOBS = pl.Schema(dict.fromkeys(("word", "phones", "context_before", "context_after"), pl.String))
+_DERIVATIONS_AT_ONCE = 10_000  # whose arrays stay in the processor's cache
+_NOTHING = Stretch("", (((), ()),), 0, 0, True)
+_EXCESS = Stretch("", (), 0, 0, True)  # in place of one that passed a cap
 
 
 class Table(NamedTuple):
     """Derivations are in the order of the jobs and then of `expand`; tags are in the derivations' order."""
 
     job: NDArray[np.int32]  # for each derivation, an index into the jobs
-    surface: list[str]  # for each derivation, phones joined by spaces
+    surface: pl.Series  # for each derivation, phones joined by spaces
     tag_derivation: NDArray[np.int32]  # for each tag, an index into the two columns above
     tag_rule: NDArray[np.int16]  # an index into `RuleSet.rules`
     tag_place: NDArray[np.int16]
@@ -33,60 +42,155 @@ class Table(NamedTuple):
     too_many: dict[int, TooManyDerivationsError]  # by index, the jobs that passed the cap and have no rows
 
 
-def tabulate(jobs: Sequence[Job], rules: RuleSet) -> Table:
-    """What `expand` gives for each (word, base form, context)."""
-    indices = {rule.name: index for index, rule in enumerate(rules.rules)}
-    surfaces: list[str] = []
-    packed = bytearray()
-    sizes = array("i")
-    counts = [0] * len(jobs)
+class _Slots(NamedTuple):
+    """The stretches of every job, in order."""
+
+    job: Integers
+    stretch: Integers
+    offset: Integers  # of its first symbol in the base form
+
+
+class _Stretches(list[Stretch]):
+    """Those that were met, so that arrays can hold their numbers."""
+
+    def __init__(self, splitter: Splitter) -> None:
+        super().__init__([_NOTHING, _EXCESS])
+        self._splitter, self._numbers = splitter, {"": 0}
+
+    def number(self, text: str) -> int:
+        if text not in self._numbers:
+            self._numbers[text] = 1
+            with suppress(ExcessError):
+                self.append(self._splitter.stretches[text])
+                self._numbers[text] = len(self) - 1
+        return self._numbers[text]
+
+
+def tabulate(jobs: Sequence[Job] | pl.DataFrame, rules: RuleSet) -> Table:
+    """What `expand` gives for each (word, base form, context), or for each row with the columns of `JOBS`."""
+    if not isinstance(jobs, pl.DataFrame):
+        jobs = pl.DataFrame([(w, " ".join(base), *context) for w, base, context in jobs], JOBS, orient="row")
+    jobs = jobs.select(JOBS.names()).with_columns(pl.col("phones").replace("", EDGE))  # `expand` refuses it
+    stretches = _Stretches(rules.splitter)
+    numbers, starts, lengths = _symbols(jobs, rules.splitter, stretches)
+    odd = jobs["word"].is_in(list(rules.reductions)).to_numpy() | (lengths > MAX_LENGTH)
+    slots = _merge(numbers, starts, lengths * ~odd, stretches)
+
+    # The few that `split` would refuse or guard go through `expand`, and then count as one stretch.
+    firsts = np.searchsorted(slots.job, np.arange(len(jobs)))
+    sizes = np.log([len(stretch.outcomes) or np.inf for stretch in stretches])[slots.stretch]
+    vanishing = np.array([stretch.can_vanish for stretch in stretches])[slots.stretch]
+    counts = np.exp(np.add.reduceat(sizes, firsts).clip(max=99)).round()
+    odd |= (counts > MAX_DERIVATIONS) | np.logical_and.reduceat(vanishing, firsts)
+    slots.stretch[odd[slots.job] & (slots.stretch > 0)] = stretches.number(rules.splitter.edge)
     too_many = {}
-    for index, (word, base, context) in enumerate(jobs):
+    for index in np.flatnonzero(odd).tolist():
+        word, phones, *context = jobs.row(index)
         try:
-            if word in rules.reductions:
-                derivations = expand(word, base, rules, context)
-                forms = [" ".join(derivation.surface) for derivation in derivations]
-                tags = [_pack(derivation.tags, 0, indices) for derivation in derivations]
-            else:
-                forms, tags = _multiply(split(word, base, rules, context), indices)
+            derivations = expand(word, tuple(phones.split(" ")), rules, Context(*context))
         except TooManyDerivationsError as error:
-            too_many[index] = error
-            continue
-        counts[index] = len(forms)
-        surfaces += forms
-        packed += b"".join(tags)
-        sizes.extend(map(len, tags))
-    codes = np.frombuffer(packed, np.int32)
-    return Table(
-        np.repeat(np.arange(len(jobs), dtype=np.int32), counts),
-        surfaces,
-        np.repeat(np.arange(len(surfaces), dtype=np.int32), np.frombuffer(sizes, np.int32) // _TAG_BYTES),
-        (codes >> _RULE_SHIFT).astype(np.int16),
-        (codes.astype(np.uint16) >> 1).astype(np.int16),
-        (codes & 1).astype(np.bool_),
-        too_many,
+            too_many[index], derivations = error, []
+        counts[index], slots.offset[firsts[index] + 1] = len(derivations), 0
+        slots.stretch[firsts[index] + 1] = len(stretches)
+        stretches.append(Stretch("", tuple(derivations), 0, 0, False))
+    return Table(*_multiply(slots, counts.astype(np.int64), stretches, rules), too_many)
+
+
+def _symbols(jobs: pl.DataFrame, splitter: Splitter, stretches: _Stretches) -> tuple[Integers, ...]:
+    """One array of each symbol's stretch, with a 0 before every job; where each job starts; and its length."""
+
+    def numbered(labels: pl.Series, side: str = "") -> Integers:
+        distinct = labels.unique(maintain_order=True)
+        texts = [
+            splitter.neighbour(label, side).text if side else splitter.encode("", (label,))[1:-1]
+            for label in distinct
+        ]
+        which = labels.cast(pl.Enum(distinct)).to_physical().to_numpy()
+        return np.array(list(map(stretches.number, texts)), np.int64)[which]
+
+    labels = jobs["phones"].str.split(" ")
+    sizes = labels.list.len().to_numpy().astype(np.int64)
+    lengths = sizes + 2 * MARGIN
+    starts = np.cumsum(lengths + 1) - lengths
+    numbers = np.full((lengths + 1).sum(), stretches.number(splitter.edge))
+    numbers[starts - 1] = 0
+    numbers[starts] = numbered(jobs["context_before"], "before")
+    numbers[starts + lengths - 1] = numbered(jobs["context_after"], "after")
+    numbers[_ranges(starts + MARGIN, sizes)] = numbered(labels.explode())
+    special = jobs["word"].is_in(list(splitter.listed_words)) | jobs["word"].str.contains(" ", literal=True)
+    special |= splitter.syllabifies
+    for start, (word, phones) in zip(
+        starts[special], jobs.select("word", "phones").filter(special).rows(), strict=True
+    ):
+        text = splitter.encode(word, tuple(phones.split(" ")))
+        numbers[start + 1 : start + 1 + len(text)] = list(map(stretches.number, text))
+    return numbers, starts, lengths
+
+
+def _merge(numbers: Integers, starts: Integers, lengths: Integers, stretches: _Stretches) -> _Slots:
+    """`Splitter.split`, a symbol at a time in every job. A stretch's number is kept at its last symbol."""
+    known = np.empty((0, 2), object)
+    widths, kept = np.ones_like(numbers), np.ones(len(numbers), bool)
+    for step in range(1, lengths.max(initial=0)):
+        here = starts[lengths > step] + step
+        while len(here):
+            fresh = [(stretch.open_left, stretch.open_right) for stretch in stretches[len(known) :]]
+            known = np.concatenate([known, np.array(fresh, object).reshape(-1, 2)])
+            before = here - widths[here]
+            joins = (known[numbers[before], 1] & known[numbers[here], 0]).astype(bool)
+            here, before = here[joins], before[joins]
+            pairs, which = np.unique(numbers[before] << 32 | numbers[here], return_inverse=True)
+            texts = [
+                stretches[pair >> 32].text + stretches[pair & 0xFFFFFFFF].text for pair in pairs.tolist()
+            ]
+            numbers[here] = np.array(list(map(stretches.number, texts)), np.int64)[which]
+            widths[here] += widths[before]
+            kept[before] = False
+    ends = np.flatnonzero(kept)
+    job = np.cumsum(numbers[ends] == 0) - 1
+    return _Slots(job, numbers[ends], ends - widths[ends] + 1 - starts[job] - MARGIN)
+
+
+def _multiply(slots: _Slots, counts: Integers, stretches: list[Stretch], rules: RuleSet) -> tuple[Any, ...]:
+    """A derivation's number within its job is read as digits, one for the outcome of each stretch."""
+    outcomes = list(chain.from_iterable(stretch.outcomes for stretch in stretches))
+    sizes = np.array([len(stretch.outcomes) for stretch in stretches])
+    spelled = pl.Series(["\n", *(" ".join(("", *surface)) for surface, _ in outcomes[1:])])
+    indices = {rule.name: index for index, rule in enumerate(rules.rules)}
+    tags = [(indices[rule], place, applied) for _, choices in outcomes for rule, place, applied in choices]
+    rule, place, applied = np.array(tags, np.int16).reshape(-1, 3).T
+    tag_counts = np.array([len(choices) for _, choices in outcomes])
+    first_outcome, first_tag = np.cumsum(sizes) - sizes, np.cumsum(tag_counts) - tag_counts
+
+    silent = np.array([stretch.outcomes == _NOTHING.outcomes for stretch in stretches])
+    silent[0] = False  # It begins each job, and spells a new line.
+    slots = _Slots(*(column[~silent[slots.stretch] & (counts > 0)[slots.job]] for column in slots))
+    edges = np.searchsorted(slots.job, np.arange(len(counts) + 1))
+    bases, doublings = sizes[slots.stretch], np.cumsum(np.log2(sizes[slots.stretch]))
+    strides = np.exp2(doublings[edges[slots.job + 1] - 1] - doublings).round().astype(np.uint32)
+    bases, firsts = bases.astype(np.uint32), first_outcome[slots.stretch]
+
+    job, digits = (
+        np.repeat(np.arange(len(counts), dtype=np.int32), counts),
+        _ranges(0, counts).astype(np.uint32),
     )
+    widths, surfaces, parts = np.diff(edges), [], []
+    for start in range(0, len(job) or 1, _DERIVATIONS_AT_ONCE):
+        own = slice(start, start + _DERIVATIONS_AT_ONCE)
+        width = widths[job[own]]
+        slot = _ranges(edges[job[own]], width)
+        outcome = firsts[slot] + np.repeat(digits[own], width) // strides[slot] % bases[slot]
+        surfaces.append(spelled.gather(outcome).str.join("").str.split("\n").explode()[1:])
+        tagged = np.flatnonzero((tag_counts > 0)[outcome])
+        count = tag_counts[outcome[tagged]]
+        tag = _ranges(first_tag[outcome[tagged]], count)
+        derivation = np.repeat(np.arange(start, start + len(width), dtype=np.int32), width)[tagged]
+        shift = np.repeat(slots.offset[slot[tagged]].astype(np.int16), count)
+        parts.append((np.repeat(derivation, count), rule[tag], place[tag] + shift, applied[tag] > 0))
+    surface = pl.concat(surfaces).str.strip_prefix(" ")
+    return job, surface, *map(np.concatenate, zip(*parts, strict=True))
 
 
-def _pack(tags: Iterable[tuple[str, int, bool]], offset: int, indices: dict[str, int]) -> bytes:
-    codes = [indices[rule] << _RULE_SHIFT | place + offset << 1 | applied for rule, place, applied in tags]
-    return array("i", codes).tobytes()
-
-
-def _multiply(stretches: list[Stretch], indices: dict[str, int]) -> tuple[list[str], list[bytes]]:
-    forms, tags = [""], [b""]
-    fixed = ""  # phones with no choice, held back so that they are added once
-    offset = -MARGIN
-    for stretch in stretches:
-        endings = stretch.spelled
-        if len(endings) == 1:
-            fixed += endings[0]
-        else:
-            if offset not in stretch.packed:
-                stretch.packed[offset] = [_pack(choices, offset, indices) for _, choices in stretch.outcomes]
-            more_tags = stretch.packed[offset]
-            forms = [f"{form}{fixed}{ending}" for form in forms for ending in endings]
-            tags = [earlier + more for earlier in tags for more in more_tags] if len(tags) > 1 else more_tags
-            fixed = ""
-        offset += len(stretch.text)
-    return [(form + fixed)[1:] for form in forms], tags
+def _ranges(starts: Integers | int, sizes: Integers) -> Integers:
+    """One after another."""
+    return np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())

@@ -28,9 +28,9 @@ Outcomes = tuple[tuple[Form, Choices], ...]
 
 
 class Stretch:
-    """`placed` and `packed` keep the outcomes as `expand` and `tabulate` want them, for each offset."""
+    """`placed` keeps the outcomes as `expand` wants them, for each offset."""
 
-    __slots__ = ("can_vanish", "open_left", "open_right", "outcomes", "packed", "placed", "spelled", "text")
+    __slots__ = ("can_vanish", "open_left", "open_right", "outcomes", "placed", "text")
 
     def __init__(
         self, text: str, outcomes: Outcomes, open_left: int, open_right: int, can_vanish: bool
@@ -38,8 +38,6 @@ class Stretch:
         self.text, self.outcomes, self.open_left, self.open_right = text, outcomes, open_left, open_right
         self.can_vanish = can_vanish
         self.placed: dict[int, list[tuple[Form, tuple[Tag, ...]]]] = {}
-        self.packed: dict[int, list[bytes]] = {}
-        self.spelled = [" ".join(("", *surface)) for surface, _ in outcomes]
 
 
 class _Memo(dict[str, Stretch]):
@@ -62,19 +60,19 @@ class Splitter:
         self.limits = frozenset(clause.limit for clause in clauses if clause.limit)
         self.listed_words = frozenset[str]().union(*(limit.words for limit in self.limits))
         self._unlisted = frozenset(limit for limit in self.limits if not limit.only)
-        self._syllabify = any(
+        self.syllabifies = any(
             m.position for c in clauses for slot in c.left + c.target + c.right for m in slot
         )
         self.edge = self.scanner.character(Symbol(EDGE))
         self._plain: dict[str, str] = {EDGE: self.edge}
         self._neighbours: dict[tuple[str, str], Stretch] = {}
-        self._stretches = _Memo(self._stretch)
+        self.stretches = _Memo(self._stretch)
         self._scans: dict[str, Scan] = {}
         self.matched = 0  # the last bits of all the patterns that have matched so far
 
     def encode(self, word: str, base: Form) -> str:
         """The base form between word edges, one character for each symbol."""
-        if self._syllabify or word in self.listed_words or (self.limits and " " in word):
+        if self.syllabifies or word in self.listed_words or (self.limits and " " in word):
             return self.edge + "".join(self._encode_in_full(word, base)) + self.edge
         try:
             return self.edge + "".join(map(self._plain.__getitem__, base)) + self.edge
@@ -89,7 +87,7 @@ class Splitter:
         for spelling, part in zip(words, parts, strict=True):
             pairs = [self._phone_set.split_stress(label) for label in part]
             phones = tuple(phone for phone, _ in pairs)
-            positions = syllable_positions(phones, self._phone_set) if self._syllabify else [""] * len(part)
+            positions = syllable_positions(phones, self._phone_set) if self.syllabifies else [""] * len(part)
             limits = self.limits_admitting(spelling)
             for (phone, stress), position in zip(pairs, positions, strict=True):
                 characters.append(self.scanner.character(Symbol(phone, stress, position, limits)))
@@ -111,13 +109,13 @@ class Splitter:
             symbol = Symbol(phone, stress, position, outside=True)
             known = phone in self._phone_set.phones
             character = self.scanner.character(symbol if known else Symbol("", outside=True))
-            self._neighbours[label, side] = self._stretches[character]
+            self._neighbours[label, side] = self.stretches[character]
         return self._neighbours[label, side]
 
     def split(self, text: str) -> list[Stretch]:
         if len(text) > MAX_LENGTH:
             raise ExcessError("(none)", f"a form of more than {MAX_LENGTH} phones")
-        return self._merged(map(self._stretches.__getitem__, text))
+        return self._merged(map(self.stretches.__getitem__, text))
 
     def split_between(self, text: str, before: str, after: str) -> list[Stretch]:
         return self._guarded(
@@ -138,7 +136,7 @@ class Splitter:
         return [self._derive("".join(stretch.text for stretch in stretches), guard=True)]
 
     def _merged(self, stretches: Iterable[Stretch]) -> list[Stretch]:
-        known = self._stretches
+        known = self.stretches
         done: list[Stretch] = []
         open_right = 0
         for stretch in stretches:
@@ -152,7 +150,7 @@ class Splitter:
     def _stretch(self, text: str) -> Stretch:
         if len(self._scans) > _REMEMBERED:
             self._scans.clear()
-            self._stretches.clear()
+            self.stretches.clear()
         return self._derive(text, guard=False)
 
     def _derive(self, text: str, guard: bool) -> Stretch:

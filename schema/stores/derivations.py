@@ -1,27 +1,26 @@
 """Deriving words in their contexts, and writing the derivations into a study."""
 
-from collections import defaultdict
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
-from lenite.rules import BETWEEN_PAUSES, Context, Form, RuleSet, underlying_forms, without_stress
+from lenite.rules import Context, Form, RuleSet, underlying_forms, without_stress
 from lenite.rules.cascade.derivation_table import tabulate
 from lenite.schema.migrations import now
-from lenite.schema.statements import Connection, query, registered, run_script, sql_text
+from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
 from lenite.schema.stores.ids import add_surfaces
+
+_CONTEXT = ("context_before", "context_after")
+_IN_CONTEXT = ("word_id", *_CONTEXT)
 
 
 class Wanted(NamedTuple):
-    """A word with the edge phones that it still lacks derivations for."""
+    """Words with the edge phones that they still lack derivations for. Each frame has a `word_id`."""
 
-    word_id: int
-    word: str
-    base_form_ids: list[int]
-    bases: list[str]
-    sources: list[int | None]  # None for a source of surface forms, which bypass the rules
-    edges: list[list[str]]
-    stored_contexts: list[list[str]] | None
+    forms: pl.DataFrame  # word, base_form_id, phones and source_id, which is null if they bypass the rules
+    edges: pl.DataFrame  # before and after
+    stored: pl.DataFrame  # the contexts that have derivations already
 
 
 class Expansion(NamedTuple):
@@ -32,82 +31,36 @@ class Expansion(NamedTuple):
     too_many: pl.DataFrame
 
 
-def wanted(db: Connection, rule_set_id: int, *, all_words: bool = False) -> pl.DataFrame:
+def wanted(db: Connection, rule_set_id: int, *, all_words: bool = False) -> Wanted:
     """The spoken words that lack derivations, in their contexts and between pauses; or all words."""
-    script = sql_text(__package__, "wanted_contexts")
-    # Polars keeps each word's forms in order for nothing, where DuckDB would sort every list.
-    forms = query(db, script, rule_set_id=rule_set_id, all_words=all_words).group_by("word_id").agg(pl.all())
-    words = query(db, "FROM wanted_word").join(forms, on="word_id").sort("word_id")
-    return words.select("word_id", "word", "ids", "bases", "sources", "edges", "contexts")
+    forms = query(db, sql_text(__package__, "wanted_contexts"), rule_set_id=rule_set_id, all_words=all_words)
+    stored = query(db, sql_text(__package__, "stored_contexts"), rule_set_id=rule_set_id)
+    return Wanted(forms.sort("word_id", "base_form_id"), query(db, "FROM wanted_edge"), stored)
 
 
-def expand_words(rules: RuleSet, words: pl.DataFrame) -> Expansion:
+def between_pauses(forms: pl.DataFrame) -> Wanted:
+    """These forms, whether or not they are stored so."""
+    edges = forms.select(pl.col("word_id").unique(), before=pl.lit(""), after=pl.lit(""))
+    return Wanted(forms, edges, edges.clear().rename(dict(zip(edges.columns, _IN_CONTEXT, strict=True))))
+
+
+def expand_words(rules: RuleSet, words: Wanted) -> Expansion:
     """The slow step, which needs no open study."""
-    plain = words["ids"].list.len().eq(1) & words["sources"].list.first().is_not_null()
-    plain &= words["contexts"].is_null() & words["edges"].list.len().eq(1)  # only between pauses
-    return _expand([Wanted(*row) for row in words.filter(~plain).iter_rows()], words.filter(plain), rules)
-
-
-def store_expansion(db: Connection, rule_set_id: int, expansion: Expansion) -> None:
-    add_surfaces(db, expansion.derivations["phones"])
-    with registered(db, **{f"new_{name}": frame for name, frame in expansion._asdict().items()}):
-        run_script(db, sql_text(__package__, "store_expansion"), rule_set_id=rule_set_id, now=now())
-
-
-def _expand(words: list[Wanted], plain: pl.DataFrame, rules: RuleSet) -> Expansion:
-    """`plain` words have one base form and are wanted only between pauses, as most of a dictionary is."""
-    word_ids, only_forms = plain["word_id"].to_list(), plain["bases"].list.first().to_list()
-    word_contexts = [(word_id, "", "", "", "") for word_id in word_ids]
-    jobs = [
-        (w, tuple(f.split(" ")), BETWEEN_PAUSES)
-        for w, f in zip(plain["word"].to_list(), only_forms, strict=True)
-    ]
-    job_rows = [(*ids, "", "") for ids in zip(word_ids, plain["ids"].list.first().to_list(), strict=True)]
-    verbatim, verbatim_rows = [], []
-    for word_id, word, base_form_ids, spelled, sources, edges, stored in words:
-        forms = [tuple(phones.split(" ")) for phones in spelled]
-        bases = tuple(dict.fromkeys(forms))
-        contexts = defaultdict(list)
-        for before, after in edges:
-            contexts[rules.context(bases, before, after, word=word)].append((before, after))
-        for context, pairs in contexts.items():
-            word_contexts += [(word_id, *pair, *context) for pair in pairs]
-            if stored and list(context) in stored:
-                continue
-            underlying = _underlying(word, forms, sources, rules, context)
-            for base_form_id, form, source in zip(base_form_ids, forms, sources, strict=True):
-                if source is None:
-                    verbatim.append(" ".join(without_stress(form)))
-                    verbatim_rows.append((word_id, base_form_id, *context))
-                elif form in underlying[source]:
-                    jobs.append((word, form, context))
-                    job_rows.append((word_id, base_form_id, *context))
-    table = tabulate(jobs, rules)
-    job_rows += verbatim_rows
-    job_of_each = pl.concat(
-        [pl.Series(table.job), pl.int_range(len(jobs), len(job_rows), dtype=pl.Int32, eager=True)]
-    )
-    context_columns = {"context_before": pl.String, "context_after": pl.String}
+    word_contexts = _with_contexts(words, rules)
+    new = word_contexts.select(_IN_CONTEXT).unique(maintain_order=True)
+    new = new.join(words.stored, on=_IN_CONTEXT, how="anti", maintain_order="left")
+    jobs = new.join(words.forms, on="word_id", maintain_order="left_right")
+    derived = _underlying(jobs.filter(pl.col("source_id").is_not_null()), rules)
+    verbatim = jobs.filter(pl.col("source_id").is_null())
+    table = tabulate(derived, rules)
+    as_given = [" ".join(without_stress(_form(phones))) for phones in verbatim["phones"]]
+    job = np.append(table.job, len(derived) + np.arange(len(verbatim), dtype=np.int32))
+    surface = table.surface.append(pl.Series(as_given, dtype=pl.String))
     return Expansion(
-        pl.DataFrame(
-            word_contexts,
-            {"word_id": pl.Int32, "before": pl.String, "after": pl.String, **context_columns},
-            orient="row",
-        ),
-        pl.DataFrame(
-            job_rows, {"word_id": pl.Int32, "base_form_id": pl.Int32, **context_columns}, orient="row"
-        ).with_row_index("job"),
-        pl.DataFrame(
-            {"job": job_of_each, "phones": pl.Series(table.surface + verbatim, dtype=pl.String)}
-        ).with_row_index("number"),
-        pl.DataFrame(
-            {
-                "number": table.tag_derivation,
-                "position": table.tag_rule,
-                "place": table.tag_place,
-                "applied": table.tag_applied,
-            }
-        ),
+        word_contexts,
+        pl.concat([derived, verbatim]).select(*_IN_CONTEXT, "base_form_id").with_row_index("job"),
+        pl.DataFrame({"job": job, "phones": surface}).with_row_index("number"),
+        pl.DataFrame(dict(zip(("number", "position", "place", "applied"), table[2:6], strict=True))),
         pl.DataFrame(
             [(job, str(error)) for job, error in table.too_many.items()],
             {"job": pl.Int32, "reason": pl.String},
@@ -116,15 +69,72 @@ def _expand(words: list[Wanted], plain: pl.DataFrame, rules: RuleSet) -> Expansi
     )
 
 
-def _underlying(
-    word: str, forms: list[Form], sources: list[int | None], rules: RuleSet, context: Context
-) -> dict[int, tuple[Form, ...]]:
+def store_expansion(db: Connection, rule_set_id: int, expansion: Expansion) -> None:
+    word_contexts, jobs, derivations, tags, too_many = expansion
+    with registered(db, new_word_contexts=word_contexts, new_jobs=jobs, new_too_many=too_many):
+        kept = query(db, sql_text(__package__, "store_contexts"), rule_set_id=rule_set_id, now=now())
+    kept = jobs.select("job").join(kept, on="job", how="left", maintain_order="left")[derivations["job"]]
+    if kept["context_id"].has_nulls():
+        is_kept = kept["context_id"].is_not_null()
+        kept, derivations, tags = (
+            kept.filter(is_kept),
+            derivations.filter(is_kept),
+            tags.filter(is_kept[tags["number"]]),
+        )
+    rows = kept.with_columns(derivations["number"], surface_id=add_surfaces(db, derivations["phones"]))
+    with registered(db, new_derivations=rows, new_tags=tags):
+        run_script(
+            db,
+            sql_text(__package__, "store_derivations"),
+            rule_set_id=rule_set_id,
+            first=scalar(db, "SELECT coalesce(max(derivation_id), 0) + 1 FROM derivation"),
+            first_rule=scalar(db, "SELECT min(rule_id) FROM rule WHERE rule_set_id = ?", rule_set_id),
+        )
+
+
+def _form(phones: str) -> Form:
+    return tuple(phones.split(" "))
+
+
+def _with_contexts(words: Wanted, rules: RuleSet) -> pl.DataFrame:
+    """Each word's pairs of edge phones, with the context that each pair puts it in."""
+    edges = words.edges.sort("word_id", "before", "after")
+    alone = (edges["before"] == "") & (edges["after"] == "")
+    spoken = edges.filter(~alone)
+    forms = words.forms.join(spoken, on="word_id", how="semi", maintain_order="left")
+    known = {
+        word_id: (word, tuple(map(_form, dict.fromkeys(phones))))
+        for word_id, word, phones in forms.group_by("word_id", "word").agg("phones").rows()
+    }
+    found = [
+        rules.context(known[word_id][1], before, after, word=known[word_id][0])
+        for word_id, before, after in spoken.rows()
+    ]
+    places = (~alone).arg_true()
+    return edges.with_columns(
+        edges["before"].alias(name).scatter(places, pl.Series([c[side] for c in found], dtype=pl.String))
+        for side, name in enumerate(_CONTEXT)
+    )
+
+
+def _underlying(jobs: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
     """Each source's forms, less those that are only the rules' own output, such as "last" with no t.
 
     Such a form would explain a token without a site, and so pull the rule's rate down.
     """
-    listed: dict[int, tuple[Form, ...]] = {}
-    for form, source in zip(forms, sources, strict=True):
-        if source is not None:
-            listed[source] = (*listed.get(source, ()), form)
-    return {source: underlying_forms(word, bases, rules, context) for source, bases in listed.items()}
+    listed = jobs.with_row_index("row").filter(pl.len().over("word_id", "source_id") > 1)
+    listed = listed.with_columns(entry=pl.col("row").min().over(*_IN_CONTEXT, "source_id"))
+    # Only a form that has all its surface forms in common with others need be asked about.
+    table = tabulate(listed, rules)
+    reach = listed.select("entry", "row")[table.job].with_columns(surface=table.surface.hash()).unique()
+    shared = reach.select("entry", "row", shared=pl.len().over("entry", "surface") > 1)
+    doubtful = shared.group_by("entry", "row").agg(pl.all("shared")).filter("shared")
+    dropped = []
+    entries = listed.join(doubtful, on="entry", how="semi", maintain_order="left")
+    for word, before, after, _, rows, spelled in (
+        entries.group_by("word", *_CONTEXT, "entry").agg("row", "phones").rows()
+    ):
+        forms = tuple(map(_form, spelled))
+        kept = underlying_forms(word, forms, rules, Context(before, after))
+        dropped += [row for row, form in zip(rows, forms, strict=True) if form not in kept]
+    return jobs.filter(~pl.int_range(pl.len()).is_in(dropped))

@@ -9,7 +9,7 @@ import polars as pl
 
 from lenite.schema.batches import Batch
 from lenite.schema.migrations import now
-from lenite.schema.statements import Connection, registered, run_script, scalar, sql_text
+from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
 from lenite.schema.stores.ids import add_speakers, add_surfaces, add_words, mark_changed
 from lenite.schema.stores.left_out import recount
 
@@ -48,16 +48,23 @@ def store_batch(db: Connection, batch: Batch, corpus_id: int, runs: int | list[i
     `runs` is the way of aligning, for all the recordings or for each.
     """
     run = pl.Series(runs if isinstance(runs, list) else [runs] * len(batch.recordings), dtype=pl.Int32)
-    add_words(db, batch.tokens["word"])
     add_speakers(db, batch.utterances["speaker"])
-    add_surfaces(db, pl.concat([batch.tokens["heard"], batch.candidates["phones"]]))
+    speakers = query(db, "SELECT name AS speaker, speaker_id FROM speaker")
+    utterances = batch.utterances.join(speakers, on="speaker", how="left", maintain_order="left")
+    ways = utterances.select("speaker_id", alignment_run_id=run.gather(utterances["recording"]))
+    surfaces = add_surfaces(db, pl.concat([batch.tokens["heard"], batch.candidates["phones"]]))
+    tokens = _with_words(db, batch.tokens).with_columns(
+        *ways[batch.tokens["utterance"]], surface_id=surfaces[: len(batch.tokens)]
+    )
     with registered(
         db,
         batch_recordings=batch.recordings.with_columns(alignment_run_id=run).with_row_index("recording"),
-        batch_utterances=batch.utterances.with_row_index("utterance"),
-        batch_tokens=batch.tokens.with_row_index("token"),
+        batch_utterances=utterances.with_row_index("utterance"),
+        batch_tokens=tokens.with_row_index("token"),
         batch_phones=batch.phones,
-        batch_candidates=batch.candidates,
+        batch_candidates=batch.candidates.with_columns(phones=surfaces[len(tokens) :]).rename(
+            {"phones": "surface_id"}
+        ),
         batch_problems=batch.problems,
     ):
         replaced = (
@@ -71,10 +78,22 @@ def store_batch(db: Connection, batch: Batch, corpus_id: int, runs: int | list[i
             corpus_id=corpus_id,
             first_token=scalar(db, "SELECT tokens_stored + 1 FROM study"),
             first_utterance=scalar(db, "SELECT coalesce(max(utterance_id), 0) + 1 FROM utterance"),
-            nucleus=_NUCLEUS,
             now=now(),
         )
     recount(db)
+
+
+def _with_words(db: Connection, tokens: pl.DataFrame) -> pl.DataFrame:
+    """With `word_id` and the counts of `phones` and `syllables`, worked out once for each way of saying a word."""
+    said = tokens.select("word", "heard").unique()
+    add_words(db, said["word"])
+    with registered(db, spoken=said):
+        words = query(db, sql_text(__package__, "spoken_words"))
+    said = said.join(words, on="word").with_columns(
+        phones=pl.col("heard").str.count_matches("[^ ]+"),
+        syllables=pl.coalesce("base", "heard").str.count_matches(_NUCLEUS),
+    )
+    return tokens.join(said.drop("base"), on=["word", "heard"], maintain_order="left").drop("word", "heard")
 
 
 def remove_recordings(db: Connection, recording_ids: Sequence[int]) -> None:

@@ -19,6 +19,7 @@ from lenite.rules import LeniteError, RuleSet
 from lenite.schema.connections import StudyAccess, reading
 from lenite.schema.errors import InputError, StudyError
 from lenite.schema.statements import query, registered, sql_text
+from lenite.schema.stores.derivations import between_pauses
 
 _FILE_NAMES = {"kaldi": "lexiconp.txt", "mfa": "lexicon.dict", "htk": "lexicon.htk"}
 
@@ -58,17 +59,18 @@ def export_lexicon(
     probabilities = list(rates.values())
     path.parent.mkdir(parents=True, exist_ok=True)
     wanted = None if words is None else sorted(set([words] if isinstance(words, str) else words))
-    entries, base_weights = _entries_to_export(access, wanted, rules, learned)
+    bases, base_weights = _entries_to_export(access, wanted, rules, learned)
+    entries = bases.select("word_id", "word").unique(maintain_order=True)
     positions = {rule.name: position for position, rule in enumerate(rules.rules)}
-    word_rates = learned.word_rules.join(entries.select("word", "word_id"), on="word").select(
+    word_rates = learned.word_rules.join(entries, on="word").select(
         "word_id", "probability", position=pl.col("rule").replace_strict(positions, return_dtype=pl.Int16)
     )
 
     parts = [
         prune(weigh(expansion, base_weights, probabilities, word_rates), min_probability, normalize)
-        for expansion in expansions(entries, rules)
+        for expansion in expansions(between_pauses(bases), rules)
     ]
-    forms = pl.concat(parts).join(entries.select("word_id", "word"), on="word_id", maintain_order="left")
+    forms = pl.concat(parts).join(entries, on="word_id", maintain_order="left")
     too_long = entries.join(forms, on="word_id", how="anti")["word"].to_list()
     _warn_of_missing(too_long, "have too many derivations")
     lines = as_lines(forms, format)["line"]

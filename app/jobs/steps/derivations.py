@@ -12,18 +12,19 @@ from lenite.jobs.steps.alignment.narrow_band import hide_masked_rules
 from lenite.jobs.steps.rule_sets import choose_rules
 from lenite.progress import stage
 from lenite.rules import RuleSet
-from lenite.schema.connections import StudyAccess, reading, writing
-from lenite.schema.stores.derivations import Expansion, expand_words, store_expansion, wanted
+from lenite.rules.cascade.derivation_table import tabulate
+from lenite.schema.connections import StudyAccess, one_opening, reading, writing
+from lenite.schema.stores.derivations import Expansion, Wanted, expand_words, store_expansion, wanted
 from lenite.schema.stores.lexicon import dictionary_digests
 from lenite.schema.stores.rule_sets import StoredRules
 from lenite.workers.dispatch import map_in_order
 from lenite.workers.local_pool import usable_cores
 
 REASONS_SHOWN = 8
-WORK_AT_ONCE = 32_000
-WORK_OF_A_CONTEXT = 2
-"""Work is counted in words that are wanted only between pauses."""
-
+WORK_AT_ONCE = 1_000_000
+WORK_OF_A_CONTEXT = 40
+"""Work is counted in derivations."""
+FORMS_SAMPLED = 100
 
 log = logging.getLogger("lenite")
 
@@ -42,30 +43,42 @@ def prepare(access: StudyAccess, rules: PathLike | None = None) -> StoredRules:
 @stage("Applying the rules")
 def expand_tokens(access: StudyAccess, *, all_words: bool = False, jobs: int | None = None) -> StoredRules:
     """Store the derivations that the tokens need under the rules in use."""
-    stored = choose_rules(access)
-    with reading(access) as db:
-        expanded, tokens = db.execute("SELECT tokens_expanded, tokens_stored FROM study").fetchall()[0]
-        if expanded == tokens and not all_words:
-            return stored
-        words = wanted(db, stored.rule_set_id, all_words=all_words)
-        dictionaries = dictionary_digests(db)
+    with one_opening():
+        stored = choose_rules(access)
+        with reading(access) as db:
+            expanded, tokens = db.execute("SELECT tokens_expanded, tokens_stored FROM study").fetchall()[0]
+            if expanded == tokens and not all_words:
+                return stored
+            words = wanted(db, stored.rule_set_id, all_words=all_words)
+            dictionaries = dictionary_digests(db)
+    left = len(words.edges)
     for expansion in expansions(words, stored.rules, jobs):
         with writing(access) as db:
-            if dictionary_digests(db) == dictionaries:
-                store_expansion(db, stored.rule_set_id, expansion)
+            if dictionary_digests(db) != dictionaries:
+                break
+            store_expansion(db, stored.rule_set_id, expansion)
+            if not (left := left - len(expansion.word_contexts)):
+                done = "UPDATE study SET tokens_expanded = ? WHERE rule_set_id = ?"
+                db.execute(done, [tokens, stored.rule_set_id])
         for reason in expansion.too_many["reason"].unique(maintain_order=True).head(REASONS_SHOWN):
             log.warning(reason)
-    with writing(access) as db:
-        if dictionary_digests(db) == dictionaries:
-            db.execute(
-                "UPDATE study SET tokens_expanded = ? WHERE rule_set_id = ?", [tokens, stored.rule_set_id]
-            )
-            return stored
+    else:
+        return stored
     return expand_tokens(access, all_words=all_words, jobs=jobs)  # A dictionary was changed meanwhile.
 
 
-def expansions(words: pl.DataFrame, rules: RuleSet, jobs: int | None = None) -> Iterator[Expansion]:
+def expansions(words: Wanted, rules: RuleSet, jobs: int | None = None) -> Iterator[Expansion]:
     """In parts of about a second's work. Workers derive the next ones while the caller stores this one."""
-    work = 1 + WORK_OF_A_CONTEXT * (pl.col("edges").list.len() - 1)
-    parts = words.with_columns(part=work.cum_sum() // WORK_AT_ONCE).partition_by("part", include_key=False)
+    step = len(words.forms) // FORMS_SAMPLED + 1
+    sample = words.forms.gather_every(step).with_columns(context_before=pl.lit(""), context_after=pl.lit(""))
+    of_a_word = len(tabulate(sample, rules).job) / max(len(sample), 1)
+    work = of_a_word + WORK_OF_A_CONTEXT * (pl.col("len") - 1)
+    costs = words.edges.group_by("word_id").len().sort("word_id")
+    ranges = costs.group_by(part=work.cum_sum() // WORK_AT_ONCE).agg(
+        low=pl.min("word_id"), high=pl.max("word_id")
+    )
+    parts = [
+        Wanted(*(frame.filter(pl.col("word_id").is_between(low, high)) for frame in words))
+        for _, low, high in ranges.sort("part").rows()
+    ] or [words]
     return map_in_order(partial(expand_words, rules), parts, min(jobs or usable_cores(), len(parts) - 1))

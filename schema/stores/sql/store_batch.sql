@@ -17,43 +17,22 @@ INSERT INTO problem
 SELECT 'recording ' || recording_id, path, line, kind, reason, $now
 FROM batch_problems JOIN stored_recording USING (recording);
 
-CREATE OR REPLACE TEMP TABLE stored_token AS
-WITH first_form AS (
-    SELECT word_id, arg_min(phones, base_form_id) AS phones
-    FROM base_form SEMI JOIN (SELECT word_id FROM word SEMI JOIN batch_tokens USING (word)) USING (word_id)
-    GROUP BY word_id
-), underlying AS (
-    SELECT word_id, len(regexp_extract_all(phones, $nucleus)) AS syllables FROM first_form
-)
-SELECT $first_token + t.token AS token_id, $first_utterance + t.utterance AS utterance_id, speaker_id, word_id,
-       round(t.start_time, 6) AS start_time, round(t.end_time, 6) AS end_time, before, after, surface_id,
-       if(heard = '', 0, len(string_split(heard, ' '))) AS phones,
-       coalesce(syllables, len(regexp_extract_all(heard, $nucleus))) AS syllables, counted, alignment_run_id
-FROM batch_tokens t
-JOIN batch_utterances u USING (utterance)
-JOIN (SELECT recording, alignment_run_id FROM batch_recordings) USING (recording)
-JOIN speaker ON speaker.name = u.speaker
-JOIN word USING (word)
-JOIN surface_form ON surface_form.phones = heard
-LEFT JOIN underlying USING (word_id);
-
 INSERT INTO word_token
-SELECT token_id, utterance_id, speaker_id, alignment_run_id, word_id, start_time, end_time, before, after,
-       surface_id, phones, syllables, counted
-FROM stored_token ORDER BY token_id;
+SELECT $first_token::BIGINT + token, $first_utterance + utterance, speaker_id, alignment_run_id, word_id,
+       round(start_time, 6), round(end_time, 6), before, after, surface_id, phones, syllables, counted
+FROM batch_tokens;
 
 INSERT INTO utterance
 WITH total AS (
     SELECT utterance_id, count(*) AS tokens, sum(end_time - start_time) FILTER (counted) AS seconds,
            sum(phones) FILTER (counted) AS phones, sum(syllables) FILTER (counted) AS syllables
-    FROM stored_token GROUP BY utterance_id
+    FROM word_token WHERE token_id >= $first_token GROUP BY utterance_id
 )
 SELECT $first_utterance + u.utterance, recording_id, speaker_id, start_time, end_time, channel, text, fit,
        coalesce(tokens, 0), round(coalesce(seconds, 0), 6), coalesce(phones, 0), coalesce(syllables, 0),
        automatic
 FROM batch_utterances u
 JOIN stored_recording USING (recording)
-JOIN speaker ON speaker.name = u.speaker
 LEFT JOIN total ON utterance_id = $first_utterance + u.utterance
 ORDER BY u.utterance;
 
@@ -64,12 +43,11 @@ INSERT INTO token_candidate
 SELECT token_id, surface_id, score, boundaries
 FROM (
     SELECT $first_token + token AS token_id, surface_id, score, boundaries
-    FROM batch_candidates JOIN surface_form USING (phones)
+    FROM batch_candidates
     UNION ALL
-    SELECT token_id, surface_id, 0, NULL
-    FROM stored_token
-    WHERE counted AND token_id - $first_token NOT IN (SELECT token FROM batch_candidates)
+    SELECT $first_token + token, surface_id, 0, NULL
+    FROM batch_tokens ANTI JOIN batch_candidates USING (token) WHERE counted
 )
 ORDER BY token_id, score DESC;
 
-UPDATE study SET tokens_stored = tokens_stored + (SELECT count(*) FROM stored_token), revision = revision + 1;
+UPDATE study SET tokens_stored = tokens_stored + (SELECT count(*) FROM batch_tokens), revision = revision + 1;

@@ -111,7 +111,7 @@ def test_a_word_past_the_cap_is_named_with_the_rule(rules, base, rule):
 def test_tabulate_sets_aside_a_word_past_the_cap_and_keeps_the_rest():
     jobs = [("monster", ("ah",) * 20, BETWEEN_PAUSES), ("a", ("ah",), BETWEEN_PAUSES)]
     table = tabulate(jobs, rule_set("R: ah -> ax"))
-    assert (list(table.too_many), list(table.job), table.surface) == ([0], [1, 1], ["ah", "ax"])
+    assert (list(table.too_many), list(table.job), list(table.surface)) == ([0], [1, 1], ["ah", "ax"])
     assert str(pickle.loads(pickle.dumps(table.too_many[0]))) == str(table.too_many[0])
 
 

@@ -11,34 +11,16 @@ FROM new_jobs JOIN context ON (before, after) = (context_before, context_after)
 ANTI JOIN (FROM word_context WHERE rule_set_id = $rule_set_id) USING (word_id, context_id)
 ANTI JOIN (FROM new_jobs SEMI JOIN new_too_many USING (job)) USING (word_id, context_before, context_after);
 
-CREATE OR REPLACE TEMP TABLE last_derivation AS SELECT coalesce(max(derivation_id), 0) AS id FROM derivation;
-
-INSERT INTO derivation
-SELECT (FROM last_derivation) + 1 + number, $rule_set_id, word_id, base_form_id, context_id, surface_id
-FROM new_derivations JOIN kept_job USING (job) JOIN surface_form USING (phones)
-ORDER BY number;
-
--- With no join, the tags stay in the order in which their choices were made.
-INSERT INTO tag
-SELECT (FROM last_derivation) + 1 + number,
-       (SELECT min(rule_id) FROM rule WHERE rule_set_id = $rule_set_id) + position, place, applied
-FROM new_tags;
-
-DELETE FROM tag
-WHERE derivation_id IN (
-    SELECT (FROM last_derivation) + 1 + number FROM new_derivations ANTI JOIN kept_job USING (job)
-);
-
 INSERT INTO word_context
-SELECT $rule_set_id, word_id, w.before, w.after, context_id
+SELECT $rule_set_id, w.word_id, w.before, w.after, context_id
 FROM new_word_contexts w JOIN context c ON (c.before, c.after) = (context_before, context_after)
-WHERE NOT EXISTS (
-    FROM word_context old
-    WHERE rule_set_id = $rule_set_id AND (old.word_id, old.before, old.after) = (w.word_id, w.before, w.after)
-)
-ORDER BY word_id;
+ANTI JOIN (FROM word_context WHERE rule_set_id = $rule_set_id) old
+    ON (old.word_id, old.before, old.after) = (w.word_id, w.before, w.after)
+ORDER BY w.word_id;
 
 INSERT INTO problem
 SELECT 'rules ' || $rule_set_id, (SELECT name FROM rule_set WHERE rule_set_id = $rule_set_id), NULL,
        'derivation cap', reason, $now
 FROM (SELECT reason FROM new_too_many EXCEPT SELECT reason FROM problem WHERE scope = 'rules ' || $rule_set_id);
+
+FROM kept_job;
