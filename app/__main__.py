@@ -6,11 +6,11 @@ import os
 import sys
 
 from lenite import lazy
-from lenite.workers.local_worker import OBJECTS_BETWEEN_COLLECTIONS
+from lenite.workers.local_worker import tune_memory
 
 
 def start() -> None:
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    tune_memory()
     # Modules are never garbage, yet scanning them at the exit is much of a quick command.
     atexit.register(gc.freeze)
     # The threads that feed worker processes must win the interpreter back from this one.

@@ -32,6 +32,7 @@ _HOMES = {
     "em": "lenite.analysis.em.estimate",
     "findings": "lenite.analysis.groups.findings",
     "free_phones": "lenite.jobs.steps.free_phones",
+    "sound_files": "lenite.align.audio.sound_files",
     "speech_synthesis": "lenite.jobs.steps.speech_synthesis",
     "transcriber": "lenite.align.transcription.transcriber",
     "words": "lenite.ingest.transcripts.words",
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
 
     from lenite import cli
     from lenite.align import aligner
+    from lenite.align.audio import sound_files
     from lenite.align.transcription import transcriber
     from lenite.analysis.discovery import discoveries
     from lenite.analysis.em import estimate as em

@@ -7,7 +7,7 @@ done on arrays, for all the words at once.
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -93,7 +93,7 @@ def tabulate(jobs: Sequence[Job] | pl.DataFrame, rules: RuleSet) -> Table:
         counts[index], slots.offset[firsts[index] + 1] = len(derivations), 0
         slots.stretch[firsts[index] + 1] = len(stretches)
         stretches.append(Stretch("", tuple(derivations), 0, 0, False))
-    return Table(*_multiply(slots, counts.astype(np.int64), stretches, rules), too_many)
+    return _multiply(slots, counts.astype(np.int64), stretches, rules)._replace(too_many=too_many)
 
 
 def _symbols(jobs: pl.DataFrame, splitter: Splitter, stretches: _Stretches) -> tuple[Integers, ...]:
@@ -151,7 +151,7 @@ def _merge(numbers: Integers, starts: Integers, lengths: Integers, stretches: _S
     return _Slots(job, numbers[ends], ends - widths[ends] + 1 - starts[job] - MARGIN)
 
 
-def _multiply(slots: _Slots, counts: Integers, stretches: list[Stretch], rules: RuleSet) -> tuple[Any, ...]:
+def _multiply(slots: _Slots, counts: Integers, stretches: list[Stretch], rules: RuleSet) -> Table:
     """A derivation's number within its job is read as digits, one for the outcome of each stretch."""
     outcomes = list(chain.from_iterable(stretch.outcomes for stretch in stretches))
     sizes = np.array([len(stretch.outcomes) for stretch in stretches])
@@ -188,7 +188,8 @@ def _multiply(slots: _Slots, counts: Integers, stretches: list[Stretch], rules: 
         shift = np.repeat(slots.offset[slot[tagged]].astype(np.int16), count)
         parts.append((np.repeat(derivation, count), rule[tag], place[tag] + shift, applied[tag] > 0))
     surface = pl.concat(surfaces).str.strip_prefix(" ")
-    return job, surface, *map(np.concatenate, zip(*parts, strict=True))
+    derivation, rule, place, applied = map(np.concatenate, zip(*parts, strict=True))
+    return Table(job, surface, derivation, rule, place, applied, {})
 
 
 def _ranges(starts: Integers | int, sizes: Integers) -> Integers:

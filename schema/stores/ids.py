@@ -7,24 +7,30 @@ from numpy.typing import NDArray
 from lenite.schema.statements import Connection, query, registered, run_script, scalar, sql_text
 
 
-def add_words(db: Connection, words: pl.Series) -> None:
-    with registered(db, new_words=words.to_frame("word")):
-        run_script(db, sql_text(__package__, "add_words"))
+def add_words(db: Connection, words: pl.Series) -> pl.Series:
+    """Returns the `word_id` of each. New words are numbered in alphabetical order."""
+    order = words.arg_sort()
+    return _numbered(db, "word", "word_id", words.gather(order).alias("word")).gather(order.arg_sort())
 
 
 def add_surfaces(db: Connection, phone_strings: pl.Series) -> pl.Series:
-    """Returns the `surface_id` of each. Joining them again by their text would cost more than storing them."""
-    rows = phone_strings.to_frame("phones").with_row_index("row")
-    first = _first_alike(phone_strings)
+    """Returns the `surface_id` of each."""
+    return _numbered(db, "surface_form", "surface_id", phone_strings.alias("phones"))
+
+
+def _numbered(db: Connection, table: str, key: str, texts: pl.Series) -> pl.Series:
+    """The numbers are returned, since joining on the texts again would cost more than storing them."""
+    rows, first = texts.to_frame().with_row_index("row"), _first_alike(texts)
     new, ids = first == np.arange(len(rows)), np.zeros(len(rows), np.int32)
-    if last := scalar(db, "SELECT coalesce(max(surface_id), 0) FROM surface_form"):
+    if last := scalar(db, f"SELECT coalesce(max({key}), 0) FROM {table}"):
         with registered(db, met=rows.filter(new)):
-            known = query(db, "SELECT row, surface_id FROM met JOIN surface_form USING (phones)")
-        ids[known["row"]], new[known["row"]] = known["surface_id"], False
+            known = query(db, f"SELECT row, {key} FROM met JOIN {table} USING ({texts.name})")
+        ids[known["row"]], new[known["row"]] = known[key], False
     ids[new] = last + 1 + np.arange(new.sum())
-    with registered(db, new_surfaces=rows.select("phones", surface_id=ids).filter(new)):
-        db.execute("INSERT INTO surface_form BY NAME FROM new_surfaces")
-    return pl.Series(ids[first])
+    if new.any():
+        with registered(db, new_rows=pl.DataFrame([pl.Series(key, ids), texts]).filter(new)):
+            db.execute(f"INSERT INTO {table} BY NAME FROM new_rows")
+    return pl.Series(key, ids[first])
 
 
 def _first_alike(texts: pl.Series) -> NDArray[np.uint32]:

@@ -1,6 +1,7 @@
 """Base forms in and out of a study."""
 
 import hashlib
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal
 
@@ -20,21 +21,20 @@ class StoredLexicon(Mapping[str, tuple[Form, ...]]):
     """A copy of the dictionaries' base forms. Few are ever asked for, so each is split only then."""
 
     def __init__(self, db: Connection) -> None:
-        frame = query(db, sql_text(__package__, "dictionary_forms"))
+        frame = query(db, sql_text(__package__, "dictionary_forms")).sort("word", "base_form_id")
         self._words, self._phones = frame["word"].to_list(), frame["phones"]
-        self._last = dict(zip(self._words, range(len(frame)), strict=True))
 
     def __getitem__(self, word: str) -> tuple[Form, ...]:
-        first = last = self._last[word]
-        while first and self._words[first - 1] == word:
-            first -= 1
-        return _distinct_forms(self._phones[first : last + 1].to_list())
+        first, stop = bisect_left(self._words, word), bisect_right(self._words, word)
+        if first == stop:
+            raise KeyError(word)
+        return _distinct_forms(self._phones[first:stop].to_list())
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._last)
+        return iter(dict.fromkeys(self._words))
 
     def __len__(self) -> int:
-        return len(self._last)
+        return len(set(self._words))
 
 
 def replace_source(
@@ -92,8 +92,8 @@ def _store(db: Connection, name: str, forms: pl.DataFrame, kind: str, digest: st
     source_id = scalar(db, "SELECT source_id FROM source WHERE name = ?", name) or scalar(
         db, "SELECT coalesce(max(source_id), 0) + 1 FROM source"
     )
-    add_words(db, forms["word"])
-    with registered(db, forms=forms.with_row_index("position")):
+    numbered = forms.select("phones", word_id=add_words(db, forms["word"])).with_row_index("position")
+    with registered(db, forms=numbered):
         run_script(
             db,
             sql_text(__package__, "store_source"),

@@ -65,4 +65,4 @@ def use_rules(db: Connection, rules: RuleSet) -> StoredRules:
         "WHERE rule_set_id IS DISTINCT FROM $1",
         [rule_set_id],
     )
-    return StoredRules(rule_set_id, rules)
+    return StoredRules(rule_set_id, restore_rules(rules.text, rules.name))  # the one that keeps its caches

@@ -86,10 +86,10 @@ def store_batch(db: Connection, batch: Batch, corpus_id: int, runs: int | list[i
 def _with_words(db: Connection, tokens: pl.DataFrame) -> pl.DataFrame:
     """With `word_id` and the counts of `phones` and `syllables`, worked out once for each way of saying a word."""
     said = tokens.select("word", "heard").unique()
-    add_words(db, said["word"])
-    with registered(db, spoken=said):
-        words = query(db, sql_text(__package__, "spoken_words"))
-    said = said.join(words, on="word").with_columns(
+    said = said.with_columns(add_words(db, said["word"]))
+    with registered(db, said=said):
+        bases = query(db, sql_text(__package__, "first_forms"))
+    said = said.join(bases, on="word_id", how="left").with_columns(
         phones=pl.col("heard").str.count_matches("[^ ]+"),
         syllables=pl.coalesce("base", "heard").str.count_matches(_NUCLEUS),
     )

@@ -7,8 +7,6 @@ import zipfile
 from itertools import takewhile
 from typing import Any
 
-import docx
-
 from lenite.ingest.spreadsheets import MAX_UNPACKED_BYTES, Row
 from lenite.ingest.transcripts.lines import Draft, Line
 from lenite.ingest.transcripts.readers.tables import read_rows
@@ -20,6 +18,8 @@ _BOLD = "w:rPr/w:b[not(@w:val='0' or @w:val='false')]"
 
 
 def read_docx(draft: Draft, data: bytes) -> None:
+    import docx  # slow to load, and seldom needed
+
     try:
         if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_UNPACKED_BYTES:
             raise ValueError

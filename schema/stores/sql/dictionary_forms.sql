@@ -1,4 +1,3 @@
-SELECT word, phones
+SELECT word, base_form_id, phones
 FROM word JOIN base_form USING (word_id)
-WHERE source_id IN (SELECT source_id FROM source WHERE NOT fallback)
-ORDER BY word_id, base_form_id;
+WHERE source_id IN (SELECT source_id FROM source WHERE NOT fallback);

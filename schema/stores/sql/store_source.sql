@@ -1,5 +1,5 @@
 CREATE OR REPLACE TEMP TABLE offered_form AS
-SELECT position, word_id, phones FROM forms JOIN word USING (word)
+SELECT position, word_id, phones FROM forms
 WHERE NOT $fallback OR word_id NOT IN (SELECT word_id FROM base_form);
 
 -- A dictionary drops its own old entries, and the forms that were made up for its words.

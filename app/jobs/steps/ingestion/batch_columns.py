@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 import soundfile
 
-from lenite.align.audio.sound_files import probe_audio
+from lenite import lazy
 from lenite.ingest.corpora.voices import Voice
 from lenite.ingest.sync.survey import Sounds
 from lenite.rules import Form, RuleSet, seen_by_neighbours, without_stress
@@ -90,5 +90,5 @@ def _sample_rate(path: str) -> int | None:
     with suppress(soundfile.SoundFileError, OSError), soundfile.SoundFile(path) as sound:
         return int(sound.samplerate)
     with suppress(InputError):  # slower: it counts the file's packets
-        return probe_audio(Path(path))[1]
+        return lazy.sound_files.probe_audio(Path(path))[1]
     return None
