@@ -7,7 +7,7 @@ from lenite.ingest.dictionaries.cmu import cmudict_path
 
 def cmudict_table() -> pl.DataFrame:
     """Columns `word` and `phones`."""
-    lines = pl.Series(cmudict_path().read_text(encoding="utf-8").lower().splitlines())
+    lines = pl.Series([cmudict_path().read_text(encoding="utf-8").lower().rstrip()]).str.split("\n").explode()
     entries = lines.str.splitn(" ", 2).struct.rename_fields(["word", "phones"]).struct.unnest()
     return (
         entries.select(

@@ -5,9 +5,10 @@ done on arrays, for all the words at once.
 """
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -55,13 +56,13 @@ class _Stretches(list[Stretch]):
 
     def __init__(self, splitter: Splitter) -> None:
         super().__init__([_NOTHING, _EXCESS])
-        self._splitter, self._numbers = splitter, {"": 0}
+        self.splitter, self._numbers = splitter, {"": 0}
 
     def number(self, text: str) -> int:
         if text not in self._numbers:
             self._numbers[text] = 1
             with suppress(ExcessError):
-                self.append(self._splitter.stretches[text])
+                self.append(self.splitter.stretches[text])
                 self._numbers[text] = len(self) - 1
         return self._numbers[text]
 
@@ -72,7 +73,7 @@ def tabulate(jobs: Sequence[Job] | pl.DataFrame, rules: RuleSet) -> Table:
         jobs = pl.DataFrame([(w, " ".join(base), *context) for w, base, context in jobs], JOBS, orient="row")
     jobs = jobs.select(JOBS.names()).with_columns(pl.col("phones").replace("", EDGE))  # `expand` refuses it
     stretches = _Stretches(rules.splitter)
-    numbers, starts, lengths = _symbols(jobs, rules.splitter, stretches)
+    numbers, starts, lengths = _symbols(jobs, stretches)
     odd = jobs["word"].is_in(list(rules.reductions)).to_numpy() | (lengths > MAX_LENGTH)
     slots = _merge(numbers, starts, lengths * ~odd, stretches)
 
@@ -96,8 +97,9 @@ def tabulate(jobs: Sequence[Job] | pl.DataFrame, rules: RuleSet) -> Table:
     return _multiply(slots, counts.astype(np.int64), stretches, rules)._replace(too_many=too_many)
 
 
-def _symbols(jobs: pl.DataFrame, splitter: Splitter, stretches: _Stretches) -> tuple[Integers, ...]:
+def _symbols(jobs: pl.DataFrame, stretches: _Stretches) -> tuple[Integers, ...]:
     """One array of each symbol's stretch, with a 0 before every job; where each job starts; and its length."""
+    splitter = stretches.splitter
 
     def numbered(labels: pl.Series, side: str = "") -> Integers:
         distinct = labels.unique(maintain_order=True)
@@ -129,15 +131,18 @@ def _symbols(jobs: pl.DataFrame, splitter: Splitter, stretches: _Stretches) -> t
 
 def _merge(numbers: Integers, starts: Integers, lengths: Integers, stretches: _Stretches) -> _Slots:
     """`Splitter.split`, a symbol at a time in every job. A stretch's number is kept at its last symbol."""
-    known = np.empty((0, 2), object)
+    bits = np.min_scalar_type(
+        1 << max(stretches.splitter.scanner.patterns, default=0)
+    )  # or Python's integers
+    known = np.empty((2, 0), bits)
     widths, kept = np.ones_like(numbers), np.ones(len(numbers), bool)
     for step in range(1, lengths.max(initial=0)):
         here = starts[lengths > step] + step
         while len(here):
-            fresh = [(stretch.open_left, stretch.open_right) for stretch in stretches[len(known) :]]
-            known = np.concatenate([known, np.array(fresh, object).reshape(-1, 2)])
+            fresh = [(stretch.open_left, stretch.open_right) for stretch in stretches[known.shape[1] :]]
+            known = np.hstack([known, np.array(fresh, bits).reshape(-1, 2).T])
             before = here - widths[here]
-            joins = (known[numbers[before], 1] & known[numbers[here], 0]).astype(bool)
+            joins = np.flatnonzero(known[1][numbers[before]] & known[0][numbers[here]])
             here, before = here[joins], before[joins]
             pairs, which = np.unique(numbers[before] << 32 | numbers[here], return_inverse=True)
             texts = [
@@ -157,8 +162,9 @@ def _multiply(slots: _Slots, counts: Integers, stretches: list[Stretch], rules: 
     sizes = np.array([len(stretch.outcomes) for stretch in stretches])
     spelled = pl.Series(["\n", *(" ".join(("", *surface)) for surface, _ in outcomes[1:])])
     indices = {rule.name: index for index, rule in enumerate(rules.rules)}
-    tags = [(indices[rule], place, applied) for _, choices in outcomes for rule, place, applied in choices]
-    rule, place, applied = np.array(tags, np.int16).reshape(-1, 3).T
+    tags: list[Any] = list(chain.from_iterable(chain.from_iterable(choices for _, choices in outcomes)))
+    rule = np.fromiter(map(indices.__getitem__, tags[::3]), np.int16)
+    place, applied = np.array(tags[1::3], np.int16), np.array(tags[2::3], bool)
     tag_counts = np.array([len(choices) for _, choices in outcomes])
     first_outcome, first_tag = np.cumsum(sizes) - sizes, np.cumsum(tag_counts) - tag_counts
 
@@ -174,22 +180,26 @@ def _multiply(slots: _Slots, counts: Integers, stretches: list[Stretch], rules: 
         np.repeat(np.arange(len(counts), dtype=np.int32), counts),
         _ranges(0, counts).astype(np.uint32),
     )
-    widths, surfaces, parts = np.diff(edges), [], []
-    for start in range(0, len(job) or 1, _DERIVATIONS_AT_ONCE):
+    widths, has_tags = np.diff(edges), tag_counts > 0
+
+    def block(start: int) -> tuple[pl.Series, list[NDArray[Any]]]:
         own = slice(start, start + _DERIVATIONS_AT_ONCE)
         width = widths[job[own]]
         slot = _ranges(edges[job[own]], width)
         outcome = firsts[slot] + np.repeat(digits[own], width) // strides[slot] % bases[slot]
-        surfaces.append(spelled.gather(outcome).str.join("").str.split("\n").explode()[1:])
-        tagged = np.flatnonzero((tag_counts > 0)[outcome])
+        lines = spelled.gather(outcome).str.join("").str.split("\n").explode()
+        tagged = np.flatnonzero(has_tags[outcome])
         count = tag_counts[outcome[tagged]]
         tag = _ranges(first_tag[outcome[tagged]], count)
         derivation = np.repeat(np.arange(start, start + len(width), dtype=np.int32), width)[tagged]
         shift = np.repeat(slots.offset[slot[tagged]].astype(np.int16), count)
-        parts.append((np.repeat(derivation, count), rule[tag], place[tag] + shift, applied[tag] > 0))
-    surface = pl.concat(surfaces).str.strip_prefix(" ")
+        columns = [np.repeat(derivation, count), rule[tag], place[tag] + shift, applied[tag]]
+        return lines[1:].str.strip_prefix(" "), columns
+
+    with ThreadPoolExecutor(pl.thread_pool_size()) as threads:
+        surfaces, parts = zip(*threads.map(block, range(0, len(job) or 1, _DERIVATIONS_AT_ONCE)), strict=True)
     derivation, rule, place, applied = map(np.concatenate, zip(*parts, strict=True))
-    return Table(job, surface, derivation, rule, place, applied, {})
+    return Table(job, pl.concat(surfaces), derivation, rule, place, applied, {})
 
 
 def _ranges(starts: Integers | int, sizes: Integers) -> Integers:

@@ -1,5 +1,6 @@
 """Applies rules to a string of symbols, forking at each site: in a cascade, in parallel, or from a queue."""
 
+from functools import partial
 from typing import NamedTuple
 
 from lenite.rules.cascade.sites import Pattern, Scan, Scanner, Symbol, spell_out
@@ -34,6 +35,9 @@ class Draft(NamedTuple):
     choices: Choices
 
 
+_draft = partial(tuple.__new__, Draft)  # skips the Python call that a NamedTuple makes
+
+
 class Stage(NamedTuple):
     bits: int  # of the patterns that run together
     queued: bool
@@ -66,7 +70,7 @@ class Rewriter:
         """By rule and then from the left. Where one rule's targets overlap, the leftmost is the site."""
         sites: list[Site] = []
         last_order = last_start = last_end = -1
-        found = sorted((p.order, start, rank, p) for start, rank, p in self.scanner.found(scan, bits))
+        found = sorted([(p.order, start, rank, p) for start, rank, p in self.scanner.found(scan, bits)])
         for order, start, rank, pattern in found:
             if order == last_order and (start < last_end or start == last_start):
                 continue
@@ -121,7 +125,7 @@ class Rewriter:
             place = draft.places[self.anchor(draft.text, start, end)]
             outcomes = [
                 (
-                    tuple((rule, place, applied) for rule, applied in tags),
+                    tuple([(rule, place, applied) for rule, applied in tags]),
                     () if new is None else ((start, end, new),),
                 )
                 for tags, new in site.outcomes
@@ -149,7 +153,7 @@ class Rewriter:
                 olds = draft.places[start:end] or (draft.places[self.anchor(draft.text, start, end)],)
                 places = places[:start] + (olds + olds[-1:] * len(new))[: len(new)] + places[end:]
             text = text[:start] + new + text[end:]
-        return Draft(text, places, choices)
+        return _draft((text, places, choices))
 
     def queue(self, first: Draft, stage: Stage, guard: bool) -> list[tuple[Draft, tuple[Draft, ...]]]:
         """Figure 1 of the 1995 paper: each finished draft, with the drafts that led to it.

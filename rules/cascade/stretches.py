@@ -6,6 +6,7 @@ next could be parts of one match.
 """
 
 from collections.abc import Callable, Iterable
+from operator import itemgetter
 
 from lenite.rules.cascade.rewriter import (
     MAX_DERIVATIONS,
@@ -23,6 +24,7 @@ from lenite.rules.records import Rule, Tag, WordLimit
 
 MARGIN = 2  # a neighbour's phone and a word edge come before a base form's first phone
 _REMEMBERED = 200_000  # entries in a cache, past which it starts afresh
+_PLACE = itemgetter(1)
 
 Outcomes = tuple[tuple[Form, Choices], ...]
 
@@ -177,7 +179,7 @@ class Splitter:
                         open_left |= passing.open_left & stage.bits
                         open_right |= passing.open_right & stage.bits
             else:
-                outcomes.append((self.surface(draft.text), tuple(sorted(draft.choices, key=lambda c: c[1]))))
+                outcomes.append((self.surface(draft.text), tuple(sorted(draft.choices, key=_PLACE))))
             open_left |= scan.open_left & to_come
             open_right |= scan.open_right & to_come
         return Stretch(text, tuple(outcomes), open_left, open_right, can_vanish)
