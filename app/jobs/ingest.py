@@ -1,11 +1,12 @@
 """Taking in alignments made elsewhere."""
 
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 
 from lenite.arguments import AlignerOptions, Names, PathLike, as_paths, located, require_jobs
 from lenite.ingest.sync.scope import Scope, scopes_of
-from lenite.jobs.estimate import current_rates
+from lenite.jobs.estimate import current_rates, estimate
 from lenite.jobs.steps.alignment.recordings import align_changes
 from lenite.jobs.steps.base_forms import list_unknown_words
 from lenite.jobs.steps.derivations import expand_tokens
@@ -15,7 +16,7 @@ from lenite.jobs.steps.ingestion.folder_pass import FolderPass, Outcome
 from lenite.jobs.steps.ingestion.options import Options
 from lenite.jobs.steps.ingestion.transcripts import as_corpus, without_audio
 from lenite.jobs.steps.left_out import choose_left_out
-from lenite.jobs.steps.rule_sets import choose_rules
+from lenite.jobs.steps.rule_sets import choose_rules, rules_for_new_study
 from lenite.report import Report, tell_problems
 from lenite.rules.errors import LeniteError
 from lenite.schema.connections import StudyAccess, one_opening, reading
@@ -42,18 +43,26 @@ def ingest(
         raise LeniteError("--prune does not go with --realign. Prune in a pass of its own first.")
     known, roots = known_folders(access)
     scopes = scopes_of([located(path) for path in as_paths(paths)], roots)
-    stored_rules = choose_rules(access, rules)
-    choose_left_out(access, leave_out)
+
+    @cache
+    def set_up() -> StoredRules:
+        with one_opening():
+            stored = choose_rules(access, rules)
+            choose_left_out(access, leave_out)
+        return stored
+
+    # A new study is made while workers read the files.
+    in_use = set_up().rules if access.exists() or not scopes else rules_for_new_study(rules)
     outcomes = {}
     for scope in scopes:
         remembered = known.get(str(scope.root))
         options = given.over(remembered)
-        options.load_alphabet(stored_rules.rules)  # a mistake in it is the user's, not each file's
+        options.load_alphabet(in_use)  # a mistake in it is the user's, not each file's
         if realign:
-            outcome = _realign(access, scope, options, stored_rules, aligner)
+            outcome = _realign(access, scope, options, set_up(), aligner)
         else:
-            folder_pass = FolderPass(access, scope, options, stored_rules.rules)
-            outcome = folder_pass.run(aligner.jobs or usable_cores(), prune=prune)
+            folder_pass = FolderPass(access, scope, options, in_use)
+            outcome = folder_pass.run(aligner.jobs or usable_cores(), set_up, prune=prune)
         with one_opening():
             if options.as_json() != remembered:
                 remember_options(access, scope.root, options)
@@ -107,7 +116,7 @@ def _conclude(access: StudyAccess, outcomes: dict[str, Outcome], jobs: int | Non
     if stale:
         list_unknown_words(access)
         expand_tokens(access, jobs=jobs)
-    rates = current_rates(access)
+    rates = estimate(access) if added or removed else current_rates(access)
     if added:
         with reading(access) as db:
             messages.tell_coverage(db, list(outcomes))

@@ -1,10 +1,13 @@
 """All of CMUdict as a table, for a new study. It has the entries of `cmudict()`, in a fraction of the time."""
 
+from functools import cache
+
 import polars as pl
 
 from lenite.ingest.dictionaries.cmu import cmudict_path
 
 
+@cache
 def cmudict_table() -> pl.DataFrame:
     """Columns `word` and `phones`."""
     lines = pl.Series([cmudict_path().read_text(encoding="utf-8").lower().rstrip()]).str.split("\n").explode()

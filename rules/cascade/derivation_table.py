@@ -42,6 +42,20 @@ class Table(NamedTuple):
     tag_applied: NDArray[np.bool_]
     too_many: dict[int, TooManyDerivationsError]  # by index, the jobs that passed the cap and have no rows
 
+    def of_jobs(self, kept: NDArray[np.bool_]) -> "Table":
+        """As if the other jobs had not been given."""
+        own, jobs = kept[self.job], kept.cumsum(dtype=np.int32) - 1
+        tags, numbers = own[self.tag_derivation], own.cumsum(dtype=np.int32) - 1
+        return Table(
+            jobs[self.job[own]],
+            self.surface.filter(own),
+            numbers[self.tag_derivation[tags]],
+            self.tag_rule[tags],
+            self.tag_place[tags],
+            self.tag_applied[tags],
+            {int(jobs[job]): error for job, error in self.too_many.items() if kept[job]},
+        )
+
 
 class _Slots(NamedTuple):
     """The stretches of every job, in order."""
@@ -68,9 +82,13 @@ class _Stretches(list[Stretch]):
 
 
 def tabulate(jobs: Sequence[Job] | pl.DataFrame, rules: RuleSet) -> Table:
-    """What `expand` gives for each (word, base form, context), or for each row with the columns of `JOBS`."""
+    """What `expand` gives for each (word, base form, context), or for each row with the columns of `JOBS`.
+
+    Rows with no context are between pauses.
+    """
     if not isinstance(jobs, pl.DataFrame):
         jobs = pl.DataFrame([(w, " ".join(base), *context) for w, base, context in jobs], JOBS, orient="row")
+    jobs = jobs.with_columns(pl.lit("").alias(name) for name in JOBS if name not in jobs.columns)
     jobs = jobs.select(JOBS.names()).with_columns(pl.col("phones").replace("", EDGE))  # `expand` refuses it
     stretches = _Stretches(rules.splitter)
     numbers, starts, lengths = _symbols(jobs, stretches)
@@ -160,7 +178,9 @@ def _multiply(slots: _Slots, counts: Integers, stretches: list[Stretch], rules: 
     """A derivation's number within its job is read as digits, one for the outcome of each stretch."""
     outcomes = list(chain.from_iterable(stretch.outcomes for stretch in stretches))
     sizes = np.array([len(stretch.outcomes) for stretch in stretches])
-    spelled = pl.Series(["\n", *(" ".join(("", *surface)) for surface, _ in outcomes[1:])])
+    spelled = (
+        (" " + pl.Series([" ".join(surface) for surface, _ in outcomes])).replace(" ", "").scatter(0, "\n")
+    )
     indices = {rule.name: index for index, rule in enumerate(rules.rules)}
     tags: list[Any] = list(chain.from_iterable(chain.from_iterable(choices for _, choices in outcomes)))
     rule = np.fromiter(map(indices.__getitem__, tags[::3]), np.int16)

@@ -69,8 +69,7 @@ def expand_tokens(access: StudyAccess, *, all_words: bool = False, jobs: int | N
 
 def expansions(words: Wanted, rules: RuleSet, jobs: int | None = None) -> Iterator[Expansion]:
     """In parts of about a second's work. Workers derive the next ones while the caller stores this one."""
-    step = len(words.forms) // FORMS_SAMPLED + 1
-    sample = words.forms.gather_every(step).with_columns(context_before=pl.lit(""), context_after=pl.lit(""))
+    sample = words.forms.gather_every(len(words.forms) // FORMS_SAMPLED + 1)
     of_a_word = len(tabulate(sample, rules).job) / max(len(sample), 1)
     work = of_a_word + WORK_OF_A_CONTEXT * (pl.col("len") - 1)
     costs = words.edges.group_by("word_id").len().sort("word_id")

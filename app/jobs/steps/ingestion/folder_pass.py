@@ -1,10 +1,9 @@
 """One pass over one folder. It writes to the study only if something has changed."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -14,7 +13,7 @@ from lenite.ingest.corpora.speakers import Cast, cast_speakers
 from lenite.ingest.corpora.voices import Voice
 from lenite.ingest.short_lists import some
 from lenite.ingest.sync.alignment_files import Plan, found_files, plan_files
-from lenite.ingest.sync.changes import Found
+from lenite.ingest.sync.changes import Found, Stored
 from lenite.ingest.sync.scope import Scope
 from lenite.ingest.sync.survey import Survey, survey
 from lenite.jobs.steps.base_forms import add_cmudict, lexicon_for
@@ -25,11 +24,13 @@ from lenite.jobs.steps.ingestion.spool import Spool
 from lenite.jobs.steps.ingestion.task import read_all
 from lenite.jobs.steps.writes import store_in_writes
 from lenite.progress import stage
-from lenite.rules import RuleSet
+from lenite.rules import Context, RuleSet
 from lenite.schema.batches import Batch
-from lenite.schema.connections import StudyAccess, reading, writing
+from lenite.schema.connections import StudyAccess, one_opening, reading, writing
 from lenite.schema.records import Problem
 from lenite.schema.statements import query, registered, sql_text
+from lenite.schema.stores.lexicon import Lexicon
+from lenite.workers.spare_time import in_spare_time
 
 
 @dataclass
@@ -60,12 +61,22 @@ def cast_for(voices: Sequence[Voice], scope: Scope, found: Survey, options: Opti
     return cast
 
 
+def _contexts(batch: Batch, lexicon: Lexicon, rules: RuleSet) -> Iterator[Context]:
+    """The rules remember them, and finding them is most of the work of deriving the words."""
+    for word, before, after in batch.tokens.select("word", "before", "after").unique().iter_rows():
+        if word in lexicon:
+            yield rules.context(lexicon[word], before, after, word=word)
+
+
 class FolderPass:
     def __init__(self, access: StudyAccess, scope: Scope, options: Options, rules: RuleSet) -> None:
         self._access, self._scope, self._options, self._rules = access, scope, options, rules
         self._settings = options.settings(rules)
         self._voices: dict[int, dict[Voice, str]] = defaultdict(dict)  # by file_id, with their speakers
         self._audio: dict[str, str | None] = {}
+        self._stored: list[Stored] = []
+        if not access.exists():
+            return
         with reading(access) as db:
             self._stored = stored_files(db)
             voices = query(db, sql_text(__package__, "ingested_voices"), root=str(scope.root))
@@ -73,14 +84,21 @@ class FolderPass:
             self._voices[file_id][Voice(name, label, listed)] = speaker
             self._audio[name] = audio
 
-    def run(self, jobs: int, *, prune: bool) -> Outcome:
+    def run(self, jobs: int, set_up: Callable[[], object], *, prune: bool) -> Outcome:
+        """`set_up` makes the study, if there is none yet."""
+
+        def meanwhile() -> None:
+            with one_opening():
+                set_up()
+                add_cmudict(self._access, self._rules)
+
         found = survey(self._scope, self._options.audio, {old.path for old in self._stored})
         work = plan_files(self._scope, found_files(self._scope, found.bundles, self._settings), self._stored)
         with closing(Spool()) as held:
-            meanwhile = partial(add_cmudict, self._access, self._rules)
             with stage("Reading alignments"):
                 for read in read_all(work.to_do, self._options, self._rules, jobs, meanwhile):
                     held.add(read)
+            set_up()
             cast = self._cast(found, held, {old.id for old in work.gone if prune})
             for read in read_all(self._outdated(work, found, cast), self._options, self._rules, jobs):
                 held.add(read)
@@ -142,7 +160,7 @@ class FolderPass:
             files = {number: held.files[number] for number in batch.recordings["file_id"]}
             batch = with_speakers(batch, cast.speaker_of, [v for file in files.values() for v in file.voices])
             batch = with_underlying_neighbours(with_audio(batch, found.sounds), lexicon, self._rules)
-            with writing(self._access) as db:
+            with in_spare_time(_contexts(batch, lexicon, self._rules)), writing(self._access) as db:
                 stored, refused = store_files(db, files, batch, to)
             outcome.problems += refused
             outcome.added += sum(len(file.names) for file in stored if file.path not in moved)
