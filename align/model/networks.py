@@ -8,13 +8,12 @@ from typing import Self, cast
 
 import numpy as np
 import torch
-from numpy.lib.stride_tricks import sliding_window_view
 from torch import Tensor, nn
 from torch.nn import functional
 
 from lenite.align.audio import features
 from lenite.align.audio.spectra import BANDS
-from lenite.align.model import wav2vec2, whisper, winograd
+from lenite.align.model import products, wav2vec2, whisper, winograd
 
 
 @dataclass(frozen=True)
@@ -56,16 +55,15 @@ class Convolution(nn.Module):
             drawn if drawn.is_meta else drawn.normal_() * gain * (span * inputs) ** -0.5
         )
         self.bias = nn.Parameter(torch.zeros(outputs))
-        self._kernels: winograd.Floats | None = None  # kept while it only listens
+        self._panels: products.Floats | None = None  # the weights, arranged once while it only listens
 
     def train(self, mode: bool = True) -> Self:
-        self._kernels = None
+        self._panels = None
         return super().train(mode)
 
     def forward(self, x: Tensor) -> Tensor:
-        if _only_listening(x):
-            y = self._windows(x[0].numpy()) @ self.weight.detach().numpy().T
-            return torch.from_numpy(y)[None].add_(self.bias)
+        if self._only_listening(x) and self.span != 3 and self.dilation == 1:
+            return self._listen(x[0])[None]
         if self.span == 1:
             return functional.linear(x, self.weight, self.bias)
         if self._in_tiles(x):
@@ -79,35 +77,37 @@ class Convolution(nn.Module):
 
     def residual(self, x: Tensor, drop: Callable[[Tensor], Tensor]) -> Tensor:
         """`x` plus this layer of its positive part. It may overwrite `x`."""
-        if self.training or not (_only_listening(x) and self._in_tiles(x) and x.is_contiguous()):
+        if not (self._only_listening(x) and self._in_tiles(x)):
             return x + self(drop(x.relu()))
-        if self._kernels is None:
-            self._kernels = winograd.kernels(self.weight).contiguous().numpy()
-        winograd.add_rectified(x[0].numpy(), self._kernels, self.bias.detach().numpy(), self.dilation)
+        if self._panels is None:
+            self._panels = products.arranged(winograd.kernels(self.weight))
+        x = x.contiguous()
+        winograd.add_rectified(x[0].numpy(), self._panels, self.bias.detach().numpy(), self.dilation)
         return x
+
+    def _listen(self, frames: Tensor) -> Tensor:
+        """The frames that an output sees lie end to end, so they are its row of inputs as they stand."""
+        if self._panels is None:
+            self._panels = products.arranged(self.weight.T)
+        margin = (self.span - self.stride) // 2
+        padded = functional.pad(frames, (0, 0, margin, margin)) if margin else frames
+        y = np.empty(
+            ((len(padded) - self.span) // self.stride + 1, len(self._panels) * products.COLUMNS), np.float32
+        )
+        products.multiply(padded.numpy().ravel(), self.stride * frames.shape[1], self._panels, y)
+        return torch.from_numpy(y)[:, : len(self.bias)].add_(self.bias)
+
+    def _only_listening(self, x: Tensor) -> bool:
+        alone = len(x) == 1 and torch.is_inference_mode_enabled() and not self.training
+        return products.SUITS_PROCESSOR and alone and _is_exact(x)
 
     def _in_tiles(self, x: Tensor) -> bool:
         """Winograd's short cut loses too many digits for bfloat16."""
         return self.span == 3 and _is_exact(x) and x.shape[1] % (winograd.TILE * self.dilation) == 0
 
-    def _windows(self, frames: winograd.Floats) -> winograd.Floats:
-        """A row for each output, of the frames that it sees."""
-        if self.span == 1:
-            return frames
-        margin = np.zeros((self.dilation * (self.span - self.stride) // 2, frames.shape[1]), np.float32)
-        reach = self.dilation * (self.span - 1) + 1
-        windows = sliding_window_view(np.concatenate([margin, frames, margin]), reach, axis=0)
-        taps = windows[:: self.stride, :, :: self.dilation].mT
-        return np.ascontiguousarray(taps).reshape(len(taps), -1)
-
 
 def _is_exact(x: Tensor) -> bool:
     return x.is_cpu and x.dtype == torch.float32 and not torch.is_autocast_enabled("cpu")
-
-
-def _only_listening(x: Tensor) -> bool:
-    """To one utterance. NumPy multiplies such small matrices a third faster than torch does."""
-    return torch.is_inference_mode_enabled() and _is_exact(x) and len(x) == 1
 
 
 class ConvNetwork(nn.Module):

@@ -3,11 +3,10 @@
 import numpy as np
 import torch
 from numba import njit
-from numpy.typing import NDArray
 from torch import Tensor
 from torch.nn import functional
 
-Floats = NDArray[np.float32]
+from lenite.align.model.products import COLUMNS, Floats, multiply
 
 TILE = 4  # frames made at a time, from six
 _INPUTS = torch.tensor(
@@ -41,10 +40,14 @@ def convolve(x: Tensor, kernels: Tensor, dilation: int) -> Tensor:
     return y.view(*inside.shape[:-1], -1).permute(1, 2, 0, 3, 4).reshape(batch, frames, -1)
 
 
-def add_rectified(x: Floats, kernels: Floats, bias: Floats, dilation: int) -> None:
+def add_rectified(x: Floats, panels: Floats, bias: Floats, dilation: int) -> None:
     """Add the convolution of `x.relu()` to `x`, which is frames by units. With no gradient, it needs no copies."""
     tiles = x.reshape(-1, TILE, dilation, x.shape[1])
-    _add_outputs(tiles, _mixed_inputs(tiles, _INPUTS.numpy()) @ kernels, _OUTPUTS.numpy(), bias)
+    mixed = _mixed_inputs(tiles, _INPUTS.numpy())
+    products = np.empty((*mixed.shape[:2], panels.shape[1] * COLUMNS), np.float32)
+    for inputs, weights, out in zip(mixed, panels, products, strict=True):
+        multiply(inputs.ravel(), x.shape[1], weights, out)
+    _add_outputs(tiles, products, _OUTPUTS.numpy(), bias)
 
 
 @njit(cache=True, nogil=True, fastmath=True)

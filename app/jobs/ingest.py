@@ -62,7 +62,7 @@ def ingest(
             outcome = _realign(access, scope, options, set_up(), aligner)
         else:
             folder_pass = FolderPass(access, scope, options, in_use)
-            outcome = folder_pass.run(aligner.jobs or usable_cores(), set_up, prune=prune)
+            outcome = folder_pass.run(aligner.jobs or usable_cores(), prune=prune, set_up=set_up)
         with one_opening():
             if options.as_json() != remembered:
                 remember_options(access, scope.root, options)

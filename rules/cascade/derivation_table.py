@@ -202,7 +202,7 @@ def _multiply(slots: _Slots, counts: Integers, stretches: list[Stretch], rules: 
     )
     widths, has_tags = np.diff(edges), tag_counts > 0
 
-    def block(start: int) -> tuple[pl.Series, list[NDArray[Any]]]:
+    def block(start: int) -> tuple[pl.Series, list[Any]]:
         own = slice(start, start + _DERIVATIONS_AT_ONCE)
         width = widths[job[own]]
         slot = _ranges(edges[job[own]], width)

@@ -20,7 +20,8 @@ NOT_TUNING = (
     "model/conditions.py",
     "model/model_file.py",
     "model/networks.py",
-    "model/winograd.py",  # arithmetic
+    "model/products.py",  # these two are arithmetic
+    "model/winograd.py",
     "search/free_phones.py",  # for discovering rules; it makes no alignment
 )
 FIXED = {

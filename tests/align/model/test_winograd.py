@@ -16,13 +16,15 @@ def test_the_short_cut_gives_the_plain_convolution_even_after_the_weights_change
             assert torch.allclose(layer.eval()(x), plain, atol=1e-4)
 
 
-@pytest.mark.parametrize(("span", "stride", "dilation"), [(1, 1, 1), (3, 1, 2), (5, 1, 1), (6, 2, 1)])
+@pytest.mark.parametrize(
+    ("span", "stride", "dilation"), [(1, 1, 1), (9, 1, 1), (3, 1, 2), (5, 1, 1), (6, 2, 1)]
+)
 def test_listening_gives_what_training_does(span, stride, dilation):
-    layer, x = Convolution(5, 7, span, stride, dilation=dilation), torch.randn(1, 10, 5)
+    layer, x = Convolution(5, 37, span, stride, dilation=dilation), torch.randn(1, 10, 5)
     torch.nn.init.normal_(layer.bias)
     trained = layer(x)
     with torch.inference_mode():
-        assert torch.allclose(layer(x), trained, atol=1e-4)
+        assert torch.allclose(layer.eval()(x), trained, atol=1e-4)
 
 
 @pytest.mark.parametrize(("dilation", "frames"), [(1, 4), (1, 24), (2, 8), (2, 24), (2, 10)])

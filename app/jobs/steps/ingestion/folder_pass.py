@@ -84,7 +84,7 @@ class FolderPass:
             self._voices[file_id][Voice(name, label, listed)] = speaker
             self._audio[name] = audio
 
-    def run(self, jobs: int, set_up: Callable[[], object], *, prune: bool) -> Outcome:
+    def run(self, jobs: int, *, prune: bool, set_up: Callable[[], object] = tuple) -> Outcome:
         """`set_up` makes the study, if there is none yet."""
 
         def meanwhile() -> None:
