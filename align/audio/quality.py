@@ -61,8 +61,8 @@ def _clipping(samples: Samples) -> float:
 def pooled(alignments: Sequence[Alignment]) -> Quality | None:
     """A recording's, from its utterances by their lengths: medians, but the mean of the clipping."""
     measured = [(a.quality, (a.utterance.end or 0) - a.utterance.start) for a in alignments if a.quality]
-    if not measured:
-        return None
+    if len(measured) < 2:
+        return measured[0][0] if measured else None
     values, seconds = (np.array(column) for column in zip(*measured, strict=True))
     medians = np.quantile(values, 0.5, axis=0, weights=seconds, method="inverted_cdf")
     return Quality(*medians.tolist())._replace(clipping=float(np.average(values, 0, seconds)[3]))

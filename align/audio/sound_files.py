@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 
 import av
@@ -130,7 +131,8 @@ def _resampled(blocks: Iterator[Samples], rate: int) -> Iterator[Samples]:
 def _opened(path: Path) -> Iterator[Track]:
     """Also words what goes wrong while the track is read."""
     try:
-        track = _track(Path(path))
+        status = Path(path).stat()
+        track = _track(Path(path), (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
         if track is None:
             raise _bad(path, "the file has no sound that can be decoded. Export its sound as WAV or FLAC.")
         if track.duration <= 0:
@@ -146,8 +148,9 @@ def _opened(path: Path) -> Iterator[Track]:
         raise _bad(path, f"cannot be opened ({error.strerror}). Check its name and permissions.") from error
 
 
-def _track(path: Path) -> Track | None:
-    """The decoder is chosen by what the file holds, whatever its name."""
+@lru_cache(maxsize=1)
+def _track(path: Path, stamp: object) -> Track | None:
+    """The decoder is chosen by what the file holds, whatever its name. With another `stamp`, it is read anew."""
     with path.open("rb") as file:
         head = file.read(1024)
     if not head:

@@ -16,7 +16,7 @@ HOP = SAMPLE_RATE * FRAME_MS // 1000
 EDGES = 700 * np.expm1(np.linspace(np.log1p(50 / 700), np.log1p(7800 / 700), BANDS + 2, dtype=np.float32))
 CENTRES = EDGES[1:-1]  # Hz
 _WINDOW = np.hanning(2 * HOP + 2)[1:-1].astype(np.float32)
-_BLOCK = 1024  # frames at a time, which stay in the processor's cache
+_BLOCK = 256  # frames at a time, which stay in the processor's cache
 
 
 def emphasis(hertz: Spectra) -> Spectra:
@@ -26,13 +26,13 @@ def emphasis(hertz: Spectra) -> Spectra:
 
 @cache
 def _filters() -> Spectra:
-    """Triangular bands that include pre-emphasis, over the real and imaginary parts of each bin."""
+    """Triangular bands that include pre-emphasis."""
     hertz = fft.rfftfreq(len(_WINDOW), 1 / SAMPLE_RATE).astype(np.float32)[:, None]
     rising, falling = (
         (hertz - EDGES[:-2]) / (CENTRES - EDGES[:-2]),
         (EDGES[2:] - hertz) / (EDGES[2:] - CENTRES),
     )
-    return (np.minimum(rising, falling).clip(min=0) * emphasis(hertz)).repeat(2, axis=0)
+    return np.minimum(rising, falling).clip(min=0) * emphasis(hertz)
 
 
 def frame_count(samples: int) -> int:
@@ -47,7 +47,8 @@ def band_power(samples: Samples) -> Spectra:
     windows, power = sliding_window_view(padded, len(_WINDOW))[::HOP], np.empty((frames, BANDS), np.float32)
     for start in range(0, frames, _BLOCK):
         parts = fft.rfft(windows[start : start + _BLOCK] * _WINDOW).view(np.float32)
-        power[start : start + _BLOCK] = np.square(parts, out=parts) @ _filters()
+        np.square(parts, out=parts)
+        power[start : start + _BLOCK] = (parts[:, ::2] + parts[:, 1::2]) @ _filters()
     energy = power.mean(1)
     return power / np.exp(np.log(energy[loud(energy)] + 1e-20).mean())
 

@@ -4,7 +4,7 @@ BLAS rearranges the weights for every product, which for a few hundred rows is a
 are arranged once, and a block of results is summed in the processor's registers.
 """
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import torch
@@ -40,7 +40,7 @@ def multiply(values: Floats, step: int, panels: Floats, out: Floats) -> None:
             _block(values, step, panels[panel], inputs, rows, out, out.shape[1], panel * COLUMNS)
 
 
-@intrinsic
+@cast(Any, intrinsic)
 def _block(
     _: Any, values: Any, step: Any, panel: Any, inputs: Any, rows: Any, out: Any, width: Any, column: Any
 ) -> Any:

@@ -12,9 +12,11 @@ from lenite.align.tuning import TUNING
 def silence_music(heard: Heard) -> None:
     """Let a pause fit such passages perfectly, so that they draw no words to them."""
     steadiest = np.full(len(heard.chance), -np.inf)
-    for phone in range(heard.scores.shape[1]):
-        if phone != heard.silence:
-            np.maximum(steadiest, _running_mean(heard.scores[:, phone], TUNING.music.note), out=steadiest)
+    phones = np.delete(np.arange(heard.scores.shape[1]), heard.silence)
+    for some in np.array_split(
+        phones, min(len(phones), 1 + heard.scores.size // 2**18)
+    ):  # to bound the memory
+        np.maximum(steadiest, _running_mean(heard.scores.T[some], TUNING.music.note).max(0), out=steadiest)
     held = heard.sounding & (steadiest > -TUNING.music.steady * heard.chance)
     heard.scores[_running_mean(held, TUNING.music.passage) > TUNING.music.note_share, heard.silence] = 0
 
@@ -32,5 +34,7 @@ def silence_held_spectra(heard: Heard, held: NDArray[np.bool_]) -> None:
 
 
 def _running_mean(values: NDArray[np.float32] | NDArray[np.bool_], span: int) -> NDArray[np.float64]:
-    sums = np.pad(values, (span // 2 + 1, span // 2), "symmetric").cumsum(dtype=np.float64)
-    return np.asarray((sums[span:] - sums[:-span]) / span)
+    """Along the last axis."""
+    margins = [(0, 0)] * (values.ndim - 1) + [(span // 2 + 1, span // 2)]
+    sums = np.pad(values, margins, "symmetric").cumsum(-1, dtype=np.float64)
+    return np.asarray((sums[..., span:] - sums[..., :-span]) / span)
