@@ -27,7 +27,7 @@ from lenite.align.model.model_file import (
     read_metadata,
     resolve_model,
 )
-from lenite.align.model.networks import Architecture, Network, build_network, fastest_dtype
+from lenite.align.model.networks import Architecture, Network, build_network, fastest_dtype, round_if_faster
 from lenite.align.model.periodicity import decide_voicing
 from lenite.align.model.prominence import weigh_prominence
 from lenite.align.model.wav2vec2 import Wav2Vec2
@@ -105,6 +105,8 @@ class Listener:
     def __init__(self, model: AcousticModel, device: str = "cpu", dtype: torch.dtype | None = None) -> None:
         self.device, self.dtype = device, dtype or fastest_dtype(device)
         self.network = copy.deepcopy(model.network).to(device, self.dtype).eval()
+        if dtype is None and self.dtype == torch.float32:
+            round_if_faster(self.network, device)
         self._architecture, self._settings = model.architecture, model.settings
         self._hear: Callable[[Samples], Tensor | None] | None = None
 

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
-from typing import Self, cast
+from typing import cast
 
 import numpy as np
 import torch
@@ -55,15 +55,17 @@ class Convolution(nn.Module):
             drawn if drawn.is_meta else drawn.normal_() * gain * (span * inputs) ** -0.5
         )
         self.bias = nn.Parameter(torch.zeros(outputs))
-        self._panels: products.Floats | None = None  # the weights, arranged once while it only listens
+        self._rounded: list[products.Weights] = []
 
-    def train(self, mode: bool = True) -> Self:
-        self._panels = None
-        return super().train(mode)
+    def round_weights(self) -> None:
+        """From now on it only listens, to one utterance at a time."""
+        weight = self.weight.detach()
+        matrices = winograd.kernels(weight).mT if self.span == 3 else [weight]
+        self._rounded = [products.arranged(matrix.numpy()) for matrix in matrices]
 
     def forward(self, x: Tensor) -> Tensor:
-        if self._only_listening(x) and self.span != 3 and self.dilation == 1:
-            return self._listen(x[0])[None]
+        if len(self._rounded) == self.dilation == 1:
+            return self._in_integers(x.squeeze(0))[None]
         if self.span == 1:
             return functional.linear(x, self.weight, self.bias)
         if self._in_tiles(x):
@@ -77,37 +79,25 @@ class Convolution(nn.Module):
 
     def residual(self, x: Tensor, drop: Callable[[Tensor], Tensor]) -> Tensor:
         """`x` plus this layer of its positive part. It may overwrite `x`."""
-        if not (self._only_listening(x) and self._in_tiles(x)):
+        if not (self._rounded and self._in_tiles(x)):
             return x + self(drop(x.relu()))
-        if self._panels is None:
-            self._panels = products.arranged(winograd.kernels(self.weight))
         x = x.contiguous()
-        winograd.add_rectified(x[0].numpy(), self._panels, self.bias.detach().numpy(), self.dilation)
+        winograd.add_rectified(x.squeeze(0).numpy(), self._rounded, self.bias.detach().numpy(), self.dilation)
         return x
 
-    def _listen(self, frames: Tensor) -> Tensor:
+    def _in_integers(self, frames: Tensor) -> Tensor:
         """The frames that an output sees lie end to end, so they are its row of inputs as they stand."""
-        if self._panels is None:
-            self._panels = products.arranged(self.weight.T)
-        margin = (self.span - self.stride) // 2
-        padded = functional.pad(frames, (0, 0, margin, margin)) if margin else frames
-        y = np.empty(
-            ((len(padded) - self.span) // self.stride + 1, len(self._panels) * products.COLUMNS), np.float32
-        )
-        products.multiply(padded.numpy().ravel(), self.stride * frames.shape[1], self._panels, y)
+        margin, (_, units), (weights,) = (self.span - self.stride) // 2, frames.shape, self._rounded
+        values = (functional.pad(frames, (0, 0, margin, margin)) if margin else frames).numpy().ravel()
+        shorts, scales = products.rounded_rows(values, self.stride * units, self.span * units)
+        y = np.empty((len(scales), len(weights.scales)), np.float32)
+        products.multiply(shorts, scales, weights, y)
         return torch.from_numpy(y)[:, : len(self.bias)].add_(self.bias)
-
-    def _only_listening(self, x: Tensor) -> bool:
-        alone = len(x) == 1 and torch.is_inference_mode_enabled() and not self.training
-        return products.SUITS_PROCESSOR and alone and _is_exact(x)
 
     def _in_tiles(self, x: Tensor) -> bool:
         """Winograd's short cut loses too many digits for bfloat16."""
-        return self.span == 3 and _is_exact(x) and x.shape[1] % (winograd.TILE * self.dilation) == 0
-
-
-def _is_exact(x: Tensor) -> bool:
-    return x.is_cpu and x.dtype == torch.float32 and not torch.is_autocast_enabled("cpu")
+        exact = x.is_cpu and x.dtype == torch.float32 and not torch.is_autocast_enabled("cpu")
+        return self.span == 3 and exact and x.shape[1] % (winograd.TILE * self.dilation) == 0
 
 
 class ConvNetwork(nn.Module):
@@ -179,6 +169,14 @@ class PaperNetwork(nn.Module):
 
 
 Network = ConvNetwork | PaperNetwork
+
+
+def round_if_faster(network: Network, device: str) -> None:
+    """For a copy that will only listen. Integers are the fastest with AVX2 and nothing wider."""
+    if device == "cpu" and torch.backends.cpu.get_cpu_capability() == "AVX2":
+        for layer in network.modules():
+            if isinstance(layer, Convolution):
+                layer.round_weights()
 
 
 def build_network(architecture: Architecture, phones: int) -> Network:

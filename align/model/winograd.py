@@ -1,12 +1,14 @@
 """A convolution of span 3 with half the multiplications: Winograd's F(4, 3), as in Lavin and Gray (2016)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import torch
 from numba import njit
 from torch import Tensor
 from torch.nn import functional
 
-from lenite.align.model.products import COLUMNS, Floats, multiply
+from lenite.align.model.products import Floats, Shorts, Weights, multiply, round_row
 
 TILE = 4  # frames made at a time, from six
 _INPUTS = torch.tensor(
@@ -40,32 +42,36 @@ def convolve(x: Tensor, kernels: Tensor, dilation: int) -> Tensor:
     return y.view(*inside.shape[:-1], -1).permute(1, 2, 0, 3, 4).reshape(batch, frames, -1)
 
 
-def add_rectified(x: Floats, panels: Floats, bias: Floats, dilation: int) -> None:
-    """Add the convolution of `x.relu()` to `x`, which is frames by units. With no gradient, it needs no copies."""
+def add_rectified(x: Floats, weights: Sequence[Weights], bias: Floats, dilation: int) -> None:
+    """Add the convolution of `x.relu()` to `x`, which is frames by units. `weights` are the six kernels."""
     tiles = x.reshape(-1, TILE, dilation, x.shape[1])
-    mixed = _mixed_inputs(tiles, _INPUTS.numpy())
-    products = np.empty((*mixed.shape[:2], panels.shape[1] * COLUMNS), np.float32)
-    for inputs, weights, out in zip(mixed, panels, products, strict=True):
-        multiply(inputs.ravel(), x.shape[1], weights, out)
+    shorts, scales = _mixed_inputs(tiles, _INPUTS.numpy())
+    products = np.empty((*scales.shape, len(weights[0].scales)), np.float32)
+    for part in zip(shorts, scales, weights, products, strict=True):
+        multiply(*part)
     _add_outputs(tiles, products, _OUTPUTS.numpy(), bias)
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _mixed_inputs(x: Floats, matrix: Floats) -> Floats:
+def _mixed_inputs(x: Floats, matrix: Floats) -> tuple[Shorts, Floats]:
     tiles, _, dilation, units = x.shape
-    mixed = np.zeros((len(matrix), tiles * dilation, units), np.float32)
+    shorts = np.zeros((TILE + 2, tiles * dilation, units + units % 2), np.int16)
+    scales = np.empty(shorts.shape[:2], np.float32)
+    taps, mixed = np.empty((TILE + 2, units), np.float32), np.empty(units, np.float32)
     for row in range(tiles * dilation):
-        for tap in range(len(matrix)):
+        for tap in range(TILE + 2):
             tile, frame = divmod(row // dilation * TILE + tap - 1, TILE)
-            if tile < 0 or tile >= tiles:
-                continue
-            source = x[tile, frame, row % dilation]
-            for part in range(len(matrix)):
-                weight, target = matrix[part, tap], mixed[part, row]
-                if weight:
-                    for unit in range(units):
-                        target[unit] += weight * max(source[unit], np.float32(0))
-    return mixed
+            source, inside = x[tile % tiles, frame, row % dilation], np.float32(0 <= tile < tiles)
+            for unit in range(units):
+                taps[tap, unit] = inside * max(source[unit], np.float32(0))
+        for part in range(TILE + 2):
+            for unit in range(units):
+                total = np.float32(0)
+                for tap in range(TILE + 2):
+                    total += matrix[part, tap] * taps[tap, unit]
+                mixed[unit] = total
+            scales[part, row] = round_row(mixed, shorts[part, row])
+    return shorts, scales
 
 
 @njit(cache=True, nogil=True, fastmath=True)

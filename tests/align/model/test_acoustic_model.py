@@ -73,3 +73,10 @@ def test_metadata_that_does_not_fit_is_refused(tmp_path, change, message):
     save_file(load_file(path), tmp_path / "m", {METADATA_KEY: json.dumps(read_metadata(path) | change)})
     with pytest.raises(InputError, match=message):
         load_model(tmp_path / "m")
+
+
+def test_the_fastest_precision_hears_nearly_what_float32_does(model):
+    fast, exact = (
+        np.exp(Listener(model, dtype=dtype).listen(noise(3))[:, :-1]) for dtype in (None, torch.float32)
+    )
+    assert np.abs(fast - exact).sum(1).mean() < 0.05
