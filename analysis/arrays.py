@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from lenite.schema.statements import Connection, registered
 
 Floats = NDArray[np.floating[Any]]
-Integers = NDArray[np.signedinteger[Any]]
+Integers = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 Columns = dict[str, NDArray[Any]]
 Sparse = Any

@@ -1,13 +1,13 @@
 """The evidence laid out by group. A cell is a setting in a group, and a parameter is a kind of tag in a group."""
 
-from collections.abc import Callable, Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from lenite.analysis import em
-from lenite.analysis.arrays import THREADS, Flags, Floats, Integers, firsts, in_threads, sparse
+from lenite.analysis.arrays import THREADS, Floats, Integers, in_threads, numbered, sparse
 from lenite.analysis.em.collapse import Heard
 from lenite.analysis.em.terms import Lexicon, Terms
 from lenite.analysis.em.tokens import Voices
@@ -26,6 +26,38 @@ class Layout(NamedTuple):
     """Of each parameter."""
 
 
+class Wanted(Enum):
+    """What a pass sums."""
+
+    SAID = auto()
+    """From each variant's prior, its expected tokens over that prior; and each group's log likelihood."""
+
+    COUNTS = auto()
+    """Each parameter's expected -RULE and +RULE tags; and each group's log likelihood."""
+
+    CLARITY = auto()
+    """Each parameter's squared scores: of the tokens; of their variants; and of the variants of tokens with rivals."""
+
+    MOMENTS = auto()
+    """The covariance of the scores given the sound; and each voice's expected scores; and sites."""
+
+
+class Question(NamedTuple):
+    wanted: Wanted
+    one_in: Integers
+    """The pass takes one token in so many of each group, or none."""
+
+    chance: Floats
+    """Of each parameter's two tags, as is `score`. For `SAID`, of each variant."""
+
+    score: Floats = np.zeros(0)
+    row_at: Integers = np.zeros(0, int)
+    """Where each parameter's row of the covariance starts."""
+
+    voice_at: Integers = np.zeros(0, int)
+    """A voice's sums for a parameter are at the parameter plus this."""
+
+
 class Scratch(NamedTuple):
     """What a pass knows of the cell that it is in. Variants and terms are numbered from the setting's first."""
 
@@ -38,7 +70,7 @@ class Scratch(NamedTuple):
     place: Integers
     """For each tag, twice its parameter, plus 1 if it applied."""
 
-    wanted: Integers
+    met: Integers
     """The variants that the cell's tokens may have been."""
 
     last_cell: Integers
@@ -109,51 +141,54 @@ class Cells(NamedTuple):
 
 
 def arrange_cells(heard: Heard, speakers: pl.DataFrame | None = None) -> Cells:
-    """By the tokens' own groups. One group can be parted by the `code` of each speaker whose `key` is given."""
+    """By the tokens' own groups, or else by the `code` of each speaker whose `key` is given."""
     tokens, (code, speaker) = heard.tokens, heard.voices
     if speakers is not None:
         code = pl.Series(speaker).replace_strict(speakers["key"], speakers["code"], default=-1).to_numpy()
-    counted = (code >= 0) & (np.bincount(tokens.voice, minlength=len(code)) > 0)
-    groups = np.unique(code[counted])
-    owner = np.where(counted, np.searchsorted(groups, code), len(groups)).astype(np.int32)
-    if speakers is not None:
-        order, first = em.sorting.by_key(owner[tokens.voice], len(groups) + 1)
-        tokens = tokens.take(order[: first[-2]])
-    group = owner[tokens.voice]
-    changes = (group[1:] != group[:-1]) | (tokens.setting[1:] != tokens.setting[:-1])
-    starts = np.flatnonzero(np.append(len(group) > 0, changes))
-    first_token = np.searchsorted(group, np.arange(len(groups) + 1, dtype=np.int32))
-    rivals = np.diff(tokens.first_candidate)
-    candidates = np.diff(firsts(rivals * (rivals > 1))[first_token])
-    layout = Layout(np.append(starts, len(group)), tokens.setting[starts], group[starts], starts, starts)
-    heard = heard._replace(tokens=tokens, voices=Voices(owner, speaker))
-    sizes = np.diff(first_token).astype(float), candidates.astype(float)
-    return Cells(groups, *sizes, heard, *heard.rules, layout, pl.DataFrame(), starts).under(heard.rules)
+    codes, owner = np.unique(code, return_inverse=True)
+    starts, doubtful = np.empty(len(tokens.voice) + 1, int), np.zeros(len(codes))
+    starts = starts[: em.sorting.find_cells(tokens, owner, starts, doubtful)]
+    group = owner[tokens.voice[starts]]
+    if (group[1:] < group[:-1]).any() or (codes[group] < 0).any():
+        order, _ = em.sorting.by_key(owner[tokens.voice], len(codes))
+        kept = tokens.take(order[(code >= 0)[tokens.voice[order]]])
+        return arrange_cells(heard._replace(tokens=kept), speakers)
+    present, group = numbered(group)
+    place = np.full(len(codes), len(present))  # for a voice with no tokens, past the last group
+    place[present] = np.arange(len(present))
+    layout = Layout(np.append(starts, len(tokens.voice)), tokens.setting[starts], group, place, place)
+    sizes = np.bincount(group, np.diff(layout.first_token)).astype(float), doubtful[present]
+    heard = heard._replace(voices=Voices(place[owner], speaker))
+    return Cells(codes[present], *sizes, heard, *heard.rules, layout, pl.DataFrame(), place).under(
+        heard.rules
+    )
 
 
-def sum_over_cells(
-    one_pass: Callable[..., None],
-    cells: Cells,
-    one_in: Flags | Integers,
-    given: object,
-    sizes: Sequence[int],
-) -> list[Floats]:
-    """The sums, of these sizes, that a function of `passes` makes. Each thread takes its share of the cells."""
+def sum_over_cells(cells: Cells, asked: Question, sizes: tuple[int, int, int]) -> list[Floats]:
+    """The sums that are wanted, which have these sizes. Each thread takes its share of the cells."""
     terms, kinds = cells.terms, len(cells.kinds)
     slots, variants, most_terms = (
         np.diff(first).max(initial=0)
         for first in (terms.first_kind, terms.first_variant, terms.first_term[terms.first_variant])
     )
 
-    def share(thread: int) -> list[Floats]:
+    def share(thread: int) -> tuple[Floats, ...]:
         scratch = Scratch(
-            *(np.full(size, -1) for size in (kinds, slots, 2 * kinds, variants, variants)),
-            *(np.zeros(size) for size in (variants, variants, variants, most_terms)),
-            *(np.zeros(size) for size in ((variants, 2 * slots), 2 * slots, (slots, slots))),
+            slot=np.zeros(kinds, np.uint32),
+            parameter=np.zeros(slots, np.uint32),
+            place=np.zeros(2 * kinds, np.uint32),
+            met=np.zeros(variants + 1, np.uint32),
+            last_cell=np.full(variants, -1),
+            prior=np.zeros(variants),
+            said=np.zeros(variants),
+            certain=np.zeros(variants),
+            joint=np.zeros(most_terms),
+            means=np.zeros((variants, 2 * slots + 3)),  # which are read four at a time
+            mean=np.zeros(2 * slots + 3),
+            square=np.zeros((slots, slots)),
         )
-        own = np.arange(thread, len(cells.layout.group), THREADS)
-        sums: list[Floats] = [np.zeros(size) for size in sizes]
-        one_pass(cells.heard.tokens, terms, cells.layout, scratch, own, one_in.astype(int), given, *sums)
+        own, sums = np.arange(thread, len(cells.layout.group), THREADS), tuple(map(np.zeros, sizes))
+        em.passes.over_cells(cells.heard.tokens, terms, cells.layout, scratch, own, asked, sums)
         return sums
 
     return [sum(parts[1:], parts[0]) for parts in zip(*in_threads(share, range(THREADS)), strict=True)]

@@ -39,8 +39,12 @@ def make_estimate(db: Connection, settings: Settings) -> Estimate:
     forms = EQUAL_FORMS
     if settings.base_forms == "learned":
         forms = train(db, settings.rule_set_id, settings.evidence, base_forms=True, per_word=False).forms
-    heard = collect_evidence(db, settings.rule_set_id, settings.evidence, forms=forms, processes=True)
-    cells = arrange_cells(heard)
+    # The tokens are laid out for the first breakdown, which suits everyone's fit almost as well.
+    names = _likeliest_breakdown(db)
+    heard = collect_evidence(
+        db, settings.rule_set_id, settings.evidence, build_grouping(db, names), forms, processes=True
+    )
+    cells = arrange_cells(heard, query(db, "SELECT speaker_id AS key, 0::BIGINT AS code FROM speaker"))
     # A large study, as after a scheduled ingestion, goes on from its last estimate. A small one's history is whole.
     start = latest_rates(db) if cells.tokens.sum() > MOST_TOKENS_AFRESH else None
     step = SqlStep(db)
@@ -50,7 +54,8 @@ def make_estimate(db: Connection, settings: Settings) -> Estimate:
     surface_counts = step.surface_counts(cells, everyone.fit.p)
     probabilities = [_stored_rows(everyone, None)]
     start = dict(zip(cells.parameters["rule_id"], everyone.fit.p, strict=True))
-    for name in _stored_breakdowns(db, cells.candidates.sum()):
+    least, most = CANDIDATES_TO_STORE_SPEAKERS
+    for name in [*names, "speaker"] if least <= cells.candidates.sum() <= most else names:
         grouping = build_grouping(db, name)
         grouped = arrange_cells(heard, grouping.codes["speaker"])
         groups = break_down(
@@ -103,13 +108,11 @@ def _revision_seen(db: Connection, rule_set_id: int) -> int:
     return int(revision - (unexpanded or unmatched))
 
 
-def _stored_breakdowns(db: Connection, candidates: float) -> list[str]:
-    """Those worked out ahead, while the evidence is at hand: by sex, or else the coarsest, and perhaps by speaker."""
+def _likeliest_breakdown(db: Connection) -> list[str]:
+    """The one worked out ahead, while the evidence is at hand: by sex, or else the coarsest, if there is any."""
     rows = query(db, sql_text(__package__, "likeliest_breakdown"), most=MOST_STORED_GROUPS)
     names = sheet_attributes(db)
-    likeliest = [name for name in rows["attribute"] if name in names][:1]
-    least, most = CANDIDATES_TO_STORE_SPEAKERS
-    return [*likeliest, "speaker"] if least <= candidates <= most else likeliest
+    return [name for name in rows["attribute"] if name in names][:1]
 
 
 def _stored_rows(breakdown: Breakdown, attribute: str | None) -> pl.DataFrame:

@@ -1,119 +1,241 @@
-"""Compiled passes over the tokens, for `cells.sum_over_cells`.
+"""The compiled pass over the tokens, for `cells.sum_over_cells`.
 
 A cell's tokens lie together, and have a few variants and parameters, so each cell is a small dense problem. A token's
 share of a candidate is P(candidate) P(sound | candidate) / P(sound). A tag's score is applied - p.
 """
 
 from math import log
-from typing import Any
+from typing import Any, NamedTuple
 
-from numba import njit
+from numba import njit, uint64
 
 from lenite.analysis.arrays import Floats, Integers
-from lenite.analysis.em.cells import Layout, Scratch
+from lenite.analysis.em.cells import Layout, Question, Scratch, Wanted
 from lenite.analysis.em.terms import Terms
 from lenite.analysis.em.tokens import Tokens
 
 # Nothing here allocates, and counting references to so many arrays would cost more than a small cell's sums.
-_OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "_nrt": False}
-compiled = njit(cache=True, nogil=True, **_OPTIONS)
-inlined = njit(forceinline=True, **_OPTIONS)
+_OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "_nrt": False}
+_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+inlined = njit(forceinline=True, **_OPTIONS, **_NO_WRAPPERS)
+
+Sums = tuple[Floats, Floats, Floats]
+
+
+class Cell(NamedTuple):
+    group: int
+    rows: tuple[int, int, int]
+    """The start, stop and step of its tokens that are in the sample."""
+
+    base: int
+    """Its setting's first variant."""
+
+    first_term: int
+    variants: int
+    """How many of them are `met`."""
+
+    slots: int
+
+
+@njit(cache=True, nogil=True, **_OPTIONS)
+def over_cells(
+    tokens: Tokens, terms: Terms, layout: Layout, own: Scratch, cells: Integers, asked: Question, sums: Sums
+) -> None:
+    for at in cells:
+        group, setting, stop = layout.group[at], layout.setting[at], layout.first_token[at + 1]
+        step = asked.one_in[group]
+        start = -(-layout.first_token[at] // step) * step if step else stop
+        if start >= stop:
+            continue
+        base, rows = terms.first_variant[setting], (start, stop, step)
+        if asked.wanted == Wanted.SAID:
+            sums[1][group] += _share_out(tokens, rows, asked.chance[base:], sums[0][base:])
+            continue
+        variants = _meet_variants(tokens, own, at, rows, terms.first_variant[setting + 1] - base)
+        cell = Cell(
+            group,
+            rows,
+            base,
+            uint64(terms.first_term[base]),
+            variants,
+            _find_parameters(terms, layout, own, group, setting),
+        )
+        _variant_priors(terms, own, cell, asked.chance)
+        if asked.wanted == Wanted.COUNTS:
+            sums[1][group] += step * _share_out(tokens, rows, own.prior, own.said)
+            _count_tags(terms, own, cell, sums[0])
+            continue
+        if not cell.slots:
+            continue
+        _variant_means(terms, own, cell, asked.score)
+        if asked.wanted == Wanted.CLARITY:
+            _clarity(tokens, own, cell, sums)
+        else:
+            _token_moments(tokens, own, cell, asked.voice_at, sums[1], sums[2])
+            _term_squares(terms, own, cell, asked.score)
+            _store_square(own, cell, asked.row_at, layout.first_parameter[group], sums[0])
 
 
 @inlined
-def _rows(layout: Layout, cell: int, one_in: Integers) -> tuple[int, int, int]:
-    """The start, stop and step of the cell's tokens that are in its group's sample."""
-    start, stop, step = layout.first_token[cell], layout.first_token[cell + 1], one_in[layout.group[cell]]
-    return (start if step == 1 else -(-start // step) * step if step else stop), stop, step
+def _parts(first: Integers, whole: int) -> range:
+    """Unsigned, so that indexing need not test for negative numbers."""
+    return range(uint64(first[uint64(whole)]), uint64(first[uint64(whole + 1)]))
 
 
 @inlined
-def _enter(
-    tokens: Tokens,
-    terms: Terms,
-    layout: Layout,
-    own: Scratch,
-    cell: int,
-    rows: tuple[int, int, int],
-    chance: Floats,
-) -> tuple[int, int, int]:
-    """Find the cell's parameters and its variants' priors. Returns its first variant, variants wanted, and slots."""
-    setting, group = layout.setting[cell], layout.group[cell]
+def _meet_variants(tokens: Tokens, own: Scratch, cell: int, rows: tuple[int, int, int], variants: int) -> int:
+    """List those that the tokens may have been, or all if that is quicker. Returns how many."""
+    if rows[1] - rows[0] > variants * rows[2]:
+        for variant in range(variants):
+            own.met[variant] = variant
+        return variants
+    met = 0
+    for row in range(*rows):
+        for at in _parts(tokens.first_candidate, row):
+            own.met[met] = variant = tokens.variant[at]
+            met += own.last_cell[variant] != cell
+            own.last_cell[variant] = cell
+    return met
+
+
+@inlined
+def _find_parameters(terms: Terms, layout: Layout, own: Scratch, group: int, setting: int) -> int:
+    """Give each of the setting's kinds a slot. Returns how many."""
     first, end = layout.first_parameter[group], layout.first_parameter[group + 1]
-    slots = terms.first_kind[setting + 1] - terms.first_kind[setting]
-    for slot in range(slots):
-        kind = terms.kind[terms.first_kind[setting] + slot]
+    kinds = terms.kind[terms.first_kind[setting] : terms.first_kind[setting + 1]]
+    for slot, kind in enumerate(kinds):
         low, high = max(first, end - len(own.slot) + kind), min(first + kind, end - 1)
         while low < high:  # not at all, in a group that has every kind
             middle = (low + high) // 2
             low, high = (middle + 1, high) if layout.kind[middle] < kind else (low, middle)
         own.slot[kind], own.parameter[slot] = slot, low
         own.place[2 * kind], own.place[2 * kind + 1] = 2 * low, 2 * low + 1
+    return len(kinds)
 
-    base, wanted = terms.first_variant[setting], 0
-    variants = terms.first_variant[setting + 1] - base
-    if rows[1] - rows[0] > variants * rows[2]:
-        for wanted in range(1, variants + 1):
-            own.wanted[wanted - 1] = wanted - 1
-    else:
-        for row in range(*rows):
-            for at in range(tokens.first_candidate[row], tokens.first_candidate[row + 1]):
-                variant = tokens.variant[at] - base
-                if own.last_cell[variant] != cell:
-                    own.last_cell[variant], own.wanted[wanted] = cell, variant
-                    wanted += 1
 
-    for variant in own.wanted[:wanted]:
+@inlined
+def _variant_priors(terms: Terms, own: Scratch, cell: Cell, chance: Floats) -> None:
+    for variant in own.met[: cell.variants]:
         prior = 0.0
-        for term in range(terms.first_term[base + variant], terms.first_term[base + variant + 1]):
+        for term in _parts(terms.first_term, cell.base + variant):
             joint = terms.weight[term]
-            for tag in terms.tag[_tags(terms, term)]:
+            for at in _parts(terms.first_tag, terms.path[term]):
+                tag = terms.tag[at]
                 joint *= chance[own.place[tag]]
-            own.joint[term - terms.first_term[base]] = joint
+            own.joint[term - cell.first_term] = joint
             prior += joint
         own.prior[variant], own.said[variant], own.certain[variant] = max(prior, 1e-200), 0, 0
-    return base, wanted, slots
 
 
 @inlined
-def _tags(terms: Terms, term: int) -> slice:
-    return slice(terms.first_tag[terms.path[term]], terms.first_tag[terms.path[term] + 1])
+def _sound(tokens: Tokens, row: int, prior: Floats) -> float:
+    sound = 0.0
+    for at in _parts(tokens.first_candidate, row):
+        sound += tokens.likelihood[at] * prior[tokens.variant[at]]
+    return max(sound, 1e-200)
 
 
 @inlined
-def _share(tokens: Tokens, row: int, base: int, prior: Floats, said: Floats) -> float:
-    """Add the token to `said`, and return the probability of its sound."""
-    sound, start, stop = 1e-290, tokens.first_candidate[row], tokens.first_candidate[row + 1]
-    for at in range(start, stop):
-        sound += tokens.likelihood[at] * prior[tokens.variant[at] - base]
-    per_sound = 1 / sound
-    for at in range(start, stop):
-        said[tokens.variant[at] - base] += tokens.likelihood[at] * per_sound
-    return sound
+def _share_out(tokens: Tokens, rows: tuple[int, int, int], prior: Floats, said: Floats) -> float:
+    """Returns the tokens' log likelihood, which takes one logarithm for many."""
+    logs, product = 0.0, 1.0
+    for row in range(*rows):
+        sound = _sound(tokens, row, prior)
+        for at in _parts(tokens.first_candidate, row):
+            said[tokens.variant[at]] += tokens.likelihood[at] * (1 / sound)
+        product *= sound
+        if not 1e-100 < product < 1e100:
+            logs, product = logs + log(product), 1.0
+    return logs + log(product)
 
 
 @inlined
-def _variant_means(terms: Terms, own: Scratch, base: int, wanted: int, slots: int, score: Floats) -> None:
-    for variant in own.wanted[:wanted]:
-        for slot in range(2 * slots):
-            own.means[variant, slot] = 0
-        for term in range(terms.first_term[base + variant], terms.first_term[base + variant + 1]):
-            joint = own.joint[term - terms.first_term[base]]
-            for tag in terms.tag[_tags(terms, term)]:
+def _count_tags(terms: Terms, own: Scratch, cell: Cell, tags: Floats) -> None:
+    for variant in own.met[: cell.variants]:
+        for term in _parts(terms.first_term, cell.base + variant):
+            share = cell.rows[2] * own.said[variant] * own.joint[term - cell.first_term]
+            for at in _parts(terms.first_tag, terms.path[term]):
+                tag = terms.tag[at]
+                tags[own.place[tag]] += share
+
+
+@inlined
+def _variant_means(terms: Terms, own: Scratch, cell: Cell, score: Floats) -> None:
+    for variant in own.met[: cell.variants]:
+        for column in range(2 * cell.slots):
+            own.means[variant, column] = 0
+        for term in _parts(terms.first_term, cell.base + variant):
+            joint = own.joint[term - cell.first_term]
+            for at in _parts(terms.first_tag, terms.path[term]):
+                tag = terms.tag[at]
                 own.means[variant, own.slot[tag >> 1]] += joint * score[own.place[tag]]
-                own.means[variant, slots + own.slot[tag >> 1]] += joint
+                own.means[variant, cell.slots + own.slot[tag >> 1]] += joint
 
 
 @inlined
-def _token_mean(tokens: Tokens, own: Scratch, row: int, base: int, width: int) -> None:
-    """Share the token out, and put the mean of its variants' first columns in `mean`."""
-    per_sound = 1 / _share(tokens, row, base, own.prior, own.said)
-    for column in range(width):
-        own.mean[column] = 0
-    for at in range(tokens.first_candidate[row], tokens.first_candidate[row + 1]):
-        share, means = tokens.likelihood[at] * per_sound, own.means[tokens.variant[at] - base]
-        for column in range(width):
-            own.mean[column] += share * means[column]
+def _token_mean(tokens: Tokens, own: Scratch, row: int, width: int) -> None:
+    """Share the token out, and put the first columns of its variants' `means` in `mean`."""
+    per_sound = 1 / _sound(tokens, row, own.prior)
+    for at in _parts(tokens.first_candidate, row):
+        own.said[tokens.variant[at]] += tokens.likelihood[at] * per_sound
+    for four in range((width + 3) // 4):  # Four sums can stay in registers.
+        a = b = c = d = 0.0
+        for at in _parts(tokens.first_candidate, row):
+            share, means = tokens.likelihood[at] * per_sound, own.means[tokens.variant[at]]
+            a, b, c, d = (
+                a + share * means[4 * four],
+                b + share * means[4 * four + 1],
+                c + share * means[4 * four + 2],
+                d + share * means[4 * four + 3],
+            )
+        own.mean[4 * four], own.mean[4 * four + 1], own.mean[4 * four + 2], own.mean[4 * four + 3] = (
+            a,
+            b,
+            c,
+            d,
+        )
+
+
+@inlined
+def _clarity(tokens: Tokens, own: Scratch, cell: Cell, sums: Sums) -> None:
+    heard, if_certain, rivalled = sums
+    for row in range(*cell.rows):
+        _token_mean(tokens, own, row, cell.slots)
+        for slot in range(cell.slots):
+            heard[own.parameter[slot]] += own.mean[slot] ** 2
+        first, end = tokens.first_candidate[row], tokens.first_candidate[row + 1]
+        own.certain[tokens.variant[first]] += end - first == 1 or tokens.likelihood[first + 1] == 0
+    for variant in own.met[: cell.variants]:
+        said = own.said[variant] * own.prior[variant]
+        for slot in range(cell.slots):
+            square = (own.means[variant, slot] / own.prior[variant]) ** 2
+            if_certain[own.parameter[slot]] += said * square
+            rivalled[own.parameter[slot]] += max(said - own.certain[variant], 0) * square
+
+
+@inlined
+def _token_moments(
+    tokens: Tokens, own: Scratch, cell: Cell, voice_at: Integers, scores: Floats, sites: Floats
+) -> None:
+    for row in range(*cell.rows):
+        _token_mean(tokens, own, row, 2 * cell.slots)
+        _add_square(own, cell.slots, -1.0)
+        first = voice_at[tokens.voice[row]]
+        for slot in range(cell.slots):
+            scores[first + own.parameter[slot]] += cell.rows[2] * own.mean[slot]
+            sites[first + own.parameter[slot]] += cell.rows[2] * own.mean[cell.slots + slot]
+
+
+@inlined
+def _term_squares(terms: Terms, own: Scratch, cell: Cell, score: Floats) -> None:
+    for variant in own.met[: cell.variants]:
+        for term in _parts(terms.first_term, cell.base + variant):
+            for slot in range(cell.slots):
+                own.mean[slot] = 0
+            for at in _parts(terms.first_tag, terms.path[term]):
+                tag = terms.tag[at]
+                own.mean[own.slot[tag >> 1]] += score[own.place[tag]]
+            _add_square(own, cell.slots, own.said[variant] * own.joint[term - cell.first_term])
 
 
 @inlined
@@ -124,103 +246,10 @@ def _add_square(own: Scratch, slots: int, weight: float) -> None:
             own.square[one, other] += weighed * own.mean[other]
 
 
-@compiled
-def share_out(
-    tokens: Tokens, terms: Terms, layout: Layout, own: Scratch, cells: Integers, one_in: Integers,
-    prior: Floats, said: Floats, log_likelihood: Floats,
-) -> None:  # fmt: skip
-    """From every variant's prior, its expected tokens over that prior."""
-    for cell in cells:
-        total = 0.0
-        for row in range(layout.first_token[cell], layout.first_token[cell + 1]):
-            total += log(_share(tokens, row, 0, prior, said))
-        log_likelihood[0] += total
-
-
-@compiled
-def count(
-    tokens: Tokens, terms: Terms, layout: Layout, own: Scratch, cells: Integers, one_in: Integers,
-    chance: Floats, tags: Floats, log_likelihood: Floats,
-) -> None:  # fmt: skip
-    """Each parameter's expected -RULE and +RULE tags, from their chances."""
-    for cell in cells:
-        rows = _rows(layout, cell, one_in)
-        if rows[0] >= rows[1]:
-            continue
-        base, wanted, _ = _enter(tokens, terms, layout, own, cell, rows, chance)
-        total = 0.0
-        for row in range(*rows):
-            total += log(_share(tokens, row, base, own.prior, own.said))
-        log_likelihood[layout.group[cell]] += rows[2] * total
-        for variant in own.wanted[:wanted]:
-            for term in range(terms.first_term[base + variant], terms.first_term[base + variant + 1]):
-                share = rows[2] * own.said[variant] * own.joint[term - terms.first_term[base]]
-                for tag in terms.tag[_tags(terms, term)]:
-                    tags[own.place[tag]] += share
-
-
-@compiled
-def clarity(
-    tokens: Tokens, terms: Terms, layout: Layout, own: Scratch, cells: Integers, one_in: Integers,
-    given: tuple[Floats, Floats], heard: Floats, if_certain: Floats, rivalled: Floats,
-) -> None:  # fmt: skip
-    """Each parameter's squared scores: of the tokens, of their variants, and of those of tokens with rivals."""
-    chance, score = given
-    for cell in cells:
-        rows = _rows(layout, cell, one_in)
-        base, wanted, slots = _enter(tokens, terms, layout, own, cell, rows, chance)
-        _variant_means(terms, own, base, wanted, slots, score)
-        for row in range(*rows):
-            _token_mean(tokens, own, row, base, slots)
-            for slot in range(slots):
-                heard[own.parameter[slot]] += own.mean[slot] ** 2
-            rivals = 0
-            for at in range(tokens.first_candidate[row], tokens.first_candidate[row + 1]):
-                rivals += tokens.likelihood[at] > 0
-            if rivals == 1:  # Its one variant has the whole token.
-                for at in range(tokens.first_candidate[row], tokens.first_candidate[row + 1]):
-                    own.certain[tokens.variant[at] - base] += tokens.likelihood[at] > 0
-        for variant in own.wanted[:wanted]:
-            said = own.said[variant] * own.prior[variant]
-            for slot in range(slots):
-                square = (own.means[variant, slot] / own.prior[variant]) ** 2
-                if_certain[own.parameter[slot]] += said * square
-                rivalled[own.parameter[slot]] += max(said - own.certain[variant], 0) * square
-
-
-@compiled
-def moments(
-    tokens: Tokens, terms: Terms, layout: Layout, own: Scratch, cells: Integers, one_in: Integers,
-    given: tuple[Floats, Floats, Integers, Integers], missing: Floats, scores: Floats, sites: Floats,
-) -> None:  # fmt: skip
-    """The covariance of the scores given the sound, and each voice's expected scores and sites.
-
-    A parameter's row of `missing` starts at its `row_at`. Its sums for a voice are at the parameter plus `voice_at`.
-    """
-    chance, score, row_at, voice_at = given
-    for cell in cells:
-        rows = _rows(layout, cell, one_in)
-        if rows[0] >= rows[1]:
-            continue
-        base, wanted, slots = _enter(tokens, terms, layout, own, cell, rows, chance)
-        _variant_means(terms, own, base, wanted, slots, score)
-        for row in range(*rows):
-            _token_mean(tokens, own, row, base, 2 * slots)
-            _add_square(own, slots, -1.0)
-            for slot in range(slots):
-                at = voice_at[tokens.voice[row]] + own.parameter[slot]
-                scores[at] += rows[2] * own.mean[slot]
-                sites[at] += rows[2] * own.mean[slots + slot]
-        for variant in own.wanted[:wanted]:
-            for term in range(terms.first_term[base + variant], terms.first_term[base + variant + 1]):
-                for slot in range(slots):
-                    own.mean[slot] = 0
-                for tag in terms.tag[_tags(terms, term)]:
-                    own.mean[own.slot[tag >> 1]] += score[own.place[tag]]
-                _add_square(own, slots, own.said[variant] * own.joint[term - terms.first_term[base]])
-        first = layout.first_parameter[layout.group[cell]]
-        for one in range(slots):
-            for other in range(one + 1):
-                total, own.square[one, other] = rows[2] * own.square[one, other], 0
-                missing[row_at[own.parameter[one]] + own.parameter[other] - first] += total
-                missing[row_at[own.parameter[other]] + own.parameter[one] - first] += total * (one != other)
+@inlined
+def _store_square(own: Scratch, cell: Cell, row_at: Integers, first: int, missing: Floats) -> None:
+    for one in range(cell.slots):
+        for other in range(one + 1):
+            total, own.square[one, other] = cell.rows[2] * own.square[one, other], 0
+            missing[row_at[own.parameter[one]] + own.parameter[other] - first] += total
+            missing[row_at[own.parameter[other]] + own.parameter[one] - first] += total * (one != other)

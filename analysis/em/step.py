@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from lenite.analysis import em
 from lenite.analysis.arrays import Flags, Floats, Integers, fetch_columns, offer_columns, ratio
-from lenite.analysis.em.cells import Cells, sum_over_cells
+from lenite.analysis.em.cells import Cells, Question, Wanted, sum_over_cells
 from lenite.schema.statements import Connection, query, run_script, split_statements, sql_text
 
 
@@ -28,7 +27,8 @@ def expected_counts(cells: Cells, p: Floats | None, one_in: Flags | Integers) ->
         rivals = np.diff(cells.terms.first_term)
         cells = cells._replace(terms=cells.terms._replace(weight=np.repeat(1 / rivals, rivals)))
     chance = np.ones(2 * len(cells.owner)) if p is None else cells.chances(p)
-    tags, log_likelihood = sum_over_cells(em.passes.count, cells, one_in, chance, (len(chance), len(one_in)))
+    asked = Question(Wanted.COUNTS, one_in.astype(int), chance)
+    tags, log_likelihood, _ = sum_over_cells(cells, asked, (len(chance), len(one_in), 0))
     return Counts(tags[1::2], tags[::2] + tags[1::2], log_likelihood, cells.tokens * (one_in > 0))
 
 
@@ -55,9 +55,8 @@ class SqlStep:
     def _share_out(self, cells: Cells, p: Floats | None) -> Floats:
         prior, self.shared_by = variant_priors(self.db, cells, p), p
         weight = np.ones(len(prior)) if p is None else prior
-        said, log_likelihood = sum_over_cells(
-            em.passes.share_out, cells, np.ones(1, int), weight, (len(prior), 1)
-        )
+        asked = Question(Wanted.SAID, np.ones(1, int), weight)
+        said, log_likelihood, _ = sum_over_cells(cells, asked, (len(prior), 1, 0))
         heard = np.flatnonzero(said).astype(np.int32)
         offer_columns(self.db, "em_said", variant_id=heard, prior=prior[heard], tokens=(said * weight)[heard])
         return log_likelihood

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from lenite.analysis import em
-from lenite.analysis.arrays import Columns, Floats, Integers, fetch_columns, firsts, numbered, sparse
-from lenite.schema.statements import Connection
+from lenite.analysis.arrays import Columns, Floats, Integers, fetch_columns, firsts, numbered, ranges, sparse
+from lenite.schema.statements import Connection, split_statements, sql_text
 
 
 class Terms(NamedTuple):
@@ -56,7 +56,7 @@ def load_lexicons(db: Connection, processes: bool) -> tuple[Lexicon, Lexicon]:
     )
 
     def lexicon(tags: Columns) -> Lexicon:
-        levels = tags["level"].max(initial=0) + 2
+        levels = np.int64(tags["level"].max(initial=0) + 2)
         codes, kind = numbered(tags["rule_id"] * levels + tags["level"] + 1)
         order, first_tag = em.sorting.by_key(tags["path_id"], count)
         kind = kind[order]
@@ -64,16 +64,29 @@ def load_lexicons(db: Connection, processes: bool) -> tuple[Lexicon, Lexicon]:
         kinds.sort_indices()
         own = (
             first_tag,
-            2 * kind + tags["applied"][order],
+            (2 * kind + tags["applied"][order]).view(np.uint32),
             kinds.indptr.astype(int),
             kinds.indices.astype(np.int32),
         )
         named = pl.DataFrame({"rule_id": (codes // levels).astype(np.int32), "level": codes % levels - 1})
         return Lexicon(Terms(*shared, *own), named)
 
-    tags = fetch_columns(db, "FROM em_tag WHERE level IS NOT NULL")
+    tags = fetch_columns(db, "SELECT path_id, rule_id, level, applied FROM em_tag WHERE level IS NOT NULL")
     rules = lexicon(tags)
     if not processes:
         return rules, rules
-    more = fetch_columns(db, "FROM em_process_tag")
+    more = _process_tags(db, count)
     return rules, lexicon({name: np.concatenate([tags[name], more[name]]) for name in tags})
+
+
+def _process_tags(db: Connection, paths: int) -> Columns:
+    """A process has tags too, which are counted but have no probability."""
+    making, *questions = split_statements(sql_text(__package__, "process_places"))
+    db.execute(making)
+    places, held, done = (fetch_columns(db, question) for question in questions)
+    place, shift = ranges(held["first"], held["places"]), np.zeros(paths, int)
+    shift[held["path_id"]] = firsts(held["places"])[:-1] - held["first"]
+    applied = np.zeros(len(place), bool)
+    applied[shift[done["path_id"]] + done["place_id"]] = True
+    tags = {name: column[place] for name, column in places.items()}
+    return tags | {"path_id": np.repeat(held["path_id"], held["places"]), "applied": applied}

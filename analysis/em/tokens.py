@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lenite.analysis import em
-from lenite.analysis.arrays import Floats, Integers, fetch_columns, firsts, in_threads, numbered
+from lenite.analysis.arrays import Columns, Floats, Integers, fetch_columns, in_threads, numbered
 from lenite.analysis.em.terms import Terms
-from lenite.schema.statements import Connection, scalar, sql_text
+from lenite.schema.statements import Connection, scalar
 
 TOKENS_IN_A_SPAN = 2**18
 
@@ -15,16 +15,20 @@ TOKENS_IN_A_SPAN = 2**18
 class Tokens(NamedTuple):
     first_candidate: Integers
     variant: Integers
+    """Of each candidate, counted from its setting's first. As first read, it is the number of a string."""
+
     likelihood: Floats
-    """This and `variant` are for each candidate."""
+    """Of each candidate. As first read, it is a score."""
 
     setting: Integers
     voice: Integers
 
-    def take(self, rows: Integers) -> "Tokens":
-        copy = _blank(np.diff(self.first_candidate)[rows], self.setting[rows], self.voice[rows])
-        in_threads(lambda span: em.sorting.copy_candidates(self, rows, copy, *span), _spans(len(rows)))
-        return copy
+    def take(self, rows: Integers, *, in_place: bool = False) -> "Tokens":
+        """`in_place` needs rows that rise, and spoils the original."""
+        copy = self if in_place else _blank(len(self.voice), len(self.variant))
+        end, count = em.sorting.copy_tokens(self, rows, copy), len(rows)
+        first, variant, likelihood, setting, voice = copy
+        return Tokens(first[: count + 1], variant[:end], likelihood[:end], setting[:count], voice[:count])
 
 
 class Voices(NamedTuple):
@@ -34,83 +38,79 @@ class Voices(NamedTuple):
     speaker: Integers
 
 
-class Candidates(NamedTuple):
-    """The table `token_candidate`. `first` and `number` are by `token_id`."""
-
-    first: Integers
-    number: Integers
-    surface: Integers
-    score: Floats
-
-
-def read_candidates(db: Connection, *, soft: bool) -> Candidates:
-    """Hard evidence has none."""
+def count_candidates(db: Connection, *, soft: bool) -> Integers:
+    """By `token_id`. Hard evidence has none."""
+    least, most = db.execute(
+        "SELECT coalesce(min(token_id), 0), coalesce(max(token_id), 0) FROM word_token"
+    ).fetchall()[0]
+    counts = np.zeros(most + TOKENS_IN_A_SPAN, np.int32)
     em.sorting.warm_up()
-    ids = scalar(db, "SELECT coalesce(max(token_id), 0) FROM word_token") + TOKENS_IN_A_SPAN + 1
-    rows = scalar(db, "SELECT count(*) FROM token_candidate") if soft else 0
-    found = Candidates(
-        np.zeros(ids, int), np.zeros(ids, np.int32), np.empty(rows, np.int32), np.empty(rows, np.float32)
-    )
-    spans = rows and scalar(db, "SELECT list(DISTINCT token_id // $1 * $1) FROM word_token", TOKENS_IN_A_SPAN)
-    end = 0
-    for first in sorted(spans or ()):
-        ids = slice(first, first + TOKENS_IN_A_SPAN)
-        span = fetch_columns(
-            db, sql_text(__package__, "span_candidates").format(first=ids.start, end=ids.stop)
-        )
-        order, starts = em.sorting.by_key(span["place"], TOKENS_IN_A_SPAN)
-        found.first[ids], found.number[ids] = end + starts[:-1], np.diff(starts)
-        own = slice(end, end := end + len(order))
-        span["surface_id"].take(order, out=found.surface[own], mode="clip")
-        span["score"].take(order, out=found.score[own], mode="clip")
-    return found
+    for first in range(least, most + 1, TOKENS_IN_A_SPAN) if soft else ():
+        em.sorting.tally(_candidates(db, first)["place"], counts[first:])
+    return counts
 
 
-class Listed(NamedTuple):
-    """The view `em_token`, by group and then by setting."""
+def read_tokens(
+    db: Connection, listed: Columns, placed: Columns, counts: Integers, speakers: int
+) -> tuple[Tokens, Voices, Integers]:
+    """Those `listed` from `em_token`, by group and then by setting, with each one's likeliest string.
 
-    token_id: Integers
-    """0 for one that a listener has heard, whose candidates no longer count."""
-
-    heard: Integers
-    setting: Integers
-    voice: Integers
-
-
-def list_tokens(db: Connection, settings: int, speakers: int) -> tuple[Listed, Voices]:
-    rows = fetch_columns(
-        db, "SELECT if(corrected, 0, token_id) AS token_id, heard_id, setting_id, voice FROM em_token"
-    )
-    codes, rows["voice"] = numbered(rows["voice"])
+    The candidates are never held twice: their `counts` tell where each goes as it is read.
+    """
+    setting = em.sorting.look_up(listed.pop("key"), placed["key"], placed["setting_id"])
+    codes, voice = numbered(listed.pop("voice"))
     voices = Voices(*np.divmod(codes, speakers))
     groups, owner = numbered(voices.group)
-    order, _ = em.sorting.by_key(rows["setting_id"], settings)
-    if len(groups) > 1:
-        order = order[em.sorting.by_key(owner[rows["voice"]][order], len(groups))[0]]
-    return Listed(*in_threads(lambda name: rows.pop(name)[order], list(rows))), voices
+    settings = int(setting.max(initial=0)) + 2
+    cell = (owner.astype(np.int32 if len(groups) * settings < 2**31 else int) * settings + 1)[voice]
+    cells, cell = numbered(np.add(cell, setting, out=cell))
+    ids, first = listed.pop("token_id"), np.zeros((len(cells) + 1, 2), int)
+    em.sorting.measure_cells(ids, setting, cell, counts, first[1:])
+    in_order = np.repeat((cells % settings - 1).astype(np.int32), first[1:, 0])
+    tokens = _blank(*np.cumsum(first, axis=0, out=first)[-1])._replace(setting=in_order)
+    heard, next_place = np.empty(len(tokens.voice), np.int32), np.full(len(counts), -1)
+    em.sorting.place_tokens(
+        ids, setting, cell, counts, voice, listed.pop("heard_id"), first, tokens, heard, next_place
+    )
+    del ids, setting, cell, voice
+
+    def place(first: int) -> None:
+        span = slice(first, first + TOKENS_IN_A_SPAN)
+        if counts[span].any() and next_place[span].max() >= 0:
+            with db.cursor() as own:
+                found = _candidates(own, first, "surface_id, score")
+            em.sorting.place_candidates(
+                found["place"], found["surface_id"], found["score"], next_place[span], tokens
+            )
+
+    in_threads(place, range(0, len(counts), TOKENS_IN_A_SPAN))
+    return tokens, voices, heard
 
 
-def with_candidates(listed: Listed, candidates: Candidates, terms: Terms, strings: int) -> Tokens:
+def as_variants(db: Connection, tokens: Tokens, heard: Integers, terms: Terms) -> Tokens:
     """A token with no candidates is certain. One whose likeliest string no derivation explains drops out."""
-    source, number = in_threads(lambda column: column[listed.token_id], candidates[:2])
-    source[number == 0] = -1
-    tokens = _blank(np.maximum(number, 1), listed.setting, listed.voice)
+    strings = scalar(db, "SELECT coalesce(max(surface_id), 0) + 1 FROM surface_form")
 
-    def fill(span: tuple[int, int]) -> None:
-        scratch = np.full(strings, -1, np.int32)
-        em.sorting.find_variants(terms, scratch, listed.heard, source, *candidates[2:], tokens, *span)
-        scores = tokens.likelihood[slice(*tokens.first_candidate[list(span)])]
+    def explain(start: int) -> None:
+        stop = min(start + TOKENS_IN_A_SPAN, len(heard))
+        em.sorting.find_variants(terms, np.full(strings, -1, np.int32), heard, tokens, start, stop)
+        scores = tokens.likelihood[tokens.first_candidate[start] : tokens.first_candidate[stop]]
         np.exp(scores, out=scores)
 
-    in_threads(fill, _spans(len(source)))
+    in_threads(explain, range(0, len(heard), TOKENS_IN_A_SPAN))
     explained = tokens.voice >= 0
-    return tokens if explained.all() else tokens.take(np.flatnonzero(explained).astype(np.int32))
+    return tokens if explained.all() else tokens.take(np.flatnonzero(explained), in_place=True)
 
 
-def _blank(candidates: Integers, setting: Integers, voice: Integers) -> Tokens:
-    first = firsts(candidates)
-    return Tokens(first, np.empty(first[-1], np.int32), np.empty(first[-1], np.float32), setting, voice)
+def _blank(tokens: int, candidates: int) -> Tokens:
+    """No string has the number 0."""
+    columns = np.zeros(candidates, np.uint32), np.zeros(candidates, np.float32)
+    return Tokens(np.zeros(tokens + 1, int), *columns, np.zeros(tokens, np.int32), np.zeros(tokens, np.int32))
 
 
-def _spans(rows: int) -> list[tuple[int, int]]:
-    return [(start, min(start + TOKENS_IN_A_SPAN, rows)) for start in range(0, rows, TOKENS_IN_A_SPAN)]
+def _candidates(db: Connection, first: int, columns: str = "") -> Columns:
+    return fetch_columns(
+        db,
+        f"SELECT (token_id - {first})::INTEGER AS place, {columns} FROM token_candidate "
+        f"WHERE token_id >= {first} AND token_id < {first + TOKENS_IN_A_SPAN}",
+    )

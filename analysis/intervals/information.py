@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lenite.analysis import em
 from lenite.analysis.arrays import Flags, Floats, Integers, Sparse, firsts, ranges, ratio, sparse
-from lenite.analysis.em.cells import Cells, sum_over_cells
+from lenite.analysis.em.cells import Cells, Question, Wanted, sum_over_cells
 
 SAMPLED_CANDIDATES = 400_000
 LEAST_SAMPLED_IN_GROUP = 50_000
@@ -46,8 +45,8 @@ def clarity(cells: Cells) -> tuple[Floats, Floats, Floats]:
     Last come the sites of the tokens that a model has scored, each counted as far as its variants tell of the rule.
     """
     count, everyone = len(cells.owner), np.ones(len(cells.groups), dtype=int)
-    given = _chances_and_scores(cells, np.full(count, 0.5))
-    heard, if_certain, rivalled = sum_over_cells(em.passes.clarity, cells, everyone, given, [count] * 3)
+    asked = Question(Wanted.CLARITY, everyone, *_chances_and_scores(cells, np.full(count, 0.5)))
+    heard, if_certain, rivalled = sum_over_cells(cells, asked, (count, count, count))
     unheard = if_certain - heard
     return heard, np.where(unheard > 1e-9 * heard, unheard, 0), 4 * rivalled
 
@@ -71,8 +70,8 @@ def speaker_moments(cells: Cells, p: Floats) -> SpeakerMoments:
 
 def _summed(cells: Cells, p: Floats, one_in: Integers, voice_at: Integers, size: int) -> Moments:
     row_at = firsts(np.diff(cells.layout.first_parameter)[cells.owner])
-    given = *_chances_and_scores(cells, p), row_at, voice_at
-    return Moments(*sum_over_cells(em.passes.moments, cells, one_in, given, (row_at[-1], size, size)))
+    asked = Question(Wanted.MOMENTS, one_in, *_chances_and_scores(cells, p), row_at, voice_at)
+    return Moments(*sum_over_cells(cells, asked, (row_at[-1], size, size)))
 
 
 def _chances_and_scores(cells: Cells, p: Floats) -> tuple[Floats, Floats]:

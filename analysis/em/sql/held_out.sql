@@ -10,7 +10,8 @@ WITH token AS (
     WHERE rule_set_id = $rule_set_id AND NOT offered AND distance > 0
 ), exact AS (
     SELECT token_id, variant_id
-    FROM em_token JOIN (SELECT DISTINCT variant_id, setting_id, heard_id FROM em_term) USING (setting_id, heard_id)
+    FROM em_token JOIN em_placed USING (key)
+    JOIN (SELECT DISTINCT variant_id, setting_id, heard_id FROM em_term) USING (setting_id, heard_id)
     ANTI JOIN inexact USING (setting_id, heard_id)
 )
 SELECT speaker_id, heard_id, variant_id, count(*) AS tokens FROM token LEFT JOIN exact USING (token_id) GROUP BY ALL;

@@ -1,3 +1,4 @@
+import polars as pl
 import pytest
 from builders import build_study, recording, said
 from polars.testing import assert_frame_equal
@@ -104,3 +105,15 @@ def test_a_planned_test_is_corrected_for_no_other(unclear):
 def test_a_wrong_name_gets_its_remedy(unclear, asked, message):
     with pytest.raises(StudyError, match=message):
         unclear.compare("sex", **asked)
+
+
+def test_the_rates_count_the_places_that_the_view_lists(tmp_path):
+    study = simulate(tmp_path / "study.duckdb", World(rules="english", tokens=600, edges=("", "ah0", "n")))
+    study.estimate()
+    listed = study.sql(
+        "SELECT rule AS process, sum(weight * probability) / sum(weight) AS probability, round(sum(weight)) AS sites "
+        "FROM token_sites('word_token', processes := true) GROUP BY ALL ORDER BY 1"
+    )
+    rated = study.rates(processes=True).filter(pl.col("sites") > 0).select(listed.columns).sort("process")
+    assert len(rated) > 5
+    assert_frame_equal(rated, listed, check_dtypes=False, abs_tol=0.02)
