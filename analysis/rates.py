@@ -66,7 +66,7 @@ def stored_rows(
     db: Connection, attribute: str | None = None, subject: Subject = RULES
 ) -> pl.DataFrame | None:
     rows = subject.rows(query(db, sql_text(__package__, "stored_rates"), attribute=attribute))
-    if rows.is_empty():
+    if rows.is_empty() or attribute in rows.columns:  # as an earlier lenite may have stored one called title
         return None
     return rows.drop("value") if attribute is None else rows.rename({"value": attribute})
 

@@ -153,11 +153,11 @@ def arrange_cells(heard: Heard, speakers: pl.DataFrame | None = None) -> Cells:
         order, _ = em.sorting.by_key(owner[tokens.voice], len(codes))
         kept = tokens.take(order[(code >= 0)[tokens.voice[order]]])
         return arrange_cells(heard._replace(tokens=kept), speakers)
-    present, group = numbered(group)
+    present, cell_group = numbered(group)
     place = np.full(len(codes), len(present))  # for a voice with no tokens, past the last group
     place[present] = np.arange(len(present))
-    layout = Layout(np.append(starts, len(tokens.voice)), tokens.setting[starts], group, place, place)
-    sizes = np.bincount(group, np.diff(layout.first_token)).astype(float), doubtful[present]
+    layout = Layout(np.append(starts, len(tokens.voice)), tokens.setting[starts], cell_group, place, place)
+    sizes = np.bincount(cell_group, np.diff(layout.first_token)).astype(float), doubtful[present]
     heard = heard._replace(voices=Voices(place[owner], speaker))
     return Cells(codes[present], *sizes, heard, *heard.rules, layout, pl.DataFrame(), place).under(
         heard.rules

@@ -9,7 +9,7 @@ from pyarrow.parquet import ParquetWriter
 
 from lenite.analysis.em.posteriors import sites_in_batches
 from lenite.analysis.export.safe_csv import as_text_cells
-from lenite.analysis.groups.attributes import load_attribute, sheet_attributes
+from lenite.analysis.groups.attributes import load_attribute, public_names, sheet_attributes
 from lenite.schema.errors import StudyError
 from lenite.schema.statements import Connection
 
@@ -43,6 +43,8 @@ def _tidy_batches(db: Connection) -> Iterator[pl.DataFrame]:
             whole = not values["value"].str.contains(".", literal=True).any()
             values = values.cast({"value": pl.Int64 if whole else pl.Float64})
         speakers = speakers.join(values.rename({"value": f"attribute{place}"}), on="key", how="left")
+    public = public_names(db)
+    named = [public.get(name, name) for name in sheet_attributes(db)]
     for batch in sites_in_batches(db):
         batch = batch.with_columns(pl.col(pl.Float64).round(6))
         batch.insert_column(
@@ -50,7 +52,7 @@ def _tidy_batches(db: Connection) -> Iterator[pl.DataFrame]:
         )
         names = {
             f"attribute{place}": f"sheet_{name}" if name in batch.columns else name
-            for place, name in enumerate(sheet_attributes(db))
+            for place, name in enumerate(named)
         }
         yield batch.join(speakers.drop("key"), on="speaker", how="left", maintain_order="left").rename(names)
 

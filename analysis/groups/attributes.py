@@ -43,7 +43,6 @@ _BUILT_IN: dict[str, tuple[Scope, str]] = {
     ),
     "corpus": ("utterance", f"SELECT utterance_id AS key, corpus.name AS value {_RECORDED}"),
     "recording": ("utterance", f"SELECT utterance_id AS key, recording.name AS value {_RECORDED}"),
-    "automatic": ("utterance", "SELECT utterance_id AS key, automatic::VARCHAR AS value FROM utterance"),
     "word": ("word", "SELECT word_id AS key, word AS value FROM word SEMI JOIN word_token USING (word_id)"),
     "word_frequency": (
         "word",
@@ -58,37 +57,52 @@ _QUALITY = {
     "bandwidth": "bandwidth_hz",
     "clipping": "clipping",
 }
-"""A recording's measures, with their columns. If a sheet has taken such a name, ours starts `measured_`."""
+_YIELDING = {"automatic": "automatic::VARCHAR", **_QUALITY}
+"""Attributes of utterances, with their columns. If a sheet has taken such a name, ours starts `measured_`."""
 
 _RESULT_COLUMNS = {
-    *("rule", "probability", "low", "high", "sites", "speakers", "note", "process", "title", "example"),
-    *("sampling_low", "sampling_high", "basis", "model_error", "impairments"),
+    *("rule", "probability", "low", "high", "sites", "speakers", "note"),
     *("rule_id", "code", "parameter", "variance", "effective_sites", "freedom"),
 }
+_YIELDING_COLUMNS = {
+    *("process", "title", "example", "sampling_low", "sampling_high", "basis", "model_error", "impairments")
+}
+"""Columns of results whose names a sheet keeps in what users get. Ours then starts `lenite_`."""
 
 
 def sheet_attributes(db: Connection) -> dict[str, str]:
     """The sheets' columns, by the names that they go by here. One that clashes with ours starts `sheet_`."""
     rows = db.execute("SELECT DISTINCT attribute FROM speaker_attribute ORDER BY 1").fetchall()
-    return {
-        f"sheet_{name}" if name in _BUILT_IN or name in _RESULT_COLUMNS else name: name for (name,) in rows
-    }
+    ours = {*_BUILT_IN, *_RESULT_COLUMNS, *_YIELDING_COLUMNS}
+    return {f"sheet_{name}" if name in ours else name: name for (name,) in rows}
+
+
+def public_names(db: Connection) -> dict[str, str]:
+    """For the sheets' columns that users know by another name than `sheet_attributes` gives."""
+    return {here: own for here, own in sheet_attributes(db).items() if own in _YIELDING_COLUMNS}
+
+
+def with_public_names(db: Connection, rates: pl.DataFrame) -> pl.DataFrame:
+    """The first column, which names the rule or the process, never yields."""
+    names = {here: own for here, own in public_names(db).items() if here in rates and own != rates.columns[0]}
+    return rates.rename(names | {own: f"lenite_{own}" for own in names.values() if own in rates})
 
 
 def attribute_names(db: Connection) -> list[str]:
     sheet = sheet_attributes(db)
-    return [*sheet, *_BUILT_IN, *_quality_attributes(sheet)]
+    return [*sheet, *_BUILT_IN, *_yielding_attributes(sheet)]
 
 
 def measured_attributes(db: Connection) -> list[str]:
     """Those of the recordings' quality, if any has been measured."""
     measured = scalar(db, "SELECT count(snr_db) FROM recording")
-    return list(_quality_attributes(sheet_attributes(db))) if measured else []
+    names = _yielding_attributes(sheet_attributes(db))
+    return [name for name, column in names.items() if measured and column in _QUALITY.values()]
 
 
-def _quality_attributes(sheet: dict[str, str]) -> dict[str, str]:
+def _yielding_attributes(sheet: dict[str, str]) -> dict[str, str]:
     taken = set(map(_plain, sheet))
-    return {f"measured_{name}" if name in taken else name: column for name, column in _QUALITY.items()}
+    return {f"measured_{name}" if name in taken else name: column for name, column in _YIELDING.items()}
 
 
 def load_attribute(db: Connection, typed: str) -> Attribute:
@@ -98,8 +112,8 @@ def load_attribute(db: Connection, typed: str) -> Attribute:
         return Attribute(
             name, "speaker", query(db, sql_text(__package__, "sheet_values"), attribute=sheet[name])
         )
-    if column := _quality_attributes(sheet).get(name):
-        if not measured_attributes(db):
+    if column := _yielding_attributes(sheet).get(name):
+        if column in _QUALITY.values() and not measured_attributes(db):
             raise StudyError(
                 f"No recording's {name} has been measured. `lenite run` and `lenite ingest --realign` measure it."
             )

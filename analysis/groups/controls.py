@@ -9,7 +9,14 @@ import polars as pl
 from scipy.special import expit, logit, stdtr, stdtrit
 
 from lenite.analysis.arrays import Floats
-from lenite.analysis.groups.attributes import KEYS, Attribute, as_numbers, is_measure, load_attribute
+from lenite.analysis.groups.attributes import (
+    KEYS,
+    Attribute,
+    as_numbers,
+    is_measure,
+    load_attribute,
+    public_names,
+)
 from lenite.analysis.groups.axes import SITE_SCOPES, Grouping, token_group_sql
 from lenite.analysis.groups.comparison import AFTER_NOTE, differences
 from lenite.analysis.groups.conditions import Where
@@ -77,6 +84,9 @@ def compare_controlled(
             note=joined_notes(pl.col("note"), pl.col("failure")),
         )
         .hstack(pairs.select(AFTER_NOTE))
+        .rename(
+            {f"{here}_log_odds": f"{own}_log_odds" for here, own in public_names(db).items()}, strict=False
+        )
     )
 
 

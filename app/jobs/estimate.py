@@ -8,6 +8,7 @@ import polars as pl
 from lenite import lazy
 from lenite.analysis.audit.rates import is_audited, store_audited_rates
 from lenite.analysis.em.collapse import Evidence
+from lenite.analysis.groups.attributes import with_public_names
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.rates import BaseForms, Settings, is_current, study_settings
 from lenite.analysis.rates import rates as stored_rates
@@ -63,10 +64,10 @@ def rates(
     with reading(access) as db:
         if is_current(db):
             tell_earlier_models(db)
-            return subject.headed(stored_rates(db, by, where, subject))
+            return with_public_names(db, subject.headed(stored_rates(db, by, where, subject)))
     catch_up(access)
     with reading(access) as db:
-        return subject.headed(stored_rates(db, by, where, subject))
+        return with_public_names(db, subject.headed(stored_rates(db, by, where, subject)))
 
 
 def catch_up(access: StudyAccess) -> None:

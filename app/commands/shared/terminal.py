@@ -53,10 +53,12 @@ def show_rates(rates: pl.DataFrame, format: str) -> None:
         return
     key, *by = rates.columns[: rates.get_column_index("probability")]
     rated = rates.filter(pl.col("probability").is_not_null().any().over(key))
+    groups = [Column(name, [label or "(unknown)" for label in rated[name]]) for name in by]
+    rated = rated.drop(by).rename(lambda name: name.removeprefix("lenite_"))  # if a sheet had taken its name
     marks, legend = footnotes(_notes(rated))
     show_columns(
         *_names(rated),
-        *(Column(name, [label or "(unknown)" for label in rated[name]]) for name in by),
+        *groups,
         *_rate_columns(rated),
         Column("speakers", [f"{count:,}" for count in rated["speakers"]], right=True, spare=True),
         Column("note" * any(marks), marks),

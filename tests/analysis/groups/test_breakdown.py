@@ -15,6 +15,7 @@ from lenite import LeniteError
 from lenite.analysis.groups.conditions import Condition, parse_conditions
 from lenite.analysis.groups.shrinkage import pooled_rates
 from lenite.analysis.intervals.wilson import wilson
+from lenite.commands.shared import terminal
 from lenite.schema.stores.speakers import store_attributes
 
 DELETION = "TD: t -> ∅ / C _ #\nFL: t -> dx / V _ V"
@@ -192,3 +193,24 @@ def test_pooled_rates_are_closer_to_the_truth_and_cover_it():
     )
     assert np.abs(rate - truth).mean() < 0.85 * np.abs(raw - truth).mean()
     assert 0.92 < ((low <= truth) & (truth <= high)).mean() < 0.98
+
+
+def test_a_sheet_keeps_the_names_that_results_and_attributes_have_too(tmp_path, monkeypatch, capsys):
+    names = ["title", "example", "process", "basis", "automatic"]
+    sheet = {speaker: dict.fromkeys(names, value) for speaker, value in (("ann", "Dr"), ("bea", "Ms"))}
+    recordings = [recording(name, name, [said("kept", "k eh p")]) for name in sheet]
+    study = build_study(tmp_path, recordings, lexicon=LEXICON, rules=DELETION, speakers=sheet)
+    study.estimate()
+    monkeypatch.setattr(terminal, "on_terminal", lambda: True)
+    for name in names:
+        rates = study.rates(name)
+        assert rates.columns[1] == name
+        assert rates.filter(rule="TD")[name].to_list() == ["Dr", "Ms"]
+        assert study.rates(where=f"{name}=Dr").filter(rule="TD")["sites"].item() == 1
+        terminal.show_rates(rates, "table")
+        assert "Ms" in capsys.readouterr().out
+    assert study.rates("basis")["lenite_basis"][0] == "model"
+    assert study.rates("process", processes=True).columns[:2] == ["process", "sheet_process"]
+    assert study.rates("measured_automatic")["measured_automatic"][0] == "false"
+    study.export_sites(tmp_path / "sites.csv")
+    assert set(names) <= set(pl.read_csv(tmp_path / "sites.csv").columns)
