@@ -76,7 +76,7 @@ def read_tokens(
 
     def place(first: int) -> None:
         span = slice(first, first + TOKENS_IN_A_SPAN)
-        if counts[span].any() and next_place[span].max() >= 0:
+        if counts[span].max() > 1 and next_place[span].max() >= 0:
             with db.cursor() as own:
                 found = _candidates(own, first, "surface_id, score")
             em.sorting.place_candidates(

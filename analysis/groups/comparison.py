@@ -2,10 +2,9 @@
 
 import numpy as np
 import polars as pl
-from scipy.optimize.elementwise import find_root
 from scipy.special import stdtr, stdtrit
 
-from lenite.analysis.arrays import Floats, Integers, ratio
+from lenite.analysis.arrays import Floats, ratio
 from lenite.analysis.groups.axes import SITE_SCOPES, Grouping, build_grouping
 from lenite.analysis.groups.conditions import Where
 from lenite.analysis.groups.contrasts import holm, pair_groups
@@ -90,23 +89,21 @@ def _newcombe(pairs: pl.DataFrame, shared: Uncertainty | None) -> tuple[Floats, 
         correlation *= ((pairs["basis"] != "audited") & (pairs["basis_versus"] != "audited")).to_numpy()
         degrees = freedom.min(axis=0)
 
-    def bounds(t: Floats, pair: Integers) -> tuple[Floats, Floats]:
-        rates = p[:, pair]
-        low, high = wilson(rates, sites[:, pair], t)
-        down, up = rates - low, high - rates
+    def bounds(t: Floats) -> tuple[Floats, Floats]:
+        low, high = wilson(p, sites, t)
+        down, up = p - low, high - p
         below, above = (
-            np.sqrt(np.maximum(a**2 + b**2 - 2 * correlation[pair] * a * b, 0) + (t * unshared[pair]) ** 2)
+            np.sqrt(np.maximum(a**2 + b**2 - 2 * correlation * a * b, 0) + (t * unshared) ** 2)
             for a, b in ((down[0], up[1]), (up[0], down[1]))
         )
-        return rates[0] - rates[1] - below, rates[0] - rates[1] + above
+        return p[0] - p[1] - below, p[0] - p[1] + above
 
-    def clear_of_zero(log_t: Floats, pair: Integers) -> Floats:
-        low, high = bounds(np.exp(log_t), pair)
-        return np.maximum(low, -high)
-
-    every, (least, most) = np.arange(len(pairs)), np.log([1e-9, 1e6])
-    root = find_root(clear_of_zero, (least, most), args=(every,), tolerances={"xatol": 1e-10})
-    t = np.exp(np.where(root.success, root.x, np.where(root.f_bracket[1] > 0, most, least)))
-    low, high = bounds(stdtrit(degrees, 0.975), every)
+    t = np.ones(len(pairs))
+    for factor in 1e9 ** (
+        0.5 ** np.arange(1, 42)
+    ):  # by halves, since SciPy's root finders are slow to import
+        low, high = bounds(t)
+        t = np.where((low > 0) | (high < 0), t * factor, t / factor)
+    low, high = bounds(stdtrit(degrees, 0.975))
     low, high = with_shared_error(p[0] - p[1], low, high, pairs["shared_error"].to_numpy())
     return low.round(6), high.round(6), 2 * stdtr(degrees, -t)

@@ -1,24 +1,15 @@
 """Mixed-effects logistic regression of one rule's sites, by GPBoost's Laplace approximation."""
 
 import logging
+from functools import cache
+from importlib import import_module
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
 
 from lenite.analysis.arrays import Floats, Integers
 from lenite.rules.errors import LeniteError
-
-try:
-    import gpboost
-except OSError as error:  # its wheels leave out OpenMP
-    raise LeniteError(
-        "Mixed-effects models need the OpenMP library. Install it: on a Mac with `brew install libomp`, "
-        f"and on Linux as libgomp.\n{error}"
-    ) from error
-
-_chatter = logging.getLogger("gpboost")
-_chatter.addHandler(logging.NullHandler())
-gpboost.register_logger(_chatter)  # It would print among our results.
 
 
 class Effect(NamedTuple):
@@ -47,7 +38,7 @@ def fit_mixed_model(
     in_group = 2 * speaker + predictors[:, 0].astype(int)
     # A speaker who is in both groups has a difference of their own, or the test would count sites, not speakers.
     random = [word, speaker, *([in_group] if len(np.unique(in_group)) > speakers else [])]
-    model = gpboost.GPModel(
+    model = _gpboost().GPModel(
         likelihood="quasi_bernoulli_logit",
         group_data=np.column_stack([column for column in random if np.ptp(column) > 0]),
         weights=weight / resolved,
@@ -57,7 +48,7 @@ def fit_mixed_model(
     try:
         model.fit(applied, design)
         estimates, errors = np.asarray(model.get_coef(std_err=True, format_pandas=False))
-    except gpboost.basic.GPBoostError:
+    except _gpboost().basic.GPBoostError:
         return None
     # Maximum likelihood takes the speakers' variance as known and sets it too low. Allow for both.
     freedom = speakers - _speaker_level_columns(design, speaker)
@@ -65,6 +56,22 @@ def fit_mixed_model(
         return None
     error = errors[1] * np.sqrt(speakers / freedom) / spread[0] / resolved
     return Effect(estimates[1:] / spread / resolved, float(error), freedom)
+
+
+@cache
+def _gpboost() -> ModuleType:
+    """It takes seconds to import, which a page that only offers a model should not wait for."""
+    try:
+        gpboost = import_module("gpboost")
+    except OSError as error:  # its wheels leave out OpenMP
+        raise LeniteError(
+            "Mixed-effects models need the OpenMP library. Install it: on a Mac with `brew install libomp`, "
+            f"and on Linux as libgomp.\n{error}"
+        ) from error
+    chatter = logging.getLogger("gpboost")
+    chatter.addHandler(logging.NullHandler())
+    gpboost.register_logger(chatter)  # It would print among our results.
+    return gpboost
 
 
 def _speaker_level_columns(design: Floats, speaker: Integers) -> int:
