@@ -34,24 +34,24 @@ def best_path(
             moves = np.concatenate((moves, moves))
         row[time] = used - low
         state, last, best, best_state = low, reach[high], -np.inf, low
+        frame, own_moves = scores[max(time - 1, 0)], moves[used:]
         while state <= last:
-            near = state - graph[state, NEAR]
-            if graph[state, PHONE] != JUNCTION:
-                value, move = previous[state], _STAYED
-                if previous[near] - graph[state, COST] > value:
-                    value, move = previous[near] - graph[state, COST], _FROM_NEAR
-                value += scores[max(time - 1, 0), graph[state, PHONE]]
+            at = np.uint64(state)  # Unsigned, since each signed index is tested for counting from the end.
+            near, phone, cost = at - np.uint64(graph[at, NEAR]), graph[at, PHONE], graph[at, COST]
+            if phone != JUNCTION:
+                entering = previous[near] - cost
+                move = _FROM_NEAR if entering > previous[at] else _STAYED
+                value = max(previous[at], entering) + frame[np.uint64(phone)]
             elif state == 0:
                 value, move = 0.0 if time == 0 else -np.inf, _STAYED
             else:
-                value, move = current[near] - graph[state, COST], _FROM_NEAR
-                if current[state - graph[state, FAR]] > value:
-                    value, move = current[state - graph[state, FAR]], _FROM_FAR
-            current[state], moves[row[time] + state] = value, move
+                value, far = current[near] - cost, current[at - np.uint64(graph[at, FAR])]
+                value, move = max(value, far), _FROM_FAR if far > value else _FROM_NEAR
+            current[at], own_moves[np.uint64(state - low)] = value, move
             if value > best:
                 best, best_state = value, state
             if value > -np.inf and state <= high + widest:
-                last = max(last, reach[state])
+                last = max(last, reach[at])
             state += 1
         if best == -np.inf:
             return np.empty(0, np.int32)

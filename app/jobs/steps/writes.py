@@ -7,7 +7,7 @@ from lenite.schema.batches import Batch, joined
 
 LEAST_SECONDS_BETWEEN_WRITES = 2.0
 MOST_SECONDS_BETWEEN_WRITES = 20.0
-WAIT_FOR_EACH_SECOND_WRITING = 8
+WAIT_FOR_EACH_SECOND_WRITING = 16
 MOST_TOKENS_HELD = 400_000
 """Readers wait for about a second while this many are stored."""
 
