@@ -22,6 +22,7 @@ _HOMES = {
     "export_sites": "lenite.jobs.export.sites",
     "export_textgrids": "lenite.jobs.export.textgrids",
     "aligner": "lenite.align.aligner",
+    "bulk": "lenite.ingest.alignments.bulk",
     "chart": "lenite.analysis.evaluation.chart",
     "cli": "lenite.cli",
     "controls": "lenite.analysis.groups.controls",
@@ -59,6 +60,7 @@ if TYPE_CHECKING:
     from lenite.analysis.groups import controls, findings
     from lenite.dashboard import server as dashboard_server
     from lenite.dashboard import study as dashboard
+    from lenite.ingest.alignments import bulk
     from lenite.ingest.transcripts import words
     from lenite.jobs import (
         check,

@@ -51,7 +51,7 @@ def ingest(
             choose_left_out(access, leave_out)
         return stored
 
-    # A new study is made while workers read the files.
+    # A new study is made while the files are listed.
     in_use = set_up().rules if access.exists() or not scopes else rules_for_new_study(rules)
     outcomes = {}
     for scope in scopes:

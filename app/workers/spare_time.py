@@ -10,9 +10,9 @@ from lenite.workers.local_pool import usable_cores
 
 @contextmanager
 def in_spare_time(steps: Iterable[object]) -> Iterator[None]:
-    """Take the steps on another thread, until the block ends. They may only fill caches that it does not use.
+    """Take the steps on another thread, until the block ends. They must share nothing with it.
 
-    An error ends them in silence, and is met again by the work that they anticipate.
+    They only get ahead with work that is done again after the block, which so meets any error of theirs.
     """
     over = Event()
     with ThreadPoolExecutor(1) as thread:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from lenite.ingest.alignments.bundles import Bundle, recording_name
 from lenite.ingest.alignments.formats import LONGEST_USUAL_PHONE, AlignmentFile, is_vowel
-from lenite.ingest.alignments.labels import Heard, heard_as, marks_stress
+from lenite.ingest.alignments.labels import heard_as, marks_stress
 from lenite.ingest.alignments.records import Parts, TierNames
 from lenite.ingest.alignments.speech import Part, Speech
 from lenite.ingest.alignments.tiers import find_tracks
@@ -23,12 +23,12 @@ from lenite.ingest.alignments.tokens import LONGEST_RECORDING, MOST_PHONES_IN_A_
 from lenite.ingest.alphabets import load_alphabet
 from lenite.ingest.tiers.plain_textgrids import Intervals, TierText, cut_into_tiers, parse_intervals
 from lenite.ingest.tiers.records import Tier
+from lenite.ingest.tiers.runs import distinct_runs
 from lenite.ingest.transcripts.words import word_of
 from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds
 
 Flags = NDArray[np.bool_]
-Places = NDArray[np.int64]
 
 
 class _Grid(NamedTuple):
@@ -96,7 +96,7 @@ def _disordered(tiers: Intervals) -> Flags:
     before = np.roll(tiers.ends, 1)
     before[tiers.edges[:-1]] = 0
     in_order = (before <= tiers.starts) & (tiers.starts < tiers.ends) & (tiers.ends <= LONGEST_RECORDING)
-    return ~(in_order & tiers.well_formed)
+    return ~in_order
 
 
 def _speech(words: Intervals, phones: Intervals, usual: Flags) -> list[Speech | None]:
@@ -115,7 +115,9 @@ def _speech(words: Intervals, phones: Intervals, usual: Flags) -> list[Speech | 
         ]
     )
     counts = stops - firsts
-    found, which = _heard(phones, firsts, firsts + counts * (counts <= MOST_PHONES_IN_A_WORD))
+    examples, which = distinct_runs(phones.label, firsts, firsts + counts * (counts <= MOST_PHONES_IN_A_WORD))
+    labels, arpabet = np.array(phones.labels, object)[phones.label], load_alphabet("arpabet")
+    found = [heard_as(tuple(labels[example].tolist()), arpabet) for example in examples]
     heard, usable = (
         np.array([each.phones for each in found], object),
         np.array([each.usable for each in found]),
@@ -139,17 +141,3 @@ def _speech(words: Intervals, phones: Intervals, usual: Flags) -> list[Speech | 
             pairwise(edges.tolist()), starmap(slice, pairwise(before[edges].tolist())), whole, strict=True
         )
     ]
-
-
-def _heard(phones: Intervals, firsts: Places, stops: Places) -> tuple[list[Heard], Places]:
-    """The distinct runs of labels as our phones, and which of them each run is."""
-    runs = list(
-        map(
-            phones.label.astype(np.uintc).tobytes().__getitem__,
-            map(slice, (4 * firsts).tolist(), (4 * stops).tolist()),
-        )
-    )
-    numbers = {run: number for number, run in enumerate(dict.fromkeys(runs))}
-    label, arpabet = phones.labels.__getitem__, load_alphabet("arpabet")
-    found = [heard_as(tuple(map(label, memoryview(run).cast("I"))), arpabet) for run in numbers]
-    return found, np.fromiter(map(numbers.__getitem__, runs), np.int64, len(runs))

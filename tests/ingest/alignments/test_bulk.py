@@ -1,6 +1,7 @@
 """Whatever the bulk reader takes, it must read as the careful one does."""
 
 import random
+from itertools import pairwise
 
 from textgrids import textgrid, tiers_of
 
@@ -78,3 +79,16 @@ def test_odd_times_and_labels_are_declined_or_read_alike():
             rows[at : at + 1] = chance.choice([*changes, []])
         texts.append(textgrid(tiers))
     assert 100 < sum(taken(texts)) < 900
+
+
+def test_times_of_any_length_or_notation_are_read_exactly():
+    chance = random.Random(0)
+    times = sorted(round(chance.uniform(0, 3), digits) for digits in range(3, 20))
+    phones = [(start, end, "T") for start, end in pairwise([1e-05, *times])]
+    assert taken([textgrid({"words": [(1e-05, times[-1], "t")], "phones": phones})]) == [True]
+
+
+def test_a_wrong_count_of_intervals_is_declined():
+    plain = textgrid(tiers_of("city: s ih t iy"))
+    wrong = [plain.replace("size = 4", f"size = {size}") for size in (3, 5, 999_999_999)]
+    assert taken([*wrong, plain]) == [False, False, False, True]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -26,7 +27,7 @@ from lenite.jobs.steps.writes import store_in_writes
 from lenite.progress import stage
 from lenite.rules import Context, RuleSet
 from lenite.schema.batches import Batch
-from lenite.schema.connections import StudyAccess, one_opening, reading, writing
+from lenite.schema.connections import StudyAccess, reading, writing
 from lenite.schema.records import Problem
 from lenite.schema.statements import query, registered, sql_text
 from lenite.schema.stores.lexicon import Lexicon
@@ -85,20 +86,18 @@ class FolderPass:
             self._audio[name] = audio
 
     def run(self, jobs: int, *, prune: bool, set_up: Callable[[], object] = tuple) -> Outcome:
-        """`set_up` makes the study, if there is none yet."""
-
-        def meanwhile() -> None:
-            with one_opening():
-                set_up()
-                add_cmudict(self._access, self._rules)
-
-        found = survey(self._scope, self._options.audio, {old.path for old in self._stored})
-        work = plan_files(self._scope, found_files(self._scope, found.bundles, self._settings), self._stored)
+        """`set_up` makes the study, if there is none yet. Only its first call may do anything."""
+        with in_spare_time(step() for step in [set_up]):
+            found = survey(self._scope, self._options.audio, {old.path for old in self._stored})
+            work = plan_files(
+                self._scope, found_files(self._scope, found.bundles, self._settings), self._stored
+            )
+        set_up()
+        meanwhile = partial(add_cmudict, self._access, self._rules)
         with closing(Spool()) as held:
             with stage("Reading alignments"):
                 for read in read_all(work.to_do, self._options, self._rules, jobs, meanwhile):
                     held.add(read)
-            set_up()
             cast = self._cast(found, held, {old.id for old in work.gone if prune})
             for read in read_all(self._outdated(work, found, cast), self._options, self._rules, jobs):
                 held.add(read)

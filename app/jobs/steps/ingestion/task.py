@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
-from lenite.ingest.alignments.bulk import read_in_bulk
+from lenite import lazy
 from lenite.ingest.alignments.bundles import Bundle
 from lenite.ingest.alignments.formats import load, read_alignment
 from lenite.ingest.alignments.records import Parts
@@ -79,7 +79,7 @@ def read_task(task: Task) -> Read:
     recordings, owners, problems = [], [], []
     loaded = _loaded(task.files)
     whole = [] if alphabet else [(f.source, loaded[f.path]) for f in task.files if f.path in loaded]
-    usual = read_in_bulk(whole, task.options.tiers)
+    usual = lazy.bulk.read_in_bulk(whole, task.options.tiers) if whole else {}
     for file in task.files:
         bundle = file.source
         try:
