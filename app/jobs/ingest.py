@@ -1,6 +1,7 @@
 """Taking in alignments made elsewhere."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from lenite.jobs.steps.ingestion.options import Options
 from lenite.jobs.steps.ingestion.transcripts import as_corpus, without_audio
 from lenite.jobs.steps.left_out import choose_left_out
 from lenite.jobs.steps.rule_sets import choose_rules, rules_for_new_study
+from lenite.jobs.steps.writes import MOST_TOKENS_HELD
 from lenite.report import Report, tell_problems
 from lenite.rules.errors import LeniteError
 from lenite.schema.connections import StudyAccess, one_opening, reading
@@ -107,19 +109,24 @@ def _conclude(access: StudyAccess, outcomes: dict[str, Outcome], jobs: int | Non
 
     with reading(access) as db:
         stale = not scalar(db, "SELECT bool_and(is_current) FROM rule_rates")
+        first_and_small = scalar(
+            db, "SELECT tokens_stored <= ? AND NOT EXISTS (FROM estimate) FROM study", MOST_TOKENS_HELD
+        )
         rows = db.execute(sql_text(__package__, "folder_problems"), [list(outcomes)]).fetchall()
     partly_used = [Problem(*row) for row in rows]
     added, removed = sum(o.added for o in outcomes.values()), sum(o.removed for o in outcomes.values())
     if added:
         tell_problems(partly_used)
         messages.tell_shared_names(outcomes.values())
-    if stale:
-        list_unknown_words(access)
-        expand_tokens(access, jobs=jobs)
-    rates = estimate(access) if added or removed else current_rates(access)
-    if added:
-        with reading(access) as db:
-            messages.tell_coverage(db, list(outcomes))
+    # Before its first estimate a study has nothing to show a reader, and a small one will have it in seconds.
+    with one_opening() if first_and_small else nullcontext():
+        if stale:
+            list_unknown_words(access)
+            expand_tokens(access, jobs=jobs)
+        rates = estimate(access) if added or removed else current_rates(access)
+        if added:
+            with reading(access) as db:
+                messages.tell_coverage(db, list(outcomes))
     problems = [problem for outcome in outcomes.values() for problem in outcome.problems]
     return Report(
         rates=rates,
