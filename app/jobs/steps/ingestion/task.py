@@ -24,7 +24,7 @@ from lenite.workers.dispatch import grouped, map_in_order
 
 BYTES_IN_A_TASK = 8 * 2**20
 FILES_IN_A_TASK = 1000
-LEAST_BYTES_FOR_WORKERS = 64 * 2**20  # below this, starting them takes longer than reading
+LEAST_BYTES_FOR_WORKERS = 24 * 2**20  # below this, starting them takes longer than reading
 
 _SHOW_THEIR_END = ("TextGrid", "ELAN", "JSON", "Parquet")
 
