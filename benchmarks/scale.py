@@ -19,7 +19,6 @@ from lenite.analysis.em.cells import arrange_cells
 from lenite.analysis.em.collapse import collect_evidence
 from lenite.analysis.em.fit import run_em
 from lenite.analysis.em.pseudo_sites import pseudo_sites_for
-from lenite.analysis.em.step import SqlStep
 from lenite.analysis.intervals.model_error import models_used
 from lenite.analysis.rates import study_settings
 from lenite.ingest.dictionaries import cmudict
@@ -70,7 +69,7 @@ def em_alone(study: Study) -> None:
     with study._reading() as db:
         cells = arrange_cells(collect_evidence(db, study_settings(db).rule_set_id, "soft"))
         prior = pseudo_sites_for(db, cells, [model.validation for model in models_used(db)])
-        run_em(cells, prior, step=SqlStep(db))
+        run_em(cells, prior)
 
 
 JOBS: dict[str, tuple[Callable[[Study], object], str]] = {

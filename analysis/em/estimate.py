@@ -1,7 +1,9 @@
 """The estimate that a study keeps: made with the file open to read, then stored in a moment."""
 
 from dataclasses import dataclass
+from functools import partial
 
+import numpy as np
 import polars as pl
 
 from lenite.analysis.em.cells import Cells, arrange_cells
@@ -11,6 +13,7 @@ from lenite.analysis.em.word_rates import train
 from lenite.analysis.groups.attributes import sheet_attributes
 from lenite.analysis.groups.axes import EVERYONE, build_grouping
 from lenite.analysis.groups.breakdown import AFTER_NOTE, FOR_COMPARISONS, Breakdown, break_down
+from lenite.analysis.intervals.information import clarity
 from lenite.analysis.rates import Settings, latest_rates, public_columns
 from lenite.analysis.subject import RULES
 from lenite.schema.migrations import now
@@ -18,6 +21,8 @@ from lenite.schema.statements import Connection, query, registered, run_script, 
 
 MOST_STORED_GROUPS = 4
 MOST_TOKENS_AFRESH = 200_000
+"""Up to here EM is in SQL, from the paper's first pass. A larger study's steps are compiled, from its last estimate."""
+
 CANDIDATES_TO_STORE_SPEAKERS = (50_000, 1_000_000)
 """With fewer, the speakers' rates are quick to work out when asked for. With more, they would hold up the estimate."""
 
@@ -40,28 +45,28 @@ def make_estimate(db: Connection, settings: Settings) -> Estimate:
     if settings.base_forms == "learned":
         forms = train(db, settings.rule_set_id, settings.evidence, base_forms=True, per_word=False).forms
     # The tokens are laid out for the first breakdown, which suits everyone's fit almost as well.
-    names = _likeliest_breakdown(db)
-    heard = collect_evidence(
-        db, settings.rule_set_id, settings.evidence, build_grouping(db, names), forms, processes=True
-    )
+    likeliest = build_grouping(db, _likeliest_breakdown(db))
+    heard = collect_evidence(db, settings.rule_set_id, settings.evidence, likeliest, forms, processes=True)
+    parted = arrange_cells(heard)
     cells = arrange_cells(heard, query(db, "SELECT speaker_id AS key, 0::BIGINT AS code FROM speaker"))
-    # A large study, as after a scheduled ingestion, goes on from its last estimate. A small one's history is whole.
-    start = latest_rates(db) if cells.tokens.sum() > MOST_TOKENS_AFRESH else None
-    step = SqlStep(db)
-    everyone = break_down(
-        db, settings.rule_set_id, cells, EVERYONE, settings.evidence, start, processes=True, step=step
-    )
-    surface_counts = step.surface_counts(cells, everyone.fit.p)
+    clear = clarity(parted)
+    pooled = np.array([np.bincount(parted.layout.kind, each)[cells.layout.kind] for each in clear], float)
+    fitted = partial(break_down, db, settings.rule_set_id, evidence=settings.evidence, processes=True)
+    in_sql = SqlStep(db)
+    if cells.tokens.sum() > MOST_TOKENS_AFRESH:
+        everyone = fitted(cells, EVERYONE, start=latest_rates(db), clear=pooled)
+    else:
+        everyone = fitted(cells, EVERYONE, step=in_sql, clear=pooled)
+    surface_counts = in_sql.surface_counts(cells, everyone.fit.p)
     probabilities = [_stored_rows(everyone, None)]
     start = dict(zip(cells.parameters["rule_id"], everyone.fit.p, strict=True))
+    for name in likeliest.names:
+        probabilities.append(_stored_rows(fitted(parted, likeliest, start=start, clear=clear), name))
     least, most = CANDIDATES_TO_STORE_SPEAKERS
-    for name in [*names, "speaker"] if least <= cells.candidates.sum() <= most else names:
-        grouping = build_grouping(db, name)
-        grouped = arrange_cells(heard, grouping.codes["speaker"])
-        groups = break_down(
-            db, settings.rule_set_id, grouped, grouping, settings.evidence, start, processes=True
-        )
-        probabilities.append(_stored_rows(groups, name))
+    if least <= cells.candidates.sum() <= most:
+        speakers = build_grouping(db, "speaker")
+        each = arrange_cells(heard, speakers.codes["speaker"])
+        probabilities.append(_stored_rows(fitted(each, speakers, start=start), "speaker"))
     return Estimate(
         settings,
         _revision_seen(db, settings.rule_set_id),

@@ -43,11 +43,13 @@ class PseudoSites(NamedTuple):
         return Moments(found.missing, found.scores + self.applied - self.sites * p, found.sites + self.sites)
 
 
-def pseudo_sites_for(db: Connection, cells: Cells, validations: Sequence[Validation]) -> PseudoSites:
-    """`validations` are those of the models that scored the tokens."""
+def pseudo_sites_for(
+    db: Connection, cells: Cells, validations: Sequence[Validation], clear: Floats | None = None
+) -> PseudoSites:
+    """`validations` are those of the models that scored the tokens. `clear` is their `clarity`, if that is known."""
     if not validations or not cells.candidates.any():
         return PseudoSites(*np.zeros((3, len(cells.owner))))
-    heard, unheard, scored = clarity(cells)
+    heard, unheard, scored = clarity(cells) if clear is None else clear
     lean = max(each.miscalibration for each in validations)
     sites = pseudo_sites(lean, heard, unheard) + max(each.slips for each in validations) * scored
     rates = {

@@ -1,4 +1,4 @@
-"""One step of EM: in SQL for the study's own estimate, and compiled for any groups and levels."""
+"""One step of EM: in SQL for one group, and compiled for any groups and levels."""
 
 from typing import NamedTuple
 

@@ -56,7 +56,7 @@ def load_lexicons(db: Connection, processes: bool) -> tuple[Lexicon, Lexicon]:
     )
 
     def lexicon(tags: Columns) -> Lexicon:
-        levels = np.int64(tags["level"].max(initial=0) + 2)
+        levels = np.int64(tags["level"].max(initial=0)) + 2
         codes, kind = numbered(tags["rule_id"] * levels + tags["level"] + 1)
         order, first_tag = em.sorting.by_key(tags["path_id"], count)
         kind = kind[order]

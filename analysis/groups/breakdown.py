@@ -55,6 +55,7 @@ def break_down(
     *,
     processes: bool = False,
     step: Step = expected_counts,
+    clear: Floats | None = None,
 ) -> Breakdown:
     """`start` has each rule's probability among all speakers, which saves a few passes.
 
@@ -66,7 +67,9 @@ def break_down(
     if start:
         guess = cells.parameters["rule_id"].replace_strict(start, default=0.5).to_numpy().clip(0.01, 0.99)
     models = models_used(db)
-    fit = run_em(cells, pseudo_sites_for(db, cells, [model.validation for model in models]), guess, step)
+    fit = run_em(
+        cells, pseudo_sites_for(db, cells, [model.validation for model in models], clear), guess, step
+    )
     doubt, figures, mixture = None, pl.DataFrame(schema=_FIGURES), sparse((0, 0))
     if len(fit.p):
         found = with_processes(db, cells, fit) if processes else of_rules(cells, fit)

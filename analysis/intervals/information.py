@@ -39,16 +39,18 @@ def steering_sample(cells: Cells) -> Integers:
     return 1 + cells.candidates.astype(int) // allowed
 
 
-def clarity(cells: Cells) -> tuple[Floats, Floats, Floats]:
+def clarity(cells: Cells) -> Floats:
     """At even rates, the information that the sound gives, and what more it would if every variant were certain.
 
     Last come the sites of the tokens that a model has scored, each counted as far as its variants tell of the rule.
     """
     count, everyone = len(cells.owner), np.ones(len(cells.groups), dtype=int)
+    if not cells.candidates.any():
+        return np.zeros((3, count))
     asked = Question(Wanted.CLARITY, everyone, *_chances_and_scores(cells, np.full(count, 0.5)))
     heard, if_certain, rivalled = sum_over_cells(cells, asked, (count, count, count))
     unheard = if_certain - heard
-    return heard, np.where(unheard > 1e-9 * heard, unheard, 0), 4 * rivalled
+    return np.array([heard, np.where(unheard > 1e-9 * heard, unheard, 0), 4 * rivalled])
 
 
 def moments(cells: Cells, p: Floats, one_in: Integers) -> Moments:

@@ -162,6 +162,24 @@ def test_a_breakdowns_compiled_step_agrees_with_the_estimates_sql(tmp_path, evid
     assert_frame_equal(study.estimate(evidence=evidence), study.rates(where="age>0"), abs_tol=1e-4)
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        "UPDATE word_token SET token_id = 997 * token_id; UPDATE token_candidate SET token_id = 997 * token_id",
+        """CREATE TEMP TABLE shuffled AS FROM token_candidate ORDER BY hash(token_id, surface_id);
+           DELETE FROM token_candidate; INSERT INTO token_candidate FROM shuffled""",
+        "DELETE FROM speaker_attribute WHERE speaker_id < 4",
+    ],
+    ids=["gaps in the numbers", "candidates out of order", "speakers in no sheet"],
+)
+def test_how_tokens_are_stored_or_grouped_leaves_everyones_rates_alone(tmp_path, change):
+    study = simulate(tmp_path / "study.duckdb", World(tokens=1000, clarity=2.0, validation=NOT_VALIDATED))
+    before = study.estimate()
+    with study._writing() as db:
+        db.execute(change)
+    assert_frame_equal(study.estimate(), before, abs_tol=2e-6)
+
+
 def test_a_large_study_goes_on_from_its_last_estimate_and_stores_its_speakers(tmp_path, monkeypatch):
     study = simulate(tmp_path / "study.duckdb", World(tokens=2000, speakers=5, clarity=2.0))
     stored_speakers = "SELECT count(DISTINCT value) FROM rule_probability WHERE attribute = 'speaker'"
