@@ -90,6 +90,9 @@ def main() -> None:
             path = grids / f"speaker{number // FILES_FOR_EACH_SPEAKER}" / f"{number}.TextGrid"
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(long_textgrid(tiers, number / 100_000), encoding="utf-8")
+        measure(
+            "-m", "lenite", "ingest", path, "--db", Path(scratch, "one.duckdb")
+        )  # compiles, once after installing
         ingest = ("-m", "lenite", "ingest", grids, "--db", study, "--jobs", options.jobs)
         rows = {
             "praatio, parsing only": measure("-c", PRAATIO, grids, options.jobs),

@@ -38,7 +38,10 @@ def measure(samples: Samples, power: Spectra | None = None) -> Quality:
 def _reverberation(pairs: Spectra, noise: Spectra) -> Seconds:
     """No sound dies away faster than the room lets it, so the steepest falls are the room's."""
     fall, together = TUNING.quality.fall, TUNING.quality.bands_together
-    bands, floor = pairs.reshape(len(pairs), -1, together).sum(2), noise.reshape(-1, together).sum(1)
+    bands, floor = (
+        np.sum([pairs[:, n::together] for n in range(together)], 0),
+        noise.reshape(-1, together).sum(1),
+    )
     levels = 10 * np.log10(np.maximum(bands - floor, floor / 2))
     clear = bands[:-fall] > np.maximum(TUNING.quality.headroom * floor, bands.mean(0) / 2)
     falls = (levels[:-fall] - levels[fall:])[clear]

@@ -1,7 +1,9 @@
 """Matrix products in 16-bit integers, of which AVX2 multiplies twice as many at once as of floats.
 
 Each row of inputs and each column of weights is scaled to the same length. No sum can then overflow, whatever
-the weights, and a product is right to about four digits.
+the weights, and a product is right to about four digits. That is exact enough for Winograd's short cut, which
+magnifies errors. Without it, torch's int8 products (FBGEMM, oneDNN) need twice the multiplications, and on AVX2
+do them only 1.2 to 1.6 times as fast as its floats. Other processors do not use this file.
 """
 
 from typing import Any, NamedTuple, cast

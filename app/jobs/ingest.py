@@ -8,7 +8,7 @@ from pathlib import Path
 from lenite.arguments import AlignerOptions, Names, PathLike, as_paths, located, require_jobs
 from lenite.ingest.sync.scope import Scope, scopes_of
 from lenite.jobs.estimate import current_rates, estimate
-from lenite.jobs.steps.alignment.recordings import align_changes
+from lenite.jobs.steps.alignment.recordings import align_changes, workers
 from lenite.jobs.steps.base_forms import list_unknown_words
 from lenite.jobs.steps.derivations import expand_tokens
 from lenite.jobs.steps.ingestion import messages
@@ -98,7 +98,10 @@ def _realign(
     problems = [*corpus.problems, *(without_audio(scope.root, r) for r in corpus.recordings if not r.audio)]
     outcome = Outcome(problems=problems, warnings=list(corpus.warnings), attributes=corpus.speakers)
     if audible := [recording for recording in corpus.recordings if recording.audio]:
-        plan = align_changes(access, scope.root, audible, stored, aligner, replace_ingested=True)
+        with workers(aligner) as open_pool:
+            plan = align_changes(
+                access, scope.root, audible, stored, aligner, open_pool, replace_ingested=True
+            )
         outcome.added, outcome.unchanged = len(plan.to_do), plan.unchanged
         outcome.problems += plan.problems
     return outcome

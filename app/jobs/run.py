@@ -11,7 +11,8 @@ from lenite.ingest.corpora import Corpus, read_corpus
 from lenite.ingest.sync.changes import Stored
 from lenite.jobs.estimate import current_rates
 from lenite.jobs.lexicon import lexicon_add
-from lenite.jobs.steps.alignment.recordings import align_changes
+from lenite.jobs.steps.alignment.recordings import align_changes, workers
+from lenite.jobs.steps.alignment.task import get_ready
 from lenite.jobs.steps.base_forms import list_unknown_words
 from lenite.jobs.steps.left_out import choose_left_out
 from lenite.jobs.steps.rule_sets import choose_rules
@@ -45,14 +46,17 @@ def run(
 ) -> Report:
     require_jobs(aligner.jobs)
     folder = Path(corpus).expanduser().resolve()
-    found = found_in(folder, speakers, speaker_from, transcribe, aligner)
-    stored_rules = choose_rules(access, rules)
-    choose_left_out(access, leave_out)
-    sources = [lexicon_add(access, lexicon)["source"].item() for lexicon in as_paths(lexicons)]
-    with writing(access) as db:
-        store_attributes(db, found.speakers)
+    with workers(aligner) as open_pool:
+        if not (access.exists() or aligner.scheduler or transcribe):
+            open_pool().submit(get_ready, None)  # while the transcripts are read
+        found = found_in(folder, speakers, speaker_from, transcribe, aligner)
+        stored_rules = choose_rules(access, rules)
+        choose_left_out(access, leave_out)
+        sources = [lexicon_add(access, lexicon)["source"].item() for lexicon in as_paths(lexicons)]
+        with writing(access) as db:
+            store_attributes(db, found.speakers)
 
-    plan = align_changes(access, folder, found.recordings, stored_rules, aligner)
+        plan = align_changes(access, folder, found.recordings, stored_rules, aligner, open_pool)
 
     with writing(access) as db:
         aligned = set(

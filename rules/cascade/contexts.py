@@ -1,6 +1,7 @@
 """Collapses neighbouring phones into the fewest contexts that give a word different derivations."""
 
 from contextlib import suppress
+from functools import cache
 
 from lenite.rules.cascade.rewriter import ExcessError
 from lenite.rules.cascade.stretches import Splitter, Stretch
@@ -47,11 +48,12 @@ class ContextFinder:
             {splitter.limits_admitting(w): w for w in ("", *splitter.listed_words)}.values()
         )
         self.found: FoundContexts = {}
+        self.for_any_word = cache(self._for_any_word)
 
     def all(self) -> list[Context]:
         return [Context(b, a) for b in self._before.representatives for a in self._after.representatives]
 
-    def for_any_word(self, before: str, after: str) -> Context:
+    def _for_any_word(self, before: str, after: str) -> Context:
         return Context(self._before.representative(before), self._after.representative(after))
 
     def for_word(self, bases: tuple[Form, ...], word: str | None, context: Context) -> Context:

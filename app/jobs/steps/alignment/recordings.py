@@ -2,8 +2,8 @@
 
 import json
 import logging
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -47,12 +47,20 @@ WORDS_IN_A_TASK = 700
 log = logging.getLogger("lenite")
 
 
+@contextmanager
+def workers(options: AlignerOptions) -> Iterator[Callable[[], Pool]]:
+    """What opens the pool when it is first wanted."""
+    with ExitStack() as stack:
+        yield cache(lambda: stack.enter_context(closing(pool_for(options))))
+
+
 def align_changes(
     access: StudyAccess,
     folder: Path,
     recordings: Sequence[Recording],
     stored_rules: StoredRules,
     options: AlignerOptions,
+    open_pool: Callable[[], Pool],
     *,
     replace_ingested: bool = False,
 ) -> Plan:
@@ -71,24 +79,22 @@ def align_changes(
             store_batch(db, batch, corpus_id(db, folder), runs)
         expand_tokens(access, jobs=1)  # The other cores are aligning.
 
-    with ExitStack() as stack:
-        open_pool = cache(lambda: stack.enter_context(closing(pool_for(options))))
-        # In a new study there is sure to be work, so the workers start while the words are looked up.
-        if not (options.scheduler or _last_model(access, folder)):
-            for _ in range(min(open_pool().size(), len(recordings))):
-                open_pool().submit(get_ready, setup)
-        recordings = [
-            r._replace(utterances=tuple(u._replace(words=rules.units(u.words)) for u in r.utterances))
-            for r in recordings
-        ]
-        lexicon = lexicon_for(access, {w for r in recordings for u in r.utterances for w in u.words}, rules)
-        with reading(access) as db:
-            aligned_with = f"{resolved.digest}{TUNING.fingerprint()} {rules_identity(db, rule_set_id)}"
-        found = found_recordings(folder, recordings, lexicon, aligned_with)
-        plan = _plan(access, folder, found, replace_ingested)
-        log.info("%d recordings to align, %d unchanged.", len(plan.to_do), plan.unchanged)
-        if plan.to_do:
-            store_in_writes(_aligned(plan.to_do, setup, lexicon, open_pool()), store)
+    # In a new study there is sure to be work, so the workers start while the words are looked up.
+    if not (options.scheduler or _last_model(access, folder)):
+        for _ in range(min(open_pool().size(), len(recordings))):
+            open_pool().submit(get_ready, setup)
+    recordings = [
+        r._replace(utterances=tuple(u._replace(words=rules.units(u.words)) for u in r.utterances))
+        for r in recordings
+    ]
+    lexicon = lexicon_for(access, {w for r in recordings for u in r.utterances for w in u.words}, rules)
+    with reading(access) as db:
+        aligned_with = f"{resolved.digest}{TUNING.fingerprint()} {rules_identity(db, rule_set_id)}"
+    found = found_recordings(folder, recordings, lexicon, aligned_with)
+    plan = _plan(access, folder, found, replace_ingested)
+    log.info("%d recordings to align, %d unchanged.", len(plan.to_do), plan.unchanged)
+    if plan.to_do:
+        store_in_writes(_aligned(plan.to_do, setup, lexicon, open_pool()), store)
     return plan
 
 
