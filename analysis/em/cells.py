@@ -21,9 +21,9 @@ class Layout(NamedTuple):
     group: Integers
     """This and `setting` are for each cell."""
 
-    first_parameter: Integers
-    kind: Integers
-    """Of each parameter."""
+    first_parameter: Integers = np.zeros(0, int)
+    kind: Integers = np.zeros(0, int)
+    """Of each parameter. `Cells.under` fills these in."""
 
 
 class Wanted(Enum):
@@ -109,10 +109,10 @@ class Cells(NamedTuple):
     terms: Terms
     kinds: pl.DataFrame
     layout: Layout
-    parameters: pl.DataFrame
+    parameters: pl.DataFrame = pl.DataFrame()
     """Columns `group_id`, `rule_id` and `level`."""
 
-    owner: Integers
+    owner: Integers = np.zeros(0, int)
     """For each parameter, its group's place in `groups`."""
 
     def chances(self, p: Floats) -> Floats:
@@ -156,12 +156,10 @@ def arrange_cells(heard: Heard, speakers: pl.DataFrame | None = None) -> Cells:
     present, cell_group = numbered(group)
     place = np.full(len(codes), len(present))  # for a voice with no tokens, past the last group
     place[present] = np.arange(len(present))
-    layout = Layout(np.append(starts, len(tokens.voice)), tokens.setting[starts], cell_group, place, place)
+    layout = Layout(np.append(starts, len(tokens.voice)), tokens.setting[starts], cell_group)
     sizes = np.bincount(cell_group, np.diff(layout.first_token)).astype(float), doubtful[present]
     heard = heard._replace(voices=Voices(place[owner], speaker))
-    return Cells(codes[present], *sizes, heard, *heard.rules, layout, pl.DataFrame(), place).under(
-        heard.rules
-    )
+    return Cells(codes[present], *sizes, heard, *heard.rules, layout).under(heard.rules)
 
 
 def sum_over_cells(cells: Cells, asked: Question, sizes: tuple[int, int, int]) -> list[Floats]:

@@ -7,7 +7,7 @@ import polars as pl
 
 from lenite.analysis import em
 from lenite.analysis.arrays import Columns, Floats, Integers, fetch_columns, firsts, numbered, ranges, sparse
-from lenite.schema.statements import Connection, split_statements, sql_text
+from lenite.schema.statements import Connection, scalar, split_statements, sql_text
 
 
 class Terms(NamedTuple):
@@ -37,7 +37,7 @@ class Lexicon(NamedTuple):
 
 def load_lexicons(db: Connection, processes: bool) -> tuple[Lexicon, Lexicon]:
     """With the rules' tags, and with the processes' too if they are asked for."""
-    settings = len(fetch_columns(db, "SELECT setting_id FROM em_setting")["setting_id"])
+    settings = scalar(db, "SELECT count(*) FROM em_setting")
     terms = fetch_columns(db, "SELECT variant_id, setting_id, heard_id, weight, path_id FROM em_term")
     order, first_term = em.sorting.by_key(terms["variant_id"], terms["variant_id"].max(initial=-1) + 1)
     variants = order[first_term[:-1]]

@@ -61,7 +61,7 @@ def read_tokens(
     codes, voice = numbered(listed.pop("voice"))
     voices = Voices(*np.divmod(codes, speakers))
     groups, owner = numbered(voices.group)
-    settings = int(setting.max(initial=0)) + 2
+    settings = int(setting.max(initial=0)) + 2  # with one for the tokens that have none
     cell = (owner.astype(np.int32 if len(groups) * settings < 2**31 else int) * settings + 1)[voice]
     cells, cell = numbered(np.add(cell, setting, out=cell))
     ids, first = listed.pop("token_id"), np.zeros((len(cells) + 1, 2), int)
