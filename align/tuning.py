@@ -81,7 +81,6 @@ class Voicing(NamedTuple):
     pitch: tuple[int, int] = (70, 400)  # Hz between which a voice is looked for
     slope: float = 30.0  # nats for each unit of periodicity, as transcribers' hh and hv imply
     most_evidence: float = 6.0  # nats for either phone
-    usual_level: float = -2.5  # nats of the low notes of /h/, against those of loud speech
     least_share: float = 0.02  # of a frame's posterior; where /h/ is less likely, nothing is measured
 
 

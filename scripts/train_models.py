@@ -7,17 +7,16 @@ where the first stopped. WORK/FOLD/MODEL.safetensors are the results; those of `
 """
 
 import argparse
-import json
 import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
 from safetensors.torch import load_file, save_file
-from scipy import ndimage
 from scipy.special import log_softmax
 from torch import Tensor
 from training_data import TrainingData
@@ -33,9 +32,8 @@ from lenite.align.training.distillation import pretrain
 from lenite.align.training.gradient_descent import Example, Schedule, Source, fit
 from lenite.align.training.model_labels import label_by_aligning
 from lenite.align.training.targets import estimate_settings, label_targets
-from lenite.align.training.voicing_threshold import voicing_corrections, voicing_threshold
+from lenite.align.training.voicing_threshold import fit_masking, voicing_threshold
 from lenite.rules import PHONES, builtin_rules
-from lenite.rules.phones import SILENCE
 
 SMALL = Architecture(adapts=True)
 LARGE = replace(SMALL, whisper_layers=(3, 5))
@@ -80,9 +78,9 @@ class Fold:
         model = load_model(path)
         if name == "mlp":
             return model
-        measured = replace(model.settings, voicing_threshold=self.voicing_threshold, loudness_weight=0.8)
-        if name in ("default", "accurate"):
-            measured = replace(measured, voicing_corrections=self.recipe.voicing_corrections)
+        # A student learns from its teachers what loudness says of "er", and a telephone does not mislead it.
+        loudness = 0.8 if name in self.teachers else 0.0
+        measured = replace(model.settings, voicing_threshold=self.voicing_threshold, loudness_weight=loudness)
         return replace(model, settings=measured)
 
     def _plan(self, name: str) -> tuple[Architecture, dict[str, Tensor], list[Source], Schedule]:
@@ -94,9 +92,10 @@ class Fold:
         if name == "mlp":
             return PAPERS, {}, [self._source(transcribed, [0], 24)], Schedule(800)
         if name == "default":
+            rooms = range(9, 14) if self.earlier else range(1, 6)  # the earlier model has heard the first
             sources = [
-                self._source(transcribed, range(3), 4),
-                self._source(self.model_labelled, [0, 0, 0, 1, 2, 3, 4, 5], 28 if self.left_out else 60),
+                self._source(transcribed, [0, *rooms[:2]], 4),
+                self._source(self.model_labelled, [0, 0, 0, *rooms], 28 if self.left_out else 60),
             ]
             start = self.earlier.network.state_dict() if self.earlier else self.recipe.trunk
             return SMALL, start, sources, Schedule(500 if self.left_out else 3000, 0.008, 0.03, 0.06, False)
@@ -166,19 +165,28 @@ class Fold:
             self.network(name).settings, self._others(name), self.data.lexicon, self.recipe.rules
         )
 
+    def _copies(self, name: str) -> Iterator[list[Scored]]:
+        """Of speech with no labels, as recorded and degraded in ways that training has not heard."""
+        count = 60 if self.left_out else 120 if self.network(name).architecture.heard else None
+        for clip in self.data.for_calibration[:count]:
+            yield list(self.scored((self.data.degraded(clip, version) for version in (0, 6, 7, 8)), name))
+
+    def _set(self, name: str, **settings: Any) -> None:
+        model = self.network(name)
+        self._networks[name] = replace(model, settings=replace(model.settings, **settings))
+
     def finish(self, name: str) -> None:
-        path, model = self.folder / f"{name}.safetensors", self.network(name)
-        if not path.exists():
-            count = 20 if self.left_out else 30 if model.architecture.heard else None
-            copies = (
-                list(self.scored((self.data.degraded(clip, version) for version in (0, 6, 7, 8)), name))
-                for clip in self.data.for_calibration[:count]
-            )
-            settings, lexicon, rules = self.settings(name), self.data.lexicon, self.recipe.rules
-            own = [clip for clip in self.data.timit if clip.speaker not in self.left_out]
-            settings = rebalance(settings, list(self.scored(own, name)), lexicon, rules)
-            settings = calibrate_conditions(settings, copies, lexicon, rules)
-            save_model(replace(model, settings=settings), path)
+        path, lexicon, rules = self.folder / f"{name}.safetensors", self.data.lexicon, self.recipe.rules
+        if path.exists():
+            return
+        if threshold := self.network(name).settings.voicing_threshold:
+            self._set(name, voicing_threshold=None)
+            masking = fit_masking(self._copies(name), PHONES, threshold)
+            self._set(name, voicing_threshold=threshold, voicing_masking=masking)
+        own = [clip for clip in self.data.timit if clip.speaker not in self.left_out]
+        settings = rebalance(self.settings(name), list(self.scored(own, name)), lexicon, rules)
+        settings = calibrate_conditions(settings, self._copies(name), lexicon, rules)
+        save_model(replace(self.network(name), settings=settings), path)
 
 
 def _started(architecture: Architecture, start: dict[str, Tensor], examples: list[Example]) -> Network:
@@ -201,21 +209,6 @@ class Recipe:
             str(n): Fold(self, str(n), speakers[2 * n : 2 * n + 2]) for n in range(len(speakers) // 2)
         }
         self.folds["all"] = Fold(self, "all", [])
-
-    @cached_property
-    def voicing_corrections(self) -> dict[str, list[float]]:
-        """Shared by all folds, as labels say only where each /h/ is. Those after a pause are no rule's sites."""
-        path, fold = self.work / "voicing.json", self.folds["all"]
-        if not path.exists():
-            clips = []
-            for clip, targets in fold.model_labelled:
-                shares = targets[:, [PHONES.index("hh"), PHONES.index("hv")]].sum(1).float().numpy()
-                runs, _ = ndimage.label(shares > 0.5)
-                after_pause = runs[np.roll(targets[:, PHONES.index(SILENCE)].numpy(), 3) > 0.2]
-                if (kept := (runs > 0) & ~np.isin(runs, after_pause)).any():
-                    clips.append(([self.data.degraded(clip, version) for version in range(4)], shares * kept))
-            path.write_text(json.dumps(voicing_corrections(clips, fold.voicing_threshold)))
-        return json.loads(path.read_text())
 
     @cached_property
     def trunk(self) -> dict[str, Tensor]:

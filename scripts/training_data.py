@@ -126,7 +126,7 @@ class TrainingData:
     @cached_property
     def for_calibration(self) -> list[Clip]:
         """Other utterances, but for some native readers: those whom training does not hear are all for testing."""
-        return self._readings(slice(-50, None), slice(50), slice(-16, None))
+        return self._readings(slice(-260, None), slice(None), slice(-16, None))
 
     def _readings(self, utterances: slice, natives: slice, learners: slice) -> list[Clip]:
         groups, books = accent_groups(self.data), sorted(self.data.glob("librispeech/*/*/*.opus"))

@@ -18,7 +18,7 @@ from torch.nn import functional
 from lenite.align.audio.features import mel_power, profile_of
 from lenite.align.audio.quality import measure
 from lenite.align.audio.sound_files import Samples
-from lenite.align.model.conditions import voicing_correction
+from lenite.align.model.conditions import voicing_masking
 from lenite.align.model.model_file import (
     FORMAT,
     METADATA_KEY,
@@ -70,6 +70,7 @@ def load_model(name_or_path: str | Path) -> AcousticModel:
     metadata = read_metadata(path)
     try:
         architecture = Architecture(**_with_tuples(metadata["architecture"]))
+        metadata["settings"].pop("voicing_corrections", None)  # of cues that are no longer measured
         settings = Settings(**_with_tuples(metadata["settings"]))
         weights = {name: weight.float() for name, weight in load_file(path).items()}
         if architecture.kind == "conv" and architecture.blocks > len(weights):
@@ -137,10 +138,8 @@ class Listener:
         scores = torch.cat(pieces)
         scores[:, :-1] = scores[:, :-1].log_softmax(1)
         if (threshold := self._settings.voicing_threshold) is not None:
-            correction = voicing_correction(self._settings, quality or measure(samples, power.numpy()))
-            decide_voicing(
-                scores.numpy(), samples, power.numpy(), self._settings.phones, threshold, correction
-            )
+            masking = voicing_masking(self._settings, quality or measure(samples, power.numpy()))
+            decide_voicing(scores.numpy(), samples, self._settings.phones, threshold, masking)
         if self._settings.loudness_weight:
             weigh_prominence(scores.numpy(), power, self._settings.phones, self._settings.loudness_weight)
         return scores.numpy()

@@ -28,8 +28,8 @@ def faults(quality: Quality) -> dict[str, float]:
     }
 
 
-def voicing_correction(settings: Settings, quality: Quality) -> NDArray[np.float64]:
-    changes = [settings.voicing_corrections.get(fault, [0.0] * 3) for fault in FAULTS]
+def voicing_masking(settings: Settings, quality: Quality) -> NDArray[np.float64]:
+    changes = [settings.voicing_masking.get(fault, [0.0, 0.0]) for fault in FAULTS]
     return np.array([*faults(quality).values()]) @ np.array(changes)
 
 

@@ -35,8 +35,8 @@ class Settings:
     prior_weight: float = 1.0
     onset_weight: float = 0.8
     voicing_threshold: float | None = None  # None: the network tells hh from hv
-    # For each fault of a recording, what one unit of it adds to the weights of the cues to voicing.
-    voicing_corrections: dict[str, list[float]] = field(default_factory=dict)
+    # For each fault of a recording, how much one unit of it masks periodicity, and adds to the log odds of hv.
+    voicing_masking: dict[str, list[float]] = field(default_factory=dict)
     loudness_weight: float = 0.0  # 0: the network alone tells er from axr
     frame_weight: float = 0.3  # calibration: of a variant's log likelihood, summed over its frames
     phone_weight: float = 0.5  # calibration: of how well each of its phones is heard, however short

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lenite.align.audio.sound_files import SAMPLE_RATE, Samples
-from lenite.align.audio.spectra import CENTRES, HOP, Spectra, loud
+from lenite.align.audio.spectra import HOP
 from lenite.align.tuning import TUNING
 
 _WINDOW = TUNING.voicing.window
@@ -32,41 +32,40 @@ def periodicity(samples: Samples, frames: NDArray[np.int64]) -> NDArray[np.float
 
 
 def voicing_cues(
-    samples: Samples, power: Spectra, shares: NDArray[np.float32], threshold: float
+    scores: NDArray[np.float32], samples: Samples, phones: Sequence[str], shares: NDArray[np.float32]
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
-    """The frames with a share of /h/, the /h/ that each is of, and three cues for each /h/.
+    """The frames with a share of /h/, the /h/ that each is of, and two cues for each /h/.
 
-    The cues are a constant, its periodicity less `threshold`, and the level of its low notes.
+    The cues are its periodicity, and the network's own log odds that it is voiced.
     """
     frames = np.flatnonzero(shares > TUNING.voicing.least_share)
     runs, weights = np.cumsum(np.diff(frames, prepend=frames[:1]) > 1, dtype=np.int64), shares[frames]
-    low = np.log(power[:, CENTRES < _HIGH].sum(1) + 1e-6)
-    level = low[frames] - low[loud(power.mean(1))].mean() - TUNING.voicing.usual_level
-    sums = [
-        np.bincount(runs, weights * cue)
-        for cue in (1, periodicity(samples, frames) - threshold, level.clip(-3, 3))
-    ]
-    return frames, runs, np.transpose(sums) / sums[0][:, None]
+    heard = scores[frames, phones.index("hv")] - scores[frames, phones.index("hh")]
+    sums = [np.bincount(runs, weights * cue) for cue in (periodicity(samples, frames), heard)]
+    return frames, runs, np.transpose(sums) / np.bincount(runs, weights)[:, None]
+
+
+def voicing_odds(cues: NDArray[np.float64], threshold: float, masking: ArrayLike) -> NDArray[np.float64]:
+    """In a studio, periodicity alone decides. Noise lowers it and echo raises it, so there the network takes over.
+
+    `masking` is how far that goes, in nats, and what is then added to the log odds.
+    """
+    depth, lean = np.transpose(masking)
+    measured, heard = TUNING.voicing.slope * (cues[:, 0] - threshold), cues[:, 1]
+    return heard + np.exp(-depth) * (measured - heard) + lean
 
 
 def decide_voicing(
     scores: NDArray[np.float32],
     samples: Samples,
-    power: Spectra,
     phones: Sequence[str],
     threshold: float,
-    correction: ArrayLike = 0,
+    masking: ArrayLike = (0, 0),
 ) -> None:
-    """Share the log posterior of each /h/ between hh and hv, in place.
-
-    In a studio, periodicity alone decides. Noise lowers it and echo raises it, so `correction` is added to
-    the cues' weights.
-    """
+    """Share the log posterior of each /h/ between hh and hv, in place."""
     voiceless, voiced = phones.index("hh"), phones.index("hv")
     either = np.logaddexp(scores[:, voiceless], scores[:, voiced])
-    frames, runs, cues = voicing_cues(samples, power, np.exp(either), threshold)
+    frames, runs, cues = voicing_cues(scores, samples, phones, np.exp(either))
     odds, most = np.zeros_like(either), TUNING.voicing.most_evidence
-    weights = np.add((0, TUNING.voicing.slope, 0), correction)
-    weights[1] = max(weights[1], 0)  # many faults together leave no evidence, but never the contrary
-    odds[frames] = np.clip(cues @ weights, -most, most)[runs]
+    odds[frames] = voicing_odds(cues, threshold, masking).clip(-most, most)[runs]
     scores[:, voiced], scores[:, voiceless] = either - np.logaddexp(0, -odds), either - np.logaddexp(0, odds)

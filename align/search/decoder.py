@@ -34,6 +34,9 @@ Lexicon = Mapping[str, tuple[Form, ...]]
 
 _CACHED_VARIANTS = 1_000_000
 _CACHED_WORDS = 50_000
+# A phone also stands for those of its twins that the word cannot have. Rules write "ah" for any full
+# mid or low vowel, such as that of a British "her".
+_TWINS = {"hh": "hv", "en": "em", "em": "en", "ah": "aa ae eh ow uh"}
 
 
 class UnalignableError(LeniteError):
@@ -58,6 +61,8 @@ class Decoder:
         self._phones, self._rescore = phone_table(settings), Rescorer(settings, beam)
         self._log_priors = settings.prior_weight * np.array(settings.log_priors, np.float32)
         self._share_schwas = {"ax", "ix"} <= self.columns.keys() and not _raises_schwa(rules)
+        pairs = ((phone, twin) for phone, twins in _TWINS.items() for twin in twins.split())
+        self._twins = [(self.columns[a], self.columns[b]) for a, b in pairs if {a, b} <= self.columns.keys()]
         self._pause = Variants("", [(SILENCE,)], self.columns)
         self._unknown = Variants("", [(UNKNOWN_SPEECH,)], {UNKNOWN_SPEECH: len(self.columns)})
         self._graphs: dict[tuple[Form, ...], graph.Graph] = {}
@@ -171,20 +176,27 @@ class Decoder:
             self._cached[0] += len(found.names)
         return found
 
-    def _with_schwas_shared(
+    def _with_twins_shared(
         self, scores: NDArray[np.float32], units: list[Unit], edges: NDArray[np.int64]
     ) -> NDArray[np.float32]:
-        """Or an ix that the rules cannot write would be heard as a full vowel, or as no vowel."""
-        if not self._share_schwas:
-            return scores
-        ax, ix, shared = self.columns["ax"], self.columns["ix"], scores.copy()
-        either = np.repeat([unit.variants.either_schwa for unit in units], np.diff(edges))
-        frames = edges[0] + np.flatnonzero(either)
-        shared[frames, ax] = shared[frames, ix] = np.maximum(scores[frames, ax], scores[frames, ix])
+        """Or an ix that the rules cannot write would be heard as a full vowel, and such an hv as a dropped /h/."""
+        shared = scores.copy()
+
+        def frames_of(chosen: list[bool]) -> NDArray[np.int64]:
+            return edges[0] + np.flatnonzero(np.repeat(chosen, np.diff(edges)))
+
+        packed = [unit.variants.packed for unit in units]
+        for phone, twin in self._twins:
+            frames = frames_of([phone in own and twin not in own for own in packed])
+            shared[frames, phone] = np.logaddexp(shared[frames, phone], scores[frames, twin])
+        if self._share_schwas:
+            ax, ix = self.columns["ax"], self.columns["ix"]
+            frames = frames_of([unit.variants.either_schwa for unit in units])
+            shared[frames, ax] = shared[frames, ix] = np.maximum(scores[frames, ax], scores[frames, ix])
         return shared
 
     def _weigh(self, scores: NDArray[np.float32], units: list[Unit], edges: NDArray[np.int64]) -> Weighed:
-        settings, scores = self.settings, self._with_schwas_shared(scores, units, edges)
+        settings, scores = self.settings, self._with_twins_shared(scores, units, edges)
         like = np.ascontiguousarray(scores.T)
         onsets = np.exp(settings.onset_weight * like[-1].astype(np.float64))
         np.maximum(like, np.log(TUNING.frames.least_posterior), out=like)

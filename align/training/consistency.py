@@ -21,7 +21,7 @@ from lenite.align.training.soft_em import Derivations, Floats
 from lenite.rules import RuleSet
 from lenite.schema.records import Token
 
-_STIFFNESS = 100.0  # 1 / variance of the prior on each correction
+_STIFFNESS = 30.0  # 1 / variance of the prior on each correction
 _LEAST_OFFERED = 0.5  # of a token's probability as recorded, which its copy's candidates must hold
 
 

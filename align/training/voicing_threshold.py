@@ -1,20 +1,20 @@
-"""Fits the measurement that tells hh from hv: its threshold, and how each fault of a recording moves it."""
+"""Fits the measurement that tells hh from hv: its threshold, and how each fault of a recording masks it."""
 
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 from scipy.optimize import minimize
 from scipy.special import expit
 
 from lenite.align.audio.quality import measure
 from lenite.align.audio.sound_files import FRAME_MS
+from lenite.align.model.acoustic_model import FrameScores
 from lenite.align.model.conditions import FAULTS, faults
-from lenite.align.model.periodicity import periodicity, voicing_cues
-from lenite.align.training.clips import Clip
-from lenite.align.tuning import TUNING
-
-_SPREADS = np.array([1.0, 8.0, 0.4])  # of the prior on the change in each cue's weight
+from lenite.align.model.periodicity import periodicity, voicing_cues, voicing_odds
+from lenite.align.training.clips import Clip, Scored
+from lenite.rules.phones import SILENCE
 
 
 def voicing_threshold(labelled: Sequence[Clip]) -> float:
@@ -29,27 +29,34 @@ def voicing_threshold(labelled: Sequence[Clip]) -> float:
     return round(float(measured[voiced == 0].mean() + measured[voiced == 1].mean()) / 2, 2)
 
 
-def voicing_corrections(
-    clips: Iterable[tuple[Sequence[Clip], NDArray[np.float32]]], threshold: float
+def fit_masking(
+    clips: Iterable[Sequence[Scored]], phones: Sequence[str], threshold: float
 ) -> dict[str, list[float]]:
-    """From copies of clips, each with its frames' shares of /h/. The first copy, as recorded, gives the answer."""
-    rows, plain, voiced = [], [], []
-    for copies, shares in clips:
-        cues = [voicing_cues(copy.samples, copy.power.numpy(), shares, threshold)[2] for copy in copies]
-        for copy, own in zip(copies, cues, strict=True):
-            sizes = [*faults(measure(copy.samples, copy.power.numpy())).values()]
-            rows.append(np.kron(sizes, own * _SPREADS))
-            plain.append(TUNING.voicing.slope * own[:, 1])
-            voiced.append(expit(TUNING.voicing.slope * cues[0][:, 1]))
-    design, offset, wanted = map(np.concatenate, (rows, plain, voiced))
+    """From copies of clips, with the network's own scores. The first copy, as recorded, gives the answer."""
+    cues, sizes, voiced = [], [], []
+    for copies in clips:
+        shares = _shares_of_h(copies[0].scores, phones)
+        found = [voicing_cues(scores, clip.samples, phones, shares)[2] for clip, scores in copies]
+        for (clip, _), own in zip(copies, found, strict=True):
+            cues.append(own)
+            sizes += [[*faults(measure(clip.samples, clip.power.numpy())).values()]] * len(own)
+            voiced.append(expit(voicing_odds(found[0], threshold, (0, 0))))
+    measured, faulty, wanted = np.concatenate(cues), np.array(sizes), np.concatenate(voiced)
 
-    def objective(weights: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
-        odds = offset + design @ weights
-        surprise = np.logaddexp(0, odds).sum() - wanted @ odds
-        return surprise + weights @ weights / 2, (expit(odds) - wanted) @ design + weights
+    def objective(weights: NDArray[np.float64]) -> float:
+        odds = voicing_odds(measured, threshold, faulty @ weights.reshape(-1, 2))
+        return float(np.logaddexp(0, odds).sum() - wanted @ odds + weights @ weights / 2)
 
-    weights = minimize(objective, np.zeros(design.shape[1]), jac=True).x.reshape(len(FAULTS), -1)
-    return dict(zip(FAULTS, (weights * _SPREADS).round(3).tolist(), strict=True))
+    bounds = [(0, None), (None, None)] * len(FAULTS)
+    weights = minimize(objective, np.zeros(len(bounds)), bounds=bounds).x
+    return dict(zip(FAULTS, weights.reshape(-1, 2).round(3).tolist(), strict=True))
+
+
+def _shares_of_h(scores: FrameScores, phones: Sequence[str]) -> NDArray[np.float32]:
+    """Of clear ones alone. Those after a pause are no rule's sites."""
+    voiceless, voiced, pause = (np.exp(scores[:, phones.index(phone)]) for phone in ("hh", "hv", SILENCE))
+    runs, _ = ndimage.label(voiceless + voiced > 0.5)
+    return (voiceless + voiced) * ~np.isin(runs, [0, *runs[np.roll(pause, 3) > 0.2]])
 
 
 def _frame(seconds: float) -> int:

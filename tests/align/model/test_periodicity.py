@@ -6,11 +6,11 @@ from scipy.signal import butter, sosfilt
 from lenite.align.audio.quality import measure
 from lenite.align.audio.sound_files import SAMPLE_RATE
 from lenite.align.audio.spectra import band_power
-from lenite.align.model.conditions import voicing_correction
+from lenite.align.model.conditions import voicing_masking
 from lenite.align.model.model_file import Settings
 from lenite.align.model.periodicity import decide_voicing, periodicity
-from lenite.align.training.clips import Clip
-from lenite.align.training.voicing_threshold import voicing_corrections, voicing_threshold
+from lenite.align.training.clips import Clip, Scored
+from lenite.align.training.voicing_threshold import fit_masking, voicing_threshold
 from lenite.schema.records import Interval
 
 TIMES = np.arange(SAMPLE_RATE // 5) / SAMPLE_RATE
@@ -45,14 +45,14 @@ def test_h_is_voiced_if_it_is_periodic_whatever_the_network_says():
     posteriors[8:12], posteriors[28:32] = [0.05, 0.05, 0.9], [0.05, 0.9, 0.05]
     scores = np.log(posteriors)
     sound = np.concatenate([BREATH, voice(120)])
-    decide_voicing(scores, sound, band_power(sound), ("sil", "hh", "hv"), threshold=0.64)
+    decide_voicing(scores, sound, ("sil", "hh", "hv"), threshold=0.64)
     assert scores.argmax(axis=1).tolist() == [0] * 8 + [1] * 4 + [0] * 16 + [2] * 4 + [0] * 8
     assert np.exp(scores).sum(axis=1) == pytest.approx(1, abs=1e-5)
 
 
 def test_sound_with_no_h_is_left_as_it_is():
     scores = np.log(np.tile(np.float32([0.99, 0.005, 0.005]), (20, 1)))
-    decide_voicing(scores, BREATH, band_power(BREATH), ("sil", "hh", "hv"), threshold=0.64)
+    decide_voicing(scores, BREATH, ("sil", "hh", "hv"), threshold=0.64)
     assert np.exp(scores[0]) == pytest.approx([0.99, 0.005, 0.005], rel=1e-4)
 
 
@@ -62,21 +62,24 @@ def test_the_threshold_falls_between_the_transcribers_two_kinds():
     assert 0.55 < voicing_threshold([clip]) < 0.8
 
 
-def test_corrections_keep_noise_from_passing_for_voicelessness():
-    random, shares = np.random.default_rng(0), np.float32(np.isin(np.arange(60), range(25, 35)))
+def test_in_noise_the_network_decides_and_in_quiet_periodicity_still_does():
+    random, phones = np.random.default_rng(0), ("hh", "hv", "sil", "aa")
 
-    def said(h, noise):
-        sound = np.concatenate([3 * voice(120), h, 0 * h]) + random.normal(0, noise, 3 * len(h))
-        return Clip("", "", (), np.float32(sound), torch.from_numpy(band_power(np.float32(sound))))
+    def said(h, noise, heard):
+        sound = np.float32(np.concatenate([3 * voice(120), h, 0 * h]) + random.normal(0, noise, 3 * len(h)))
+        posteriors = np.tile(np.float32([0.001, 0.001, 0.001, 0.997]), (60, 1))
+        posteriors[25:35] = [0.98 - heard, heard, 0.01, 0.01]
+        return Scored(Clip("", "", (), sound, torch.from_numpy(band_power(sound))), np.log(posteriors))
 
-    def voiced(clip, corrections):
-        settings = Settings((), (), (), voicing_corrections=corrections)
-        scores = np.log(np.stack([shares / 2, shares / 2], axis=1) + 1e-6)
-        correction = voicing_correction(settings, measure(clip.samples))
-        decide_voicing(scores, clip.samples, clip.power.numpy(), ("hh", "hv"), 0.8, correction)
+    def voiced(scored, fitted):
+        clip, scores = scored
+        masking = voicing_masking(Settings((), (), (), voicing_masking=fitted), measure(clip.samples))
+        decide_voicing(scores, clip.samples, phones, 0.8, masking)
         return scores[30].argmax() == 1
 
-    kinds = BREATH, voice(150)
-    fitted = voicing_corrections([([said(h, 1e-3), said(h, 0.35)], shares) for h in kinds * 15], 0.8)
-    assert [voiced(said(h, 0.35), {}) for h in kinds] == [False, False]
-    assert [voiced(said(h, 0.35), fitted) for h in kinds] == [False, True]
+    kinds = (BREATH, 0.1), (voice(150), 0.9)
+    copies = [[said(h, 1e-3, heard), said(h, 0.35, heard)] for h, heard in kinds * 15]
+    fitted = fit_masking(copies, phones, 0.8)
+    assert [voiced(said(h, 0.35, heard), {}) for h, heard in kinds] == [False, False]
+    assert [voiced(said(h, 0.35, heard), fitted) for h, heard in kinds] == [False, True]
+    assert [voiced(said(h, 1e-3, 0.98 - heard), fitted) for h, heard in kinds] == [False, True]

@@ -112,6 +112,26 @@ def test_a_schwa_stands_for_the_other_unless_the_rules_offer_both(rules, said, e
     assert all(rival.score < -1 for rival in token.candidates[1:])
 
 
+@pytest.mark.parametrize(
+    ("rules", "base", "said", "expected"),
+    [
+        ("HD: hh -> ∅", "s hh iy1", "s hv iy", "s hh iy"),
+        ("HD: hh -> ∅\nVH: hh -> hv", "s hh iy1", "s hv iy", "s hv iy"),
+        ("SL: ah0 n -> en", "s ah0 n", "s em", "s en"),
+        ("SL: ah0 m -> em", "s ah0 m", "s en", "s em"),
+        ("RD: er1 -> ah", "s er1", "s eh", "s ah"),
+        ("RD: er1 -> ah\nF: er1 -> eh", "s er1", "s eh", "s eh"),
+    ],
+)
+def test_a_phone_that_no_variant_has_counts_for_its_twin(rules, base, said, expected):
+    scores = heard(said)
+    scores[6:12, [PHONES.index(phone) for phone in ("iy", "ah", "er", "m", "n")]] = -3
+    decoder = Decoder(SETTINGS, parse_rules(rules, "twins"))
+    (token,) = decoder.decode(scores, ["x"], {"x": (tuple(base.split()),)}, 0, len(scores) / 100).tokens
+    assert token.candidates[0].phones == expected
+    assert all(rival.score < -1 for rival in token.candidates[1:])
+
+
 def test_a_short_phone_counts_as_much_as_a_long_one():
     def best(**weights):
         # A clear 20 ms of r, and then a long vowel that leans a little to axr.
