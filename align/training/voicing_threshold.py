@@ -14,7 +14,7 @@ from lenite.align.model.acoustic_model import FrameScores
 from lenite.align.model.conditions import FAULTS, faults
 from lenite.align.model.periodicity import periodicity, voicing_cues, voicing_odds
 from lenite.align.training.clips import Clip, Scored
-from lenite.rules.phones import SILENCE
+from lenite.rules import FEATURES
 
 
 def voicing_threshold(labelled: Sequence[Clip]) -> float:
@@ -53,10 +53,13 @@ def fit_masking(
 
 
 def _shares_of_h(scores: FrameScores, phones: Sequence[str]) -> NDArray[np.float32]:
-    """Of clear ones alone. Those after a pause are no rule's sites."""
-    voiceless, voiced, pause = (np.exp(scores[:, phones.index(phone)]) for phone in ("hh", "hv", SILENCE))
-    runs, _ = ndimage.label(voiceless + voiced > 0.5)
-    return (voiceless + voiced) * ~np.isin(runs, [0, *runs[np.roll(pause, 3) > 0.2]])
+    """Of clear ones after a voiced sound. Elsewhere the network would be right from the context alone."""
+    posteriors = np.exp(scores[:, : len(phones)])
+    shares: NDArray[np.float32] = posteriors[:, np.isin(phones, ["hh", "hv"])].sum(1)
+    voiced = posteriors[:, np.isin(phones, list(FEATURES["voice"]))].sum(1)
+    runs, _ = ndimage.label(shares > 0.5)
+    starts = np.flatnonzero(np.diff(runs, prepend=0) > 0)
+    return shares * np.isin(runs, runs[starts[voiced[starts - 2] > 0.6]])
 
 
 def _frame(seconds: float) -> int:
