@@ -10,7 +10,7 @@ from safetensors.torch import load_file, save_file
 
 from lenite.align.audio.features import mel_power, profile_of
 from lenite.align.model.acoustic_model import Listener, load_model, save_model
-from lenite.align.model.model_file import METADATA_KEY, read_metadata, resolve_model
+from lenite.align.model.model_file import BUILTIN_MODELS, METADATA_KEY, read_metadata, resolve_model
 from lenite.schema.errors import InputError
 
 
@@ -27,6 +27,12 @@ def noise(seconds):
 def test_the_default_model_is_small_and_needs_no_download(model):
     assert resolve_model("default").path.stat().st_size < 15e6
     assert not model.architecture.wav2vec2_layers
+
+
+@pytest.mark.parametrize("name", BUILTIN_MODELS)
+def test_a_built_in_model_is_validated_as_the_manual_says(name):
+    validation = resolve_model(name).validation
+    assert (validation.speakers, validation.miscalibration, validation.slips) == (8, 0.3, 0.03)
 
 
 def test_finding_a_model_and_reading_sound_do_not_import_torch():
