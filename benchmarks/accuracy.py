@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
 import polars as pl
@@ -73,15 +74,17 @@ def readers_rates(model: str, condition: str, options: argparse.Namespace) -> pl
 
 
 def print_agreement(options: argparse.Namespace) -> None:
-    print("| Model | Condition | Mean kappa | Lost | Onset error | Not scored |\n|---|---|--:|--:|--:|--:|")
+    print("| Model | Condition | Mean kappa | Lost | Without /h/ | Onset error | Not scored |")
+    print("|---|---|--:|--:|--:|--:|--:|")
     for model in options.models:
         kappas = []
         for condition in options.conditions:
             found = scored_sites(transcribed_study(model, condition, options), options)
             kappas.append(found["mean_kappa"])
+            others = mean(row["kappa"] for name, row in found["processes"].items() if name != "h_voicing")
             print(
                 f"| `{model}` | {condition} | {kappas[-1]:.2f} | {kappas[0] - kappas[-1]:.2f} | "
-                f"{found['onset_error_ms']} ms | {found['not_scored']} |",
+                f"{others:.2f} | {found['onset_error_ms']} ms | {found['not_scored']} |",
                 flush=True,
             )
 

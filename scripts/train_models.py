@@ -2,7 +2,7 @@
 
     python scripts/train_models.py DATA WORK [--folds 0 1 2 3 all] [--models default accurate mlp] [--start MODEL]
 
-DATA holds timit/, librispeech/ and accents/. Everything made is kept in WORK (12 GB), so a second run goes on
+DATA holds timit/, librispeech/ and accents/. Everything made is kept in WORK (20 GB), so a second run goes on
 where the first stopped. WORK/FOLD/MODEL.safetensors are the results; those of `all` are the ones shipped.
 """
 

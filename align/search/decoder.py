@@ -34,9 +34,10 @@ Lexicon = Mapping[str, tuple[Form, ...]]
 
 _CACHED_VARIANTS = 1_000_000
 _CACHED_WORDS = 50_000
-# A phone also stands for those of its twins that the word cannot have. Rules write "ah" for any full
-# mid or low vowel, such as that of a British "her".
+# A phone also stands for those of its twins that the word cannot have. "ah" does so only where it rivals
+# "er", since rules write it for any vowel that has lost its r, as in a British "her".
 _TWINS = {"hh": "hv", "en": "em", "em": "en", "ah": "aa ae eh ow uh"}
+_RIVALS = {"ah": "er"}
 
 
 class UnalignableError(LeniteError):
@@ -61,8 +62,8 @@ class Decoder:
         self._phones, self._rescore = phone_table(settings), Rescorer(settings, beam)
         self._log_priors = settings.prior_weight * np.array(settings.log_priors, np.float32)
         self._share_schwas = {"ax", "ix"} <= self.columns.keys() and not _raises_schwa(rules)
-        pairs = ((phone, twin) for phone, twins in _TWINS.items() for twin in twins.split())
-        self._twins = [(self.columns[a], self.columns[b]) for a, b in pairs if {a, b} <= self.columns.keys()]
+        named = ((p, twin, _RIVALS.get(p, p)) for p, twins in _TWINS.items() for twin in twins.split())
+        self._twins = [[self.columns[p] for p in each] for each in named if set(each) <= self.columns.keys()]
         self._pause = Variants("", [(SILENCE,)], self.columns)
         self._unknown = Variants("", [(UNKNOWN_SPEECH,)], {UNKNOWN_SPEECH: len(self.columns)})
         self._graphs: dict[tuple[Form, ...], graph.Graph] = {}
@@ -186,8 +187,8 @@ class Decoder:
             return edges[0] + np.flatnonzero(np.repeat(chosen, np.diff(edges)))
 
         packed = [unit.variants.packed for unit in units]
-        for phone, twin in self._twins:
-            frames = frames_of([phone in own and twin not in own for own in packed])
+        for phone, twin, rival in self._twins:
+            frames = frames_of([phone in own and rival in own and twin not in own for own in packed])
             shared[frames, phone] = np.logaddexp(shared[frames, phone], scores[frames, twin])
         if self._share_schwas:
             ax, ix = self.columns["ax"], self.columns["ix"]

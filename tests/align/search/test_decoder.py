@@ -132,6 +132,14 @@ def test_a_phone_that_no_variant_has_counts_for_its_twin(rules, base, said, expe
     assert all(rival.score < -1 for rival in token.candidates[1:])
 
 
+def test_ah_stands_for_no_other_vowel_against_a_schwa():
+    scores = heard("s eh")
+    scores[6:, [PHONES.index("ah"), PHONES.index("ax")]] = -4, -3
+    decoder = Decoder(SETTINGS, parse_rules("R: ah0 -> ax", "reduction"))
+    (token,) = decoder.decode(scores, ["x"], {"x": (("s", "ah0"),)}, 0, 0.12).tokens
+    assert token.candidates[0].phones == "s ax"
+
+
 def test_a_short_phone_counts_as_much_as_a_long_one():
     def best(**weights):
         # A clear 20 ms of r, and then a long vowel that leans a little to axr.
