@@ -19,7 +19,8 @@ def points(difference: float) -> str:
 
 def p_value(p: float) -> str:
     """It is never rounded up to 0.05 from below."""
-    return "< 0.001" if p < 0.001 else f"{int(1000 * p) / 1000:.3f}" if p < 0.1 else f"{p:.2f}"
+    shown = min(p, 0.049) if p < 0.05 else p
+    return "< 0.001" if p < 0.001 else f"{shown:.3f}" if p < 0.1 else f"{p:.2f}"
 
 
 def counted(number: float, noun: str) -> str:

@@ -43,3 +43,8 @@ def test_with_no_test_it_says_what_stood_in_the_way():
     assert findings(comparison(untested)).found == [
         "The groups cannot be compared: one speaker: no interval."
     ]
+
+
+def test_a_sentence_rounds_p_as_the_table_does():
+    (sentence,) = findings(comparison((*FOUND[:6], 0.0077, None))).found
+    assert "p = 0.008" in sentence
