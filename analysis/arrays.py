@@ -55,11 +55,6 @@ def firsts(sizes: Integers) -> Integers:
     return starts
 
 
-def ranges(starts: Integers, sizes: Integers) -> Integers:
-    """So many numbers from each start, laid end to end."""
-    return np.arange(sizes.sum()) + np.repeat(starts - firsts(sizes)[:-1], sizes)
-
-
 def numbered(codes: Integers) -> tuple[Integers, Integers]:
     """The distinct codes in order, and each code's place among them."""
     least, most = int(codes.min(initial=0)), int(codes.max(initial=0))

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from lenite.analysis import em
-from lenite.analysis.arrays import Columns, Floats, Integers, fetch_columns, firsts, numbered, ranges, sparse
+from lenite.analysis.arrays import Columns, Floats, Integers, fetch_columns, firsts, numbered, sparse
+from lenite.rules.ranges import ranges
 from lenite.schema.statements import Connection, scalar, split_statements, sql_text
 
 

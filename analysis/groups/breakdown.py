@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from lenite.analysis.arrays import Floats, fetch_columns, ranges, sparse
+from lenite.analysis.arrays import Floats, fetch_columns, sparse
 from lenite.analysis.em.cells import Cells
 from lenite.analysis.em.collapse import Evidence
 from lenite.analysis.em.fit import Fit, Step, run_em
@@ -18,6 +18,7 @@ from lenite.analysis.intervals.model_error import DECIMALS, model_errors, models
 from lenite.analysis.intervals.sampling_error import LEAST_SITES, Uncertainty, interval
 from lenite.analysis.intervals.wilson import wilson
 from lenite.analysis.notes import joined_notes
+from lenite.rules.ranges import ranges
 from lenite.schema.statements import Connection, query, sql_text
 
 FEW_SPEAKERS, FEW_SITES, FEW_WORDS = 8, 30, 5

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lenite.analysis.arrays import Flags, Floats, Integers, Sparse, firsts, ranges, ratio, sparse
+from lenite.analysis.arrays import Flags, Floats, Integers, Sparse, firsts, ratio, sparse
 from lenite.analysis.em.cells import Cells, Question, Wanted, sum_over_cells
+from lenite.rules.ranges import ranges
 
 SAMPLED_CANDIDATES = 400_000
 LEAST_SAMPLED_IN_GROUP = 50_000

@@ -25,6 +25,7 @@ from lenite.ingest.tiers.plain_textgrids import Intervals, TierText, cut_into_ti
 from lenite.ingest.tiers.records import Tier
 from lenite.ingest.tiers.runs import distinct_runs
 from lenite.ingest.transcripts.words import word_of
+from lenite.rules.ranges import ranges
 from lenite.schema.errors import InputError
 from lenite.schema.records import Seconds
 
@@ -130,7 +131,7 @@ def _speech(words: Intervals, phones: Intervals, usual: Flags) -> list[Speech | 
     columns = spellings[label], starts, ends, heard[which], counts, counted, joined
     rows = list(zip(*(column.tolist() for column in columns), strict=True))
     before = np.append(0, counts.cumsum())
-    kept = np.repeat(firsts - before[:-1], counts) + np.arange(before[-1])
+    kept = ranges(firsts, counts)
     phone_starts, phone_ends = (array("d", times[kept].tobytes()) for times in (phones.starts, phones.ends))
     whole = np.diff(np.append(0, plain.cumsum())[edges]) == np.diff(edges)
     return [

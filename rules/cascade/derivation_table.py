@@ -20,6 +20,7 @@ from lenite.rules.cascade.rule_set import RuleSet
 from lenite.rules.cascade.stretches import MARGIN, Splitter, Stretch
 from lenite.rules.errors import TooManyDerivationsError
 from lenite.rules.phones import EDGE, Form
+from lenite.rules.ranges import ranges
 from lenite.rules.records import Context
 
 Job = tuple[str, Form, Context]
@@ -136,7 +137,7 @@ def _symbols(jobs: pl.DataFrame, stretches: _Stretches) -> tuple[Integers, ...]:
     numbers[starts - 1] = 0
     numbers[starts] = numbered(jobs["context_before"], "before")
     numbers[starts + lengths - 1] = numbered(jobs["context_after"], "after")
-    numbers[_ranges(starts + MARGIN, sizes)] = numbered(labels.explode())
+    numbers[ranges(starts + MARGIN, sizes)] = numbered(labels.explode())
     special = jobs["word"].is_in(list(splitter.listed_words)) | jobs["word"].str.contains(" ", literal=True)
     special |= splitter.syllabifies
     for start, (word, phones) in zip(
@@ -198,19 +199,19 @@ def _multiply(slots: _Slots, counts: Integers, stretches: list[Stretch], rules: 
 
     job, digits = (
         np.repeat(np.arange(len(counts), dtype=np.int32), counts),
-        _ranges(0, counts).astype(np.uint32),
+        ranges(0, counts).astype(np.uint32),
     )
     widths, has_tags = np.diff(edges), tag_counts > 0
 
     def block(start: int) -> tuple[pl.Series, list[Any]]:
         own = slice(start, start + _DERIVATIONS_AT_ONCE)
         width = widths[job[own]]
-        slot = _ranges(edges[job[own]], width)
+        slot = ranges(edges[job[own]], width)
         outcome = firsts[slot] + np.repeat(digits[own], width) // strides[slot] % bases[slot]
         lines = spelled.gather(outcome).str.join("").str.split("\n").explode()
         tagged = np.flatnonzero(has_tags[outcome])
         count = tag_counts[outcome[tagged]]
-        tag = _ranges(first_tag[outcome[tagged]], count)
+        tag = ranges(first_tag[outcome[tagged]], count)
         derivation = np.repeat(np.arange(start, start + len(width), dtype=np.int32), width)[tagged]
         shift = np.repeat(slots.offset[slot[tagged]].astype(np.int16), count)
         columns = [np.repeat(derivation, count), rule[tag], place[tag] + shift, applied[tag]]
@@ -220,8 +221,3 @@ def _multiply(slots: _Slots, counts: Integers, stretches: list[Stretch], rules: 
         surfaces, parts = zip(*threads.map(block, range(0, len(job) or 1, _DERIVATIONS_AT_ONCE)), strict=True)
     derivation, rule, place, applied = map(np.concatenate, zip(*parts, strict=True))
     return Table(job, pl.concat(surfaces), derivation, rule, place, applied, {})
-
-
-def _ranges(starts: Integers | int, sizes: Integers) -> Integers:
-    """One after another."""
-    return np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
